@@ -1,0 +1,60 @@
+"""The joint replenishment problem: many items share one fixed cost per order.
+
+>>> import jrpmodels as jrp
+>>> problem = jrp.DynamicProblem(55, [12, 18], 1, demand=[[4, 0, 9], [7, 3, 5]])
+>>> jrp.solve(problem).solution.quantities.tolist()
+[[13.0, 0.0, 0.0], [15.0, 0.0, 0.0]]
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from jrpmodels.dynamic.allocation import verify_split
+from jrpmodels.dynamic.plan import Plan
+from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.errors import InfeasiblePlanError, InputError, JRPError, JRPWarning
+from jrpmodels.files.reading import read
+from jrpmodels.results import Bound, Result, Status
+from jrpmodels.solving import evaluate, lower_bound, solve
+from jrpmodels.validation.comparison import compare
+
+if TYPE_CHECKING:
+    from jrpmodels.mip.formulations import build_model
+    from jrpmodels.mip.user_models import solve_model
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Bound",
+    "DynamicProblem",
+    "InfeasiblePlanError",
+    "InputError",
+    "JRPError",
+    "JRPWarning",
+    "Plan",
+    "Result",
+    "Status",
+    "build_model",
+    "compare",
+    "evaluate",
+    "lower_bound",
+    "read",
+    "solve",
+    "solve_model",
+    "verify_split",
+]
+
+# Pyomo takes half a second to load, so it waits until one of these is used.
+_LAZY = {"build_model": "jrpmodels.mip.formulations", "solve_model": "jrpmodels.mip.user_models"}
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_LAZY})
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'jrpmodels' has no attribute {name!r}")
+        return getattr(importlib.import_module(_LAZY[name]), name)

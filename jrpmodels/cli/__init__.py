@@ -1,0 +1,46 @@
+"""The `jrpmodels` command."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+import jrpmodels
+from jrpmodels.cli import catalogue_commands, problem_commands
+from jrpmodels.cli.options import with_groups
+from jrpmodels.cli.terminal import guarded
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+for _command in (
+    problem_commands.compare,
+    problem_commands.solve,
+    problem_commands.bound,
+    problem_commands.check,
+    problem_commands.export,
+    catalogue_commands.methods,
+):
+    app.command()(with_groups(guarded(_command)))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"jrpmodels {jrpmodels.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Joint replenishment: heuristics, lower bounds and proven optima."""
+
+
+def main() -> None:
+    """Run the command line."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # names outside the terminal's code page
+    app(prog_name="jrpmodels")

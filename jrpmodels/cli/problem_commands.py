@@ -1,0 +1,124 @@
+"""The commands that work on one problem."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from jrpmodels import solving
+from jrpmodels.cli.options import AsJson, ProblemFile, Solver, TimeLimit
+from jrpmodels.cli.terminal import FAILED, INTERRUPTED, say, show, working
+from jrpmodels.control import DEFAULT_TIME_LIMIT
+from jrpmodels.errors import InfeasiblePlanError
+from jrpmodels.files.atomic import check_target, replacing
+from jrpmodels.files.plan_reading import read_plan
+from jrpmodels.mip import FORMULATIONS
+from jrpmodels.report import records
+from jrpmodels.results import Status, bounds_table
+from jrpmodels.validation import comparison
+from jrpmodels.validation.plan_check import check_plan
+
+
+def compare(
+    source: ProblemFile,
+    method: Annotated[
+        list[str] | None, Option(help="A method to run; repeat for more. By default all.")
+    ] = None,
+    bound: Annotated[
+        list[str] | None, Option(help="A bound to compute; repeat for more. By default all.")
+    ] = None,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    solver: Solver = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show heuristics beside the lower bounds and the optimum."""
+    with working("compare") as progress:
+        found = comparison.compare(
+            source.read(),
+            method,
+            bounds=bound,
+            time_limit=time_limit,
+            solver=solver,
+            progress=progress,
+        )
+    show(found, lambda: records.comparison_record(found), as_json)
+    if comparison.INTERRUPTED_NOTE in found.notes:
+        raise Exit(INTERRUPTED)
+
+
+def solve(
+    source: ProblemFile,
+    method: Annotated[str, Option(help="One of `jrpmodels methods`.")] = "mip",
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    gap: Annotated[float | None, Option(help="Stop at this gap, such as 0.01 for 1%.")] = None,
+    solver: Solver = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find one plan or policy."""
+    with working(method) as progress:
+        result = solving.solve(
+            source.read(), method, time_limit=time_limit, gap=gap, solver=solver, progress=progress
+        )
+    show(result, lambda: records.result_record(result), as_json)
+    if result.status is Status.INTERRUPTED:
+        raise Exit(INTERRUPTED)
+
+
+def bound(
+    source: ProblemFile,
+    method: Annotated[
+        list[str] | None, Option(help="A bound to compute; repeat for more. By default all.")
+    ] = None,
+    time_limit: Annotated[float | None, Option(help="Seconds for each bound.")] = None,
+    solver: Solver = None,
+    split: Annotated[bool, Option("--split", help="Add each certificate to the JSON.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Compute lower bounds on the optimum."""
+    with working("bound") as progress:
+        found, notes = comparison.all_bounds(source.read(), method, time_limit, solver, progress)
+    for note in notes:
+        say(f"note: {note}")
+    show(
+        bounds_table(found),
+        lambda: {"bounds": [records.bound_record(each, split) for each in found]},
+        as_json,
+    )
+
+
+def check(
+    source: ProblemFile,
+    plan: Annotated[Path, Argument(help="The plan or policy to check.", show_default=False)],
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    as_json: AsJson = False,
+) -> None:
+    """Check a plan made elsewhere: feasibility, cost and gap."""
+    problem = source.read()
+    try:
+        with working("check") as progress:
+            checked = check_plan(problem, read_plan(plan, problem), time_limit, progress)
+    except InfeasiblePlanError as error:
+        failure: dict[str, Any] = {"feasible": False, "error": str(error)}
+        say(f"error: {plan}: {error}")
+        show("The plan is not feasible.", lambda: failure, as_json)
+        raise Exit(FAILED) from None
+    show(checked, lambda: records.check_record(checked), as_json)
+    if checked.best.status is Status.INTERRUPTED:
+        raise Exit(INTERRUPTED)
+
+
+def export(
+    source: ProblemFile,
+    model: Annotated[Path, Argument(help="The .lp or .mps file to write.", show_default=False)],
+    formulation: Annotated[str, Option(help=", ".join(FORMULATIONS))] = FORMULATIONS[0],
+    relax: Annotated[bool, Option("--relax", help="Write the LP relaxation.")] = False,
+) -> None:
+    """Write the integer program as an LP or MPS file."""
+    from jrpmodels.mip.export import write_model
+    from jrpmodels.mip.formulations import build_model
+
+    check_target(model, source.inputs)
+    problem: Any = source.read()
+    with working("export"), replacing(model) as scratch:
+        write_model(build_model(problem, formulation, relax), scratch)
+    say(f"wrote {model}")

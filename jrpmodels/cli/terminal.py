@@ -1,0 +1,83 @@
+"""What every command shares: results on standard output, everything else on standard error."""
+
+import functools
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from typing import Any
+
+import typer
+from rich.console import Console
+from rich.text import Text
+
+from jrpmodels.control import Progress, ProgressCallback
+from jrpmodels.errors import (
+    InfeasiblePlanError,
+    InfeasibleProblemError,
+    InputError,
+    JRPError,
+    JRPWarning,
+)
+from jrpmodels.report.records import to_json
+from jrpmodels.results import relative_gap
+from jrpmodels.table import money, percent, printable
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+def say(message: str) -> None:
+    """Write one line to standard error."""
+    print(printable(message), file=sys.stderr)
+
+
+def show(text: object, record: Callable[[], Any], as_json: bool) -> None:
+    """Print a result as text, or as JSON."""
+    print(to_json(record()) if as_json else text, flush=True)
+
+
+def guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """Turn the library's errors into one line and an exit status, and its warnings into notes."""
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", JRPWarning)
+            warnings.showwarning = lambda message, *_, **__: say(f"note: {message}")
+            try:
+                command(**arguments)
+            except JRPError as error:
+                say(f"error: {error}")
+                is_infeasible = isinstance(error, InfeasiblePlanError | InfeasibleProblemError)
+                is_input = isinstance(error, InputError) and not is_infeasible
+                raise typer.Exit(BAD_INPUT if is_input else FAILED) from None
+            except MemoryError:
+                say("error: out of memory; take fewer items or periods")
+                raise typer.Exit(FAILED) from None
+            except KeyboardInterrupt:
+                say("interrupted")
+                raise typer.Exit(INTERRUPTED) from None
+
+    return run
+
+
+@contextmanager
+def working(stage: str) -> Iterator[ProgressCallback | None]:
+    """Show progress on a terminal, and keep what a user's function prints out of the results."""
+    if not sys.stderr.isatty():
+        with redirect_stdout(sys.stderr):
+            yield None
+        return
+    with Console(stderr=True).status(Text(stage)) as status, redirect_stdout(sys.stderr):
+        yield lambda progress: status.update(Text(_in_words(progress)))
+
+
+def _in_words(progress: Progress) -> str:
+    parts = [printable(progress.stage), f"{progress.elapsed:.0f} s"]
+    if progress.cost is not None:
+        parts.append(f"best {money(progress.cost)}")
+    if progress.lower_bound is not None:
+        parts.append(f"bound {money(progress.lower_bound)}")
+        if progress.cost is not None:
+            parts.append(f"gap {percent(relative_gap(progress.cost, progress.lower_bound))}")
+    return "  ".join(parts)

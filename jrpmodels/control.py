@@ -1,0 +1,76 @@
+"""The limits and options of one solve, and its progress reports."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from jrpmodels import checks
+from jrpmodels.errors import InputError
+from jrpmodels.results import Status
+
+DEFAULT_TIME_LIMIT = 60.0
+DEFAULT_MEMORY_LIMIT = 2 * 1024**3
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a `progress` callback receives: the work in hand, and the best figures so far."""
+
+    stage: str
+    elapsed: float
+    cost: float | None = None
+    lower_bound: float | None = None
+
+
+ProgressCallback = Callable[[Progress], object]
+
+
+class Stopped(Exception):
+    """Unwinds a search to the place that holds its best solution. Never reaches the user."""
+
+    def __init__(self, status: Status) -> None:
+        self.status = status
+
+
+@dataclass
+class Control:
+    """Checked settings, with a clock that starts when they are made."""
+
+    time_limit: float | None = None
+    memory_limit: float | None = None
+    progress: ProgressCallback | None = None
+    gap: float | None = None
+    solver: str | None = None
+    base_period: float | None = None
+    tolerance: float | None = None
+    variant: str | None = None
+    started: float = field(default_factory=time.perf_counter)
+
+    def __post_init__(self) -> None:
+        for name in ("time_limit", "memory_limit", "gap", "base_period", "tolerance"):
+            if (value := getattr(self, name)) is not None:
+                may_be_zero, is_limit = name in ("time_limit", "gap"), name.endswith("limit")
+                checks.positive(name, value, or_zero=may_be_zero, or_infinite=is_limit)
+        if self.progress is not None and not callable(self.progress):
+            raise InputError(f"progress must be a function, got {self.progress!r}")
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started
+
+    @property
+    def remaining(self) -> float:
+        return math.inf if self.time_limit is None else max(0.0, self.time_limit - self.elapsed)
+
+    def check_time(self) -> None:
+        if self.remaining == 0:
+            raise Stopped(Status.TIME_LIMIT)
+
+    def check_memory(self, needed_bytes: float) -> None:
+        if self.memory_limit is not None and needed_bytes > self.memory_limit:
+            raise Stopped(Status.MEMORY_LIMIT)
+
+    def report(self, stage: str, cost: float | None = None, bound: float | None = None) -> None:
+        if self.progress is not None:
+            self.progress(Progress(stage, self.elapsed, cost, bound))

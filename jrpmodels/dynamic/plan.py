@@ -1,0 +1,133 @@
+"""A plan for a dynamic problem, checked and costed without any solver."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from jrpmodels import checks
+from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.errors import InfeasiblePlanError, InputError
+from jrpmodels.frozen import Floats, Frozen
+from jrpmodels.table import Displayed, Table, amount, counted, money
+
+_ORDERS_SHOWN = 12
+_ITEMS_SHOWN = 5
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Plan(Frozen, Displayed):
+    """How much of each item to order in each period, and what that costs.
+
+    `quantities` (items x periods) stand in the period in which the order is placed. `stock` is
+    what is left at the end of each period. The four costs by kind add up to `cost`.
+    """
+
+    problem: DynamicProblem
+    quantities: Floats
+    stock: Floats
+    joint_cost: float
+    order_cost: float
+    holding_cost: float
+    purchase_cost: float
+
+    def __init__(self, problem: DynamicProblem, quantities: Any) -> None:
+        ordered = _checked_quantities(problem, quantities)
+        stock = _checked_stock(problem, ordered)
+        is_order = ordered > 0
+        self._set(
+            problem=problem,
+            quantities=ordered,
+            stock=stock,
+            joint_cost=float(problem.joint_cost @ is_order.any(axis=0)),
+            order_cost=float(problem.order_cost.sum(where=is_order)),
+            holding_cost=float(np.einsum("it,it", problem.holding_cost, stock)),
+            purchase_cost=float(np.einsum("it,it", problem.unit_cost, ordered)),
+        )
+
+    @property
+    def cost(self) -> float:
+        return self.joint_cost + self.order_cost + self.holding_cost + self.purchase_cost
+
+    @property
+    def order_periods(self) -> tuple[int, ...]:
+        """The positions, from 0, of the periods with a joint order."""
+        return tuple(np.flatnonzero(self.quantities.any(axis=0)).tolist())
+
+    def __repr__(self) -> str:
+        return f"Plan(cost={money(self.cost)}, {counted(len(self.order_periods), 'joint order')})"
+
+    def _tables(self) -> Sequence[Table]:
+        parts = [self.joint_cost, self.order_cost, self.holding_cost, self.purchase_cost, self.cost]
+        header = ["joint cost", "order cost", "holding cost", "purchase cost", "total"]
+        periods = self.order_periods
+        rows = [[self.problem.periods[t], self._order_in_words(t)] for t in periods[:_ORDERS_SHOWN]]
+        hidden = len(periods) - len(rows)
+        notes = [f"... and {counted(hidden, 'more joint order')}"] if hidden else []
+        return [
+            Table(header, [[money(part) for part in parts]], labels=0),
+            Table(["period", "order"], rows, notes=notes, labels=2),
+        ]
+
+    def _order_in_words(self, period: int) -> str:
+        items = np.flatnonzero(self.quantities[:, period])
+        words = [
+            f"{self.problem.items[item]}: {amount(self.quantities[item, period])}"
+            for item in items[:_ITEMS_SHOWN]
+        ]
+        if len(items) > _ITEMS_SHOWN:
+            words.append(f"and {len(items) - _ITEMS_SHOWN:,} more")
+        return ", ".join(words)
+
+
+def _checked_quantities(problem: DynamicProblem, quantities: Any) -> Floats:
+    axes = [("item", problem.items), ("period", problem.periods)]
+    given = quantities.quantities if isinstance(quantities, Plan) else quantities
+    ordered = checks.as_floats("quantities", checks.in_label_order("quantities", given, axes))
+    if ordered.shape != problem.shape:
+        raise InputError(
+            "quantities must be items x periods ({} x {}), ".format(*problem.shape)
+            + f"got shape {ordered.shape}"
+        )
+    try:
+        checks.check_amounts("quantity", ordered, axes)
+    except InputError as error:
+        raise InfeasiblePlanError(str(error)) from None
+    if problem.closed_periods:
+        for period, item in np.argwhere((ordered.T > 0) & ~problem._is_open[:, None])[:1]:
+            raise InfeasiblePlanError(
+                f"{_place(problem, item, period)}: nothing can be ordered in a closed period, "
+                f"got {amount(ordered[item, period])}"
+            )
+    return ordered
+
+
+def _checked_stock(problem: DynamicProblem, ordered: Floats) -> Floats:
+    arrivals = ordered
+    if problem.lead_time.any():
+        placed = np.arange(problem.shape[1]) - problem.lead_time[:, None]
+        arrivals = np.take_along_axis(ordered, np.maximum(placed, 0), axis=1) * (placed >= 0)
+    stock: Floats = np.cumsum(arrivals - problem.demand, axis=1)
+    stock += problem.initial_stock[:, None]
+    supplied = np.cumsum(arrivals, axis=1)
+    supplied += problem.initial_stock[:, None]
+    spare = stock - problem.safety_stock
+    if spare.min() < 0:
+        # Forgive a solver's last digits, but never so much that a small demand could go unmet.
+        smallest = problem.demand.min(axis=1, where=problem.demand > 0, initial=np.inf)
+        forgiven = np.minimum(1e-9 * supplied, 1e-6 * smallest[:, None])
+        short = spare < -np.maximum(forgiven, 2e-14 * supplied)
+        for period, item in np.argwhere(short.T)[:1]:
+            what = "demand" if stock[item, period] < 0 else "the safety stock"
+            missing = -(stock if what == "demand" else spare)[item, period]
+            raise InfeasiblePlanError(
+                f"{_place(problem, item, period)}: the plan falls {amount(missing)} short of {what}"
+            )
+    # Rounding in the sums must not show up, or be charged, as stock.
+    np.copyto(stock, problem.safety_stock, where=spare <= 1e-15 * supplied)
+    return stock
+
+
+def _place(problem: DynamicProblem, item: int, period: int) -> str:
+    return f'item "{problem.items[item]}", period "{problem.periods[period]}"'

@@ -1,0 +1,92 @@
+"""Problems as JSON: the constructor's fields, `kind` and `format_version`."""
+
+import dataclasses
+import json
+from typing import Any
+
+import numpy as np
+
+from jrpmodels import checks
+from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.errors import InputError
+from jrpmodels.solving import Problem, kind_of
+
+FORMAT_VERSION = 1
+MAX_NESTING = 32
+
+PROBLEM_TYPES: dict[str, Any] = {"dynamic": DynamicProblem}
+REQUIRED_FIELDS = ("joint_cost", "order_cost", "holding_cost", "demand")
+
+
+def field_names(kind: str) -> list[str]:
+    """Return the constructor's fields for a kind of problem."""
+    return [field.name for field in dataclasses.fields(PROBLEM_TYPES[kind])]
+
+
+def problem_record(problem: Problem) -> dict[str, Any]:
+    """Return a problem as plain data, with each cost in its shortest form."""
+    kind = kind_of(problem)
+    record: dict[str, Any] = {"kind": kind, "format_version": FORMAT_VERSION}
+    for name in field_names(kind):
+        value = getattr(problem, name)
+        if isinstance(value, np.ndarray):
+            while name != "demand" and value.ndim and (value == value[..., :1]).all():
+                value = value[..., 0]
+            value = value.tolist()
+        record[name] = list(value) if isinstance(value, tuple) else value
+    return record
+
+
+def parse_json(text: str) -> Any:
+    """Parse JSON, refusing repeated keys and deep nesting."""
+    plain = np.frombuffer(
+        text.replace("\\\\", "").replace('\\"', "").encode(errors="replace"), dtype=np.uint8
+    )
+    marks = plain[np.isin(plain, list(b'"[]{}'))]
+    outside = marks[(np.cumsum(marks == ord('"')) % 2 == 0) & (marks != ord('"'))]
+    if np.cumsum(np.where(np.isin(outside, list(b"[{")), 1, -1)).max(initial=0) > MAX_NESTING:
+        raise InputError(f"JSON may be nested at most {MAX_NESTING} deep")
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: not valid JSON ({error.msg})") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("a number has too many digits") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    record: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in record:
+            raise InputError(f'the key "{key}" appears twice; remove one')
+        record[key] = value
+    return record
+
+
+def check_version(record: dict[str, Any]) -> None:
+    """Refuse a file from a later release."""
+    version = record.get("format_version", FORMAT_VERSION)
+    if version != FORMAT_VERSION or isinstance(version, bool):
+        raise InputError(
+            f"format_version must be {FORMAT_VERSION}, got {version!r}; "
+            "a newer jrpmodels may read this file"
+        )
+
+
+def problem_fields(record: Any) -> tuple[str, dict[str, Any]]:
+    """Return the kind and the constructor's arguments from parsed JSON."""
+    if not isinstance(record, dict):
+        raise InputError(f"a problem must be a JSON object, got {type(record).__name__}")
+    check_version(record)
+    demand = record.get("demand")
+    is_flat = isinstance(demand, list) and not any(isinstance(row, list) for row in demand)
+    kind = checks.one_of(
+        "kind", record.get("kind", "stationary" if is_flat else "dynamic"), PROBLEM_TYPES
+    )
+    fields = {key: value for key, value in record.items() if key not in ("kind", "format_version")}
+    for key in fields:
+        checks.one_of(f"a field of a {kind} problem", key, field_names(kind))
+    return kind, {key: value for key, value in fields.items() if value is not None}

@@ -1,0 +1,124 @@
+"""What `solve` and `lower_bound` return, and the one place where "optimal" is decided."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, Generic, Protocol, TypeVar
+
+from jrpmodels.errors import ConsistencyError
+from jrpmodels.frozen import Details, Floats, Frozen
+from jrpmodels.table import Displayed, Table, money, percent, seconds
+
+PROOF_TOLERANCE = 1e-9
+"""A cost is optimal when a lower bound comes this close to it, relatively."""
+
+
+class Status(StrEnum):
+    """How a solve ended. Only `optimal` is a proof."""
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    TIME_LIMIT = "time_limit"
+    MEMORY_LIMIT = "memory_limit"
+    INTERRUPTED = "interrupted"
+
+
+class Solution(Protocol):
+    """What a result needs of a plan or a policy."""
+
+    @property
+    def cost(self) -> float: ...
+
+    def _tables(self) -> Sequence[Table]: ...
+
+
+SolutionT = TypeVar("SolutionT", bound=Solution, covariant=True)
+
+
+def relative_gap(cost: float, reference: float | None) -> float | None:
+    """Return (cost - reference) / reference, or None where that is not a number."""
+    if reference is None:
+        return None
+    if reference <= 0:
+        return 0.0 if cost == reference else None
+    return (cost - reference) / reference
+
+
+@dataclass(frozen=True, eq=False)
+class Result(Frozen, Displayed, Generic[SolutionT]):
+    """A plan or policy, with what is known of its quality.
+
+    `gap` is `(cost - lower_bound) / lower_bound`; both are None where the method has no bound.
+    `runtime` is in seconds. `details` holds what only this method reports.
+    """
+
+    method: str
+    status: Status
+    cost: float
+    lower_bound: float | None
+    gap: float | None
+    runtime: float
+    solution: SolutionT = field(repr=False)
+    details: Mapping[str, Any] = field(default_factory=Details, repr=False)
+
+    def _tables(self) -> Sequence[Table]:
+        row = [self.method, self.status, money(self.cost), money(self.lower_bound)]
+        header = ["method", "status", "cost", "lower bound", "gap", "time"]
+        summary = Table(header, [[*row, percent(self.gap), seconds(self.runtime)]], labels=2)
+        return [summary, *self.solution._tables()]
+
+
+@dataclass(frozen=True, eq=False)
+class Bound(Frozen, Displayed):
+    """A number that no plan's cost is below.
+
+    For a dynamic problem `split` (items x periods) is the certificate: `verify_split` recomputes
+    `value` from it. `complete` is False if a time limit left the bound valid but weaker.
+    """
+
+    method: str
+    value: float
+    runtime: float
+    complete: bool = True
+    split: Floats | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        self._set(split=self.split)
+
+    def _tables(self) -> Sequence[Table]:
+        return [bounds_table([self])]
+
+
+def bounds_table(bounds: Sequence[Bound]) -> Table:
+    """Return one row per bound."""
+    rows = [
+        [b.method + ("" if b.complete else " (stopped early)"), money(b.value), seconds(b.runtime)]
+        for b in bounds
+    ]
+    return Table(["lower bound", "value", "time"], rows)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What an algorithm hands back: a decision still to be costed, and what it proved."""
+
+    decision: Any
+    lower_bound: float | None = None
+    stopped: Status | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+def judged(method: str, solution: Solution, outcome: Outcome, runtime: float) -> Result[Any]:
+    """Hold an algorithm's bound against the independently computed cost of its solution."""
+    cost, bound = solution.cost, outcome.lower_bound
+    status = outcome.stopped or Status.FEASIBLE
+    if bound is not None:
+        if not bound <= cost * (1 + PROOF_TOLERANCE):
+            raise ConsistencyError(
+                f"{method}: the lower bound {bound!r} exceeds its own solution's cost {cost!r}"
+            )
+        bound = min(max(float(bound), 0.0), cost)
+        if cost <= bound * (1 + PROOF_TOLERANCE):
+            status = Status.OPTIMAL
+    gap = relative_gap(cost, bound)
+    return Result(method, status, cost, bound, gap, runtime, solution, Details(outcome.details))

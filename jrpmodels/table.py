@@ -1,0 +1,132 @@
+"""A small table of text that prints in a terminal, a notebook, Markdown or LaTeX."""
+
+import html
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rich.cells import cell_len
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_LATEX = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "±": r"$\pm$"}
+    | {"[": "{[}", "]": "{]}", "*": "{*}"}
+)
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a name cannot steer the terminal."""
+    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
+
+
+def money(value: float | None) -> str:
+    """Format a cost with two decimals, or with six digits if that shows more."""
+    if value is None:
+        return "-"
+    return f"{value:.2f}" if value == 0 or 10 <= abs(value) < 1e15 else f"{value:.6g}"
+
+
+def amount(value: float) -> str:
+    """Format a quantity without trailing noise."""
+    return f"{value:.10g}"
+
+
+def percent(fraction: float | None, digits: int = 3) -> str:
+    """Format a gap; one too small to show is still told apart from none."""
+    if fraction is None:
+        return "-"
+    if 1e-9 < fraction < 0.5 * 10 ** -(digits + 2):
+        return f"<{10**-digits:.{digits}f}%"
+    return f"{round(100 * fraction, digits) + 0.0:.{digits}f}%"
+
+
+def seconds(value: float) -> str:
+    """Format a run time."""
+    return f"{value:.2f} s" if value >= 1 else f"{1000 * value:.1f} ms"
+
+
+def counted(count: int, noun: str) -> str:
+    """Return "1 item" or "3 items"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text. The first `labels` columns align left and the others right."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    title: str = ""
+    notes: Sequence[str] = ()
+    labels: int = 1
+
+    def __str__(self) -> str:
+        grid = [[printable(cell) for cell in row] for row in (self.header, *self.rows)]
+        widths = [max(map(cell_len, column)) for column in zip(*grid, strict=True)]
+        grid.insert(1, ["-" * width for width in widths])
+        lines = []
+        for row in grid:
+            cells = []
+            for column, (cell, width) in enumerate(zip(row, widths, strict=True)):
+                padding = " " * (width - cell_len(cell))
+                cells.append(cell + padding if column < self.labels else padding + cell)
+            lines.append("  ".join(cells).rstrip())
+        title = [printable(self.title)] if self.title else []
+        return "\n".join([*title, *lines, *map(printable, self.notes)])
+
+    def to_markdown(self) -> str:
+        """Return a pipe table, with title and notes as paragraphs."""
+
+        def escape(text: str) -> str:
+            return re.sub(r"([\\|*_`<\[\]$&])", r"\\\1", printable(text))
+
+        rule = [":--" if column < self.labels else "--:" for column in range(len(self.header))]
+        grid = [map(escape, self.header), rule, *(map(escape, row) for row in self.rows)]
+        body = "\n".join(f"| {' | '.join(row)} |" for row in grid)
+        return "\n\n".join(filter(None, [escape(self.title), body, *map(escape, self.notes)]))
+
+    def to_latex(self) -> str:
+        """Return a table environment that needs no package."""
+
+        def escape(text: str) -> str:
+            return printable(text).translate(_LATEX)
+
+        header, *rows = (" & ".join(map(escape, row)) + r" \\" for row in (self.header, *self.rows))
+        alignment = "l" * self.labels + "r" * (len(self.header) - self.labels)
+        caption = escape(" ".join([self.title, *self.notes]).strip())
+        tabular = [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", header, r"\hline", *rows]
+        closing = [r"\hline", r"\end{tabular}", rf"\caption{{{caption}}}", r"\end{table}"]
+        return "\n".join([r"\begin{table}", r"\centering", *tabular, *closing])
+
+    def _repr_html_(self) -> str:
+        def line(tag: str, row: Sequence[str]) -> str:
+            cells = (
+                f'<{tag} style="text-align:{"left" if column < self.labels else "right"}">'
+                f"{html.escape(cell)}</{tag}>"
+                for column, cell in enumerate(row)
+            )
+            return f"<tr>{''.join(cells)}</tr>"
+
+        title = f"<p><strong>{html.escape(self.title)}</strong></p>" if self.title else ""
+        body = "".join(line("td", row) for row in self.rows)
+        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self.notes)
+        # The classes stop Jupyter from typesetting what stands between two dollar signs.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore">{title}<table>'
+            f"<thead>{line('th', self.header)}</thead><tbody>{body}</tbody></table>{notes}</div>"
+        )
+
+
+class Displayed:
+    """Gives a class that has tables its text for `print` and its HTML for Jupyter."""
+
+    def _tables(self) -> Sequence[Table]:
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        return "\n\n".join(map(str, self._tables()))
+
+    def _repr_html_(self) -> str:
+        return "".join(table._repr_html_() for table in self._tables())

@@ -1,0 +1,1 @@
+"""Checks of heuristics: comparisons, studies, generators and worst cases."""

@@ -1,0 +1,275 @@
+"""`compare`: methods beside the lower bounds and the optimum, checked against each other."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from jrpmodels import checks
+from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, Progress, ProgressCallback
+from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.errors import ConsistencyError, InputError, SolverError, TooLargeError
+from jrpmodels.frozen import Frozen
+from jrpmodels.methods import Kind, Method, methods_for
+from jrpmodels.mip.compact import fits
+from jrpmodels.results import PROOF_TOLERANCE, Bound, Result, Status, bounds_table, relative_gap
+from jrpmodels.solving import Heuristic, Problem, find_method, kind_of, lower_bound, name_of, solve
+from jrpmodels.table import Displayed, Table, money, percent, seconds
+
+SOLVER_VARIABLES = 20_000
+SOLVER_SECONDS = 10.0
+"""Unless asked for by name, HiGHS gets only models of this size, and this long for each."""
+
+INTERRUPTED_NOTE = "Interrupted: the remaining methods and bounds did not run."
+_REFERENCE = "mip"
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A method that gave no usable solution, and why."""
+
+    method: str
+    message: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Frozen, Displayed):
+    """`results` holds the methods that ran, in order, and `failures` the others.
+
+    `reference` is the exact run that they are measured against, whether or not it was asked for.
+    `notes` say what was left out.
+    """
+
+    problem: Problem
+    results: tuple[Result[Any], ...]
+    bounds: tuple[Bound, ...]
+    reference: Result[Any] | None
+    failures: tuple[Failure, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def optimum(self) -> float | None:
+        """The optimal cost, or None unless it was proved."""
+        return min((r.cost for r in self._runs() if r.status is Status.OPTIMAL), default=None)
+
+    def _runs(self) -> list[Result[Any]]:
+        listed = self.reference is None or any(r is self.reference for r in self.results)
+        return [*self.results, *([] if listed or self.reference is None else [self.reference])]
+
+    def __repr__(self) -> str:
+        return f"Comparison({len(self.results)} results, optimum={self.optimum})"
+
+    def _tables(self) -> Sequence[Table]:
+        finished = [bound for bound in self.bounds if bound.complete]
+        best = max(self.bounds, key=lambda bound: bound.value, default=None)
+        shown = next((bound for bound in finished if bound.method == "lp"), best)
+        is_dynamic = isinstance(self.problem, DynamicProblem)
+        header = ["method", "status", "cost", f"gap to {shown.method if shown else 'bound'}"]
+        header += ["gap to optimum", "joint orders" if is_dynamic else "cycle", "time"]
+        rows = [
+            [
+                result.method,
+                result.status.value,
+                money(result.cost),
+                percent(relative_gap(result.cost, shown.value if shown else None)),
+                percent(relative_gap(result.cost, self.optimum)),
+                str(len(result.solution.order_periods))
+                if is_dynamic
+                else f"{result.solution.cycle:.6g}",
+                seconds(result.runtime),
+            ]
+            for result in self._runs()
+        ]
+        rows += [[failure.method, "failed", *"-----"] for failure in self.failures]
+        failed = [f"{failure.method} failed: {failure.message}" for failure in self.failures]
+        return [
+            Table(header, rows, notes=failed, labels=2),
+            replace(bounds_table(self.bounds), notes=[*self._verdicts(), *self.notes]),
+        ]
+
+    def _verdicts(self) -> list[str]:
+        provers = [r.method for r in self._runs() if r.status is Status.OPTIMAL]
+        lines = [
+            f"{r.method}: {r.status.value}, with lower bound {money(r.lower_bound)}"
+            for r in self._runs()
+            if r.status not in (Status.OPTIMAL, Status.FEASIBLE)
+        ]
+        if not provers:
+            return ["No optimum was proved.", *lines]
+        return [f"Optimum {money(self.optimum)}, proved by {', '.join(provers)}.", *lines]
+
+
+def compare(
+    problem: Problem,
+    methods: Iterable[str | Heuristic] | None = None,
+    *,
+    bounds: Iterable[str] | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    solver: str | None = None,
+    progress: ProgressCallback | None = None,
+) -> Comparison:
+    """Run methods (by default all) and bounds on one problem, and measure them against its optimum.
+
+    `time_limit` holds for each run. Ctrl-C ends the comparison with what it has. Results that
+    contradict each other raise ConsistencyError.
+
+    >>> problem = DynamicProblem(55, [12, 18], 1, [[4, 0, 9], [7, 3, 5]])
+    >>> comparison = compare(problem, ["lot-for-lot"])
+    >>> comparison.results[0].cost, comparison.optimum
+    (243.0, 116.0)
+    """
+    kind = kind_of(problem)
+    Control(time_limit=time_limit, progress=progress)
+    run = _Run(problem, time_limit, solver, progress)
+    every_bound = methods_for(kind, "bound")
+    if methods is None:
+        listed = [*methods_for(kind, "heuristic").values(), *methods_for(kind, "exact").values()]
+        chosen: dict[str, str | Heuristic] = {
+            name: name for name in run.affordable(listed, flag="method")
+        }
+    else:
+        chosen = named_methods(kind, methods)
+    if bounds is None:
+        bound_names = run.affordable(every_bound.values(), flag="bound")
+    else:
+        asked = [bounds] if isinstance(bounds, str) else bounds
+        bound_names = list(dict.fromkeys(checks.one_of("bound", b, every_bound) for b in asked))
+
+    try:
+        for name, method in chosen.items():
+            run.add_result(name, method, asked=methods is not None)
+        results = tuple(run.results)
+        if _REFERENCE not in chosen.values():
+            run.add_result(_REFERENCE, _REFERENCE, asked=True)
+        for name in bound_names:
+            run.add_bound(name, asked=bounds is not None)
+    except KeyboardInterrupt:
+        results = tuple(result for result in run.results if result.method in chosen)
+        run.notes.append(INTERRUPTED_NOTE)
+    check_consistency(run.results, run.bounds)
+    reference = next((r for r in reversed(run.results) if r.method == _REFERENCE), None)
+    return Comparison(
+        problem, results, tuple(run.bounds), reference, tuple(run.failures), tuple(run.notes)
+    )
+
+
+def all_bounds(
+    problem: Problem,
+    names: Sequence[str] | None,
+    time_limit: float | None,
+    solver: str | None,
+    progress: ProgressCallback | None,
+) -> tuple[list[Bound], list[str]]:
+    """Return the named bounds, or else those that come quickly, and notes on the others."""
+    run = _Run(problem, time_limit, solver, progress)
+    entries = methods_for(kind_of(problem), "bound")
+    for name in [checks.one_of("bound", name, entries) for name in names or ()]:
+        run.bounds.append(lower_bound(problem, name, **run.options(name, entries[name], True)))
+    for name in () if names else run.affordable(entries.values(), flag="method"):
+        run.add_bound(name, asked=False)
+    return run.bounds, [*run.notes, *(failure.message for failure in run.failures)]
+
+
+def named_methods(kind: Kind, methods: Iterable[str | Heuristic]) -> dict[str, str | Heuristic]:
+    """Check methods before any runs, and give each a distinct name."""
+    listed = [methods] if isinstance(methods, str) or callable(methods) else list(methods)
+    if not listed:
+        raise InputError("methods must name at least one method, got none")
+    reserved = methods_for(kind, "exact", "heuristic")
+    named: dict[str, str | Heuristic] = {}
+    for method in listed:
+        find_method(kind, method)
+        if method in named.values():
+            continue
+        name, copy = name_of(method), 1
+        while name in named or (callable(method) and name in reserved):
+            copy += 1
+            name = f"{name_of(method)} ({copy})"
+        named[name] = method
+    return named
+
+
+def attempt(
+    problem: Problem, name: str, method: str | Heuristic, **options: Any
+) -> Result[Any] | Failure:
+    """Solve, and turn what a user's function or a stated limit can cause into a Failure."""
+    try:
+        return replace(solve(problem, method, **options), method=name)
+    except (TooLargeError, SolverError) as error:
+        return Failure(name, str(error))
+    except (Exception, SystemExit) as error:
+        if not callable(method):
+            raise
+        return Failure(name, f"{type(error).__name__}: {error}")
+
+
+def check_consistency(results: Sequence[Result[Any]], bounds: Sequence[Bound]) -> None:
+    """Fail if any bound, and so any proved optimum, lies above any solution's cost."""
+    claims = [(bound.method, bound.value) for bound in bounds]
+    claims += [(r.method, r.lower_bound) for r in results if r.lower_bound is not None]
+    for result in results:
+        for claimant, value in claims:
+            if value > result.cost * (1 + PROOF_TOLERANCE):
+                raise ConsistencyError(
+                    f'"{claimant}" proves that nothing costs less than {value!r}, but the solution '
+                    f'of "{result.method}" costs {result.cost!r}; trust neither, and report this'
+                )
+
+
+class _Run:
+    """Collects the rows of one comparison."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        time_limit: float | None,
+        solver: str | None,
+        progress: ProgressCallback | None,
+    ) -> None:
+        self.problem, self.time_limit, self.solver = problem, time_limit, solver
+        self.progress = progress
+        self.results: list[Result[Any]] = []
+        self.bounds: list[Bound] = []
+        self.failures: list[Failure] = []
+        self.notes: list[str] = []
+
+    def affordable(self, entries: Iterable[Method], flag: str) -> list[str]:
+        names = []
+        for entry in entries:
+            is_dynamic = isinstance(self.problem, DynamicProblem)
+            if entry.needs_solver and is_dynamic and not fits(self.problem._net, SOLVER_VARIABLES):
+                entry_list = "bounds" if entry.role == "bound" else "methods"
+                self.notes.append(
+                    f"Left out {entry.name}: its model has over {SOLVER_VARIABLES:,} variables. "
+                    f'Ask for it with --{flag} {entry.name}, or {entry_list}=["{entry.name}"].'
+                )
+            else:
+                names.append(entry.name)
+        return names
+
+    def options(self, name: str, entry: Method, asked: bool) -> dict[str, Any]:
+        options: dict[str, Any] = {"time_limit": self.time_limit}
+        if entry.needs_solver:
+            options["solver"] = self.solver
+            if not asked and (self.time_limit is None or self.time_limit > SOLVER_SECONDS):
+                options["time_limit"] = SOLVER_SECONDS
+        if (report := self.progress) is not None:
+            report(Progress(name, 0.0))
+            options["progress"] = lambda p: report(replace(p, stage=f"{name}: {p.stage}"))
+        return options
+
+    def add_result(self, name: str, method: str | Heuristic, asked: bool) -> None:
+        entry = find_method(kind_of(self.problem), method)
+        row = attempt(self.problem, name, method, **self.options(name, entry, asked))
+        if isinstance(row, Failure):
+            self.failures.append(row)
+            return
+        self.results.append(row)
+        if row.status is Status.INTERRUPTED:
+            raise KeyboardInterrupt
+
+    def add_bound(self, name: str, asked: bool) -> None:
+        entry = methods_for(kind_of(self.problem), "bound")[name]
+        try:
+            self.bounds.append(lower_bound(self.problem, name, **self.options(name, entry, asked)))
+        except (TooLargeError, SolverError) as error:
+            self.failures.append(Failure(name, str(error)))

@@ -1,0 +1,54 @@
+"""Measures a plan made elsewhere against the best that we can find and prove."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from jrpmodels.control import ProgressCallback
+from jrpmodels.results import Outcome, Result, Status, judged
+from jrpmodels.solving import Problem, evaluate, solve
+from jrpmodels.table import Displayed, Table, money, percent
+
+
+@dataclass(frozen=True)
+class PlanCheck(Displayed):
+    """`result` is the checked plan, with the lower bound that `best` reached."""
+
+    result: Result[Any]
+    best: Result[Any]
+
+    @property
+    def optimum(self) -> float | None:
+        return self.best.cost if self.best.status is Status.OPTIMAL else None
+
+    @property
+    def extra_cost(self) -> float:
+        """What the plan costs above the best one found."""
+        return self.result.cost - self.best.cost
+
+    def _tables(self) -> Sequence[Table]:
+        best = "the best plan found" if self.optimum is None else "the optimum"
+        kinds = ["joint_cost", "order_cost", "holding_cost", "purchase_cost", "cost"]
+        rows = []
+        for kind in filter(lambda kind: hasattr(self.result.solution, kind), kinds):
+            own, other = (getattr(run.solution, kind) for run in (self.result, self.best))
+            label = "total" if kind == "cost" else kind.replace("_", " ")
+            rows.append([label, money(own), money(other), money(round(own - other, 9) + 0.0)])
+        if self.result.status is Status.OPTIMAL:
+            verdict = "The plan is feasible, and optimal."
+        else:
+            verdict = (
+                f"The plan is feasible. It costs {money(abs(self.extra_cost))} "
+                f"{'more' if self.extra_cost >= 0 else 'less'} than {best}; its gap to the lower "
+                f"bound {money(self.result.lower_bound)} is {percent(self.result.gap)}."
+            )
+        return [Table(["", "this plan", best, "difference"], rows, title=verdict)]
+
+
+def check_plan(
+    problem: Problem, decision: Any, time_limit: float | None, progress: ProgressCallback | None
+) -> PlanCheck:
+    """Cost a plan or policy, then solve the problem to see how good it is."""
+    solution = evaluate(problem, decision)
+    best = solve(problem, time_limit=time_limit, progress=progress)
+    return PlanCheck(judged("check", solution, Outcome(None, best.lower_bound), best.runtime), best)

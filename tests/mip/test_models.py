@@ -1,0 +1,179 @@
+"""The formulations, alone and with constraints of the user's."""
+
+import itertools
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+import jrpmodels as jrp
+from jrpmodels.mip import FORMULATIONS
+from jrpmodels.mip.export import write_model
+from tests.oracles import brute_force, general_problem, lively_problem, simulated_cost
+
+each_formulation = pytest.mark.parametrize("formulation", FORMULATIONS)
+
+
+@each_formulation
+def test_every_formulation_finds_the_optimum(formulation):
+    for seed in range(50):
+        problem = general_problem(seed)
+        model = jrp.build_model(problem, formulation)
+        result = jrp.solve_model(model)
+        assert (result.status, result.cost) == ("optimal", pytest.approx(brute_force(problem)))
+        stock = [[model.stock[i, t].value for t in model.PERIODS] for i in model.ITEMS]
+        assert np.array(stock) == pytest.approx(result.solution.stock, abs=1e-6)
+
+
+def test_the_strong_relaxations_equal_the_lp_bound_and_big_m_is_weaker():
+    fractional = 0
+    for seed in range(8):
+        problem = lively_problem(seed, 6, 12)
+        lp = jrp.lower_bound(problem, "lp").value
+        values = [
+            jrp.solve_model(jrp.build_model(problem, f, True)).lower_bound for f in FORMULATIONS
+        ]
+        assert values[:2] == pytest.approx([lp, lp], rel=1e-8)
+        assert values[2] < 0.9 * lp
+        fractional += lp < jrp.solve(problem).cost * (1 - 1e-6)
+    assert fractional
+
+
+RULES = {
+    "capacity": (
+        lambda m, t: sum(m.quantity[i, t] for i in m.ITEMS) <= 3,
+        lambda orders: sum(orders) <= 3,
+    ),
+    "minimum order beyond all demand": (
+        lambda m, t: m.quantity[1, t] >= 5 * m.order[1, t],
+        lambda orders: orders[1] == 0 or orders[1] >= 5,
+    ),
+    "full truck beyond all demand": (
+        lambda m, t: sum(m.quantity[i, t] for i in m.ITEMS) >= 9 * m.joint_order[t],
+        lambda orders: sum(orders) == 0 or sum(orders) >= 9,
+    ),
+}
+
+
+@pytest.fixture(scope="module")
+def small():
+    return jrp.DynamicProblem(4, [1, 30], [2, 0.25], [[1, 0, 3], [0, 2, 1]], unit_cost=[1, 0])
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_added_constraints_give_the_optimum_over_all_whole_plans(small, rule):
+    constraint, allows = RULES[rule]
+    orders = [order for order in itertools.product(range(5), range(10)) if allows(order)]
+    plans = (np.transpose(plan) for plan in itertools.product(orders, repeat=3))
+    expected = min(simulated_cost(small, p) for p in plans if p[0, 0] and p[1, :2].any())
+    for formulation in FORMULATIONS:
+        model = jrp.build_model(small, formulation)
+        model.rule = pyo.Constraint(model.PERIODS, rule=constraint)
+        result = jrp.solve_model(model)
+        assert (result.status, result.cost) == ("optimal", pytest.approx(expected))
+        assert all(allows(order) for order in result.solution.quantities.T)
+        assert model.surplus_needs_order.active
+        assert model.max_surplus.extract_values() == {0: 4, 1: 3}
+
+
+@each_formulation
+def test_an_objective_of_ones_own(small, formulation):
+    model = jrp.build_model(small, formulation)
+    model.total_cost.deactivate()
+    model.fewest = pyo.Objective(expr=-1e-9 * sum(model.joint_order.values()), sense=pyo.maximize)
+    result = jrp.solve_model(model)
+    assert (result.status, result.lower_bound, result.gap) == ("optimal", None, None)
+    assert result.details["objective"] == pytest.approx(-1e-9)
+    assert result.solution.order_periods == (0,)
+
+
+def test_a_clone_and_fixed_variables(small):
+    model = jrp.build_model(small).clone()
+    model.quantity[0, 1].fix(2)
+    result = jrp.solve_model(model)
+    assert (result.solution.quantities[0, 1], result.gap) == (2, pytest.approx(0, abs=1e-9))
+
+
+def test_paying_for_an_empty_order_is_reported(small):
+    model = jrp.build_model(small)
+    model.order[1, 2].fix(1)
+    model.quantity[1, 2].fix(0)
+    with pytest.warns(jrp.JRPWarning, match="pays for orders that are empty"):
+        assert jrp.solve_model(model).lower_bound is None
+
+
+@each_formulation
+def test_an_infeasible_model(small, formulation):
+    model = jrp.build_model(small, formulation)
+    model.none = pyo.Constraint(expr=model.quantity[0, 0] <= 0.5)
+    with pytest.raises(jrp.JRPError, match="the model is infeasible"):
+        jrp.solve_model(model)
+
+
+@pytest.mark.parametrize(
+    ("part", "message"),
+    [
+        (lambda m: pyo.Constraint(expr=m.stock[0, 0] ** 2 <= 4), '"extra" is not linear'),
+        (lambda m: pyo.Constraint(expr=np.inf * m.stock[0, 0] <= 4), '"extra" must have finite'),
+        (lambda m: pyo.Constraint(expr=1e16 * m.stock[0, 0] + m.stock[0, 1] <= 4), "span"),
+        (lambda m: pyo.Objective(expr=m.stock[0, 0]), "one active objective"),
+        (lambda m: pyo.SOSConstraint(var=m.quantity, sos=1), "HiGHS cannot take"),
+    ],
+)
+def test_what_highs_would_get_wrong_is_refused(small, part, message):
+    model = jrp.build_model(small)
+    model.extra = part(model)
+    with pytest.raises(jrp.InputError, match=message):
+        jrp.solve_model(model)
+
+
+def test_a_huge_coefficient_does_not_make_constraints_vanish(small):
+    model = jrp.build_model(small)
+    model.extra = pyo.Constraint(expr=1e16 * model.quantity[0, 0] <= 2e16)
+    assert jrp.solve_model(model).solution.quantities[0, 0] <= 2
+
+
+@each_formulation
+@pytest.mark.parametrize(("money", "units"), [(1e-10, 1), (1e18, 1), (1, 1e-10), (1, 1e15)])
+def test_the_optimum_does_not_depend_on_units(formulation, money, units):
+    base = lively_problem(1, 3, 7)
+    scaled = jrp.DynamicProblem(
+        base.joint_cost * money,
+        base.order_cost * money,
+        base.holding_cost * money / units,
+        base.demand * units,
+    )
+    result = jrp.solve_model(jrp.build_model(scaled, formulation))
+    assert (result.status, result.cost / money) == ("optimal", pytest.approx(brute_force(base)))
+
+
+@pytest.mark.parametrize("span", [1e9, 1e12])
+def test_demand_of_very_different_sizes(span):
+    problem = jrp.DynamicProblem(9, 2, 1, [[1, span, 5, 9, 2], [3, 4, span, 1, 20]])
+    for formulation in FORMULATIONS[:2]:
+        result = jrp.solve_model(jrp.build_model(problem, formulation))
+        assert (result.status, result.cost) == ("optimal", pytest.approx(brute_force(problem)))
+    with pytest.raises(jrp.InputError, match="use facility-location"):
+        jrp.build_model(problem, "inventory-balance")
+
+
+@each_formulation
+def test_a_model_past_the_limit_is_refused(formulation):
+    with pytest.raises(jrp.InputError, match="past the limit of 2,000,000"):
+        jrp.build_model(jrp.DynamicProblem(1, 1, 1, np.ones((1000, 365))), formulation)
+
+
+@each_formulation
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_highs_reads_an_export_back_to_the_same_optimum(tmp_path, formulation, suffix):
+    for seed in range(6):
+        problem = general_problem(seed)
+        path = tmp_path / f"model{suffix}"
+        write_model(jrp.build_model(problem, formulation), path)
+        highs = highspy.Highs()
+        highs.silent()
+        highs.setOptionValue("mip_rel_gap", 0.0)
+        highs.readModel(str(path))
+        highs.run()
+        assert highs.getObjectiveValue() == pytest.approx(brute_force(problem), abs=1e-4)
