@@ -16,6 +16,8 @@ from jrpmodels.errors import InfeasiblePlanError, InputError, JRPError, JRPWarni
 from jrpmodels.files.reading import read
 from jrpmodels.results import Bound, Result, Status
 from jrpmodels.solving import evaluate, lower_bound, solve
+from jrpmodels.stationary.policy import Policy
+from jrpmodels.stationary.problem import StationaryProblem
 from jrpmodels.validation.comparison import compare
 
 if TYPE_CHECKING:
@@ -32,7 +34,9 @@ __all__ = [
     "JRPError",
     "JRPWarning",
     "Plan",
+    "Policy",
     "Result",
+    "StationaryProblem",
     "Status",
     "build_model",
     "compare",

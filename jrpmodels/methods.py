@@ -12,6 +12,13 @@ from jrpmodels.dynamic.kao import kao
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.frozen import Floats
 from jrpmodels.results import Bound, Outcome
+from jrpmodels.stationary import heuristics, porras_dekker, wildeman
+from jrpmodels.stationary.chord_search import chord_search
+from jrpmodels.stationary.costs import Costs
+from jrpmodels.stationary.curves import relaxation_bound
+from jrpmodels.stationary.degenerate import run_on
+from jrpmodels.stationary.problem import StationaryProblem
+from jrpmodels.stationary.yao_lee import yao_lee
 
 Kind = Literal["dynamic", "stationary"]
 Role = Literal["exact", "heuristic", "bound"]
@@ -52,13 +59,33 @@ def _lp(problem: DynamicProblem, control: Control) -> Bound:
     return _certified("lp", problem, control, *lp_split(problem._net, control))
 
 
+def _steady(algorithm: Callable[[Costs], Outcome]) -> Callable[[Any, Control], Outcome]:
+    return lambda problem, _: run_on(problem, algorithm, allows_free_orders=False)
+
+
+def _chords(problem: StationaryProblem, control: Control) -> Outcome:
+    return run_on(problem, lambda costs: chord_search(costs, control), control.base_period)
+
+
+def _lipschitz(problem: StationaryProblem, control: Control) -> Outcome:
+    return run_on(problem, lambda costs: wildeman.wildeman(costs, control))
+
+
+def _power_of_two(problem: StationaryProblem, control: Control) -> Outcome:
+    base = control.base_period
+    return run_on(problem, lambda costs: heuristics.power_of_two(costs, base), base, False)
+
+
 _JONEJA = "Joneja (1988)"
+_WILDEMAN = "Wildeman, Frenk and Dekker (1997)"
+_PORRAS = "Porras and Dekker (2005)"
 _NONE = "none"
 _PROVED = "optimal"
 _STEADY_COSTS = "for costs that do not vary by period"
 
 # fmt: off
 METHODS: tuple[Method, ...] = (
+    Method("dynamic", "exact", "exact", "The same as mip", _JONEJA, _PROVED, _mip, ("gap",)),
     Method("dynamic", "exact", "mip", "The integer program, built in Pyomo and solved by HiGHS",
            f"{_JONEJA}, section 6", _PROVED, _mip, ("gap", "solver"), needs_solver=True),
     Method("dynamic", "heuristic", "cost-covering",
@@ -89,6 +116,48 @@ METHODS: tuple[Method, ...] = (
     Method("dynamic", "bound", "allocation", "The joint cost split as cost covering pays it",
            f"{_JONEJA}, Lemma 2", "at most lp",
            lambda p, c: _certified("allocation", p, c, allocation_split(p._net))),
+
+    Method("stationary", "exact", "exact", "Branch and bound on chords of the cost curve",
+           "this library", _PROVED, _chords, ("gap", "base_period")),
+    Method("stationary", "exact", "wildeman", "Lipschitz search between the relaxation's bounds",
+           _WILDEMAN, "within its tolerance, by default 1e-5",
+           _lipschitz, ("tolerance", "variant")),
+    Method("stationary", "exact", "porras-wild", "Enumeration between the relaxation's bounds",
+           _PORRAS, _PROVED, _steady(porras_dekker.porras_wild)),
+    Method("stationary", "exact", "porras-wild-plus", "The same, with a rising lower bound",
+           _PORRAS, _PROVED, _steady(porras_dekker.porras_wild_plus)),
+    Method("stationary", "exact", "porras-wv", "The same, with bounds tightened by iteration",
+           _PORRAS, _PROVED, _steady(porras_dekker.porras_wv)),
+    Method("stationary", "exact", "viswanathan", "Van Eijs's bounds, tightened by iteration",
+           f"Viswanathan (1996), after {_PORRAS}", _PROVED, _steady(porras_dekker.viswanathan)),
+    Method("stationary", "exact", "van-eijs", "Enumeration between van Eijs's bounds",
+           f"van Eijs (1993), after {_PORRAS}", _PROVED, _steady(porras_dekker.van_eijs)),
+    Method("stationary", "exact", "yao-lee", "All local minima, from the junction points",
+           "Yao and Lee", _PROVED, _steady(yao_lee)),
+    Method("stationary", "heuristic", "relaxation-rounding",
+           "The relaxation's cycle with whole multipliers",
+           _WILDEMAN, "1.061 x the relaxation", _steady(wildeman.relaxation_rounding)),
+    Method("stationary", "heuristic", "silver", "The most frequent item carries the joint cost",
+           "Silver (1976), after Yao and Lee", _NONE, _steady(heuristics.silver)),
+    Method("stationary", "heuristic", "goyal-belton", "Silver's rule, with another choice of item",
+           "Goyal and Belton (1979), after Yao and Lee", _NONE, _steady(heuristics.goyal_belton)),
+    Method("stationary", "heuristic", "kaspi-rosenblatt", "Recompute cycle and multipliers in turn",
+           "Kaspi and Rosenblatt (1983), after Yao and Lee",
+           _NONE, _steady(heuristics.kaspi_rosenblatt)),
+    Method("stationary", "heuristic", "rand", "That iteration from ten equally spaced cycles",
+           f"Kaspi and Rosenblatt (1991), after {_WILDEMAN}", _NONE, _steady(heuristics.rand)),
+    Method("stationary", "heuristic", "power-of-two", "Multipliers that are powers of two",
+           f"Jackson, Maxwell and Muckstadt (1985), after {_JONEJA}",
+           "1.021 x the relaxation; 1.061 x for a fixed base period up to its cycle",
+           _power_of_two, ("base_period",)),
+    Method("stationary", "heuristic", "common-cycle", "Every item in every order",
+           "baseline", _NONE, _steady(heuristics.common_cycle)),
+    Method("stationary", "bound", "relaxation", "Multipliers need not be whole",
+           _WILDEMAN, "at least 0.98 x the optimum",
+           lambda p, c: Bound("relaxation", relaxation_bound(p), c.elapsed)),
+    Method("stationary", "bound", "independent", "The items' own EOQ costs, with no joint cost",
+           "baseline", "at most relaxation",
+           lambda p, c: Bound("independent", float(Costs(p).eoq_cost.sum()), c.elapsed)),
 )
 # fmt: on
 

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import Any, overload
 
 from jrpmodels import checks
 from jrpmodels.control import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Control, ProgressCallback
@@ -11,8 +11,10 @@ from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InputError
 from jrpmodels.methods import Kind, Method, Role, methods_for
 from jrpmodels.results import Bound, Outcome, Result, judged
+from jrpmodels.stationary.policy import Policy
+from jrpmodels.stationary.problem import StationaryProblem
 
-Problem = DynamicProblem
+Problem = DynamicProblem | StationaryProblem
 Heuristic = Callable[[Any], Any]
 """A user's function from a problem to what `evaluate` takes."""
 
@@ -21,6 +23,8 @@ def kind_of(problem: object) -> Kind:
     """Return which kind of problem this is, or refuse it."""
     if isinstance(problem, DynamicProblem):
         return "dynamic"
+    if isinstance(problem, StationaryProblem):
+        return "stationary"
     raise InputError(
         f"problem must be a DynamicProblem or a StationaryProblem, got {type(problem).__name__}; "
         "jrpmodels.read makes one from a file"
@@ -66,19 +70,27 @@ def _control(entry: Method, options: dict[str, Any], **limits: Any) -> Control:
     return Control(**limits, **options)
 
 
-def evaluate(problem: Problem, decision: Any) -> Any:
-    """Check and cost a plan (quantities, items x periods). No solver is involved.
+@overload
+def evaluate(problem: DynamicProblem, decision: Any) -> Plan: ...
+@overload
+def evaluate(problem: StationaryProblem, decision: Any) -> Policy: ...
+def evaluate(problem: Problem, decision: Any) -> Plan | Policy:
+    """Check and cost a plan (quantities) or a policy (cycle, multipliers), without a solver.
 
     >>> evaluate(DynamicProblem(55, 12, 1, [[4, 0, 9]]), [[13, 0, 0]]).cost
     85.0
+    >>> evaluate(StationaryProblem(10, [2, 4], [0.2, 0.1], [800, 400]), (0.5, [1, 2])).cost
+    88.0
     """
     kind_of(problem)
+    if isinstance(problem, StationaryProblem):
+        return Policy(problem, decision)
     return Plan(problem, decision)
 
 
 def solve(
     problem: Problem,
-    method: str | Heuristic = "mip",
+    method: str | Heuristic = "exact",
     *,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     memory_limit: float | None = DEFAULT_MEMORY_LIMIT,

@@ -11,6 +11,7 @@ from typer import Argument, Option
 
 from jrpmodels.files.reading import read
 from jrpmodels.solving import Problem
+from jrpmodels.stationary.problem import StationaryProblem
 
 AsJson = Annotated[bool, Option("--json", help="Print strict JSON and nothing else.")]
 TimeLimit = Annotated[float, Option(help="Seconds for each run; inf for no limit.")]
@@ -31,6 +32,9 @@ class ProblemFile:
     holding_cost: Annotated[float | None, _field("Cost of holding a unit for a period.")] = None
     unit_cost: Annotated[float | None, _field("Price of a unit.")] = None
     initial_stock: Annotated[float | None, _field("Each item's stock at the start.")] = None
+    stationary: Annotated[
+        bool, Option("--stationary", help="Replace demand by period with its mean.")
+    ] = False
 
     @property
     def inputs(self) -> list[Path | None]:
@@ -38,7 +42,11 @@ class ProblemFile:
 
     def read(self) -> Problem:
         given = {name: value for name, value in vars(self).items() if value is not None}
-        return read(given.pop("file"), **given)
+        del given["stationary"]
+        problem = read(given.pop("file"), **given)
+        if self.stationary and not isinstance(problem, StationaryProblem):
+            return StationaryProblem.from_mean_demand(problem)
+        return problem
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

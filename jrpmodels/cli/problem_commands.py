@@ -15,6 +15,7 @@ from jrpmodels.files.plan_reading import read_plan
 from jrpmodels.mip import FORMULATIONS
 from jrpmodels.report import records
 from jrpmodels.results import Status, bounds_table
+from jrpmodels.stationary.wildeman import VARIANTS
 from jrpmodels.validation import comparison
 from jrpmodels.validation.plan_check import check_plan
 
@@ -48,16 +49,29 @@ def compare(
 
 def solve(
     source: ProblemFile,
-    method: Annotated[str, Option(help="One of `jrpmodels methods`.")] = "mip",
+    method: Annotated[str, Option(help="One of `jrpmodels methods`.")] = "exact",
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     gap: Annotated[float | None, Option(help="Stop at this gap, such as 0.01 for 1%.")] = None,
     solver: Solver = None,
+    base_period: Annotated[
+        float | None, Option(help="Steady demand: the cycle is a whole number of these.")
+    ] = None,
+    tolerance: Annotated[float | None, Option(help="The precision of wildeman.")] = None,
+    variant: Annotated[str | None, Option(help=f"For wildeman: {', '.join(VARIANTS)}.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Find one plan or policy."""
     with working(method) as progress:
         result = solving.solve(
-            source.read(), method, time_limit=time_limit, gap=gap, solver=solver, progress=progress
+            source.read(),
+            method,
+            time_limit=time_limit,
+            gap=gap,
+            solver=solver,
+            progress=progress,
+            base_period=base_period,
+            tolerance=tolerance,
+            variant=variant,
         )
     show(result, lambda: records.result_record(result), as_json)
     if result.status is Status.INTERRUPTED:

@@ -10,11 +10,12 @@ from jrpmodels import checks
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InputError
 from jrpmodels.solving import Problem, kind_of
+from jrpmodels.stationary.problem import StationaryProblem
 
 FORMAT_VERSION = 1
 MAX_NESTING = 32
 
-PROBLEM_TYPES: dict[str, Any] = {"dynamic": DynamicProblem}
+PROBLEM_TYPES: dict[str, Any] = {"dynamic": DynamicProblem, "stationary": StationaryProblem}
 REQUIRED_FIELDS = ("joint_cost", "order_cost", "holding_cost", "demand")
 
 

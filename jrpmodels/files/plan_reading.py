@@ -16,6 +16,9 @@ def read_plan(path: Path, problem: Problem) -> Any:
         return dict(zip(table.items, table.demand, strict=True))
     try:
         record = parse_json(path.read_text(encoding="utf-8-sig"))
-        return record.get("solution", record)["quantities"]
+        solution = record.get("solution", record)
+        if "cycle" in solution:
+            return solution["cycle"], solution["multipliers"]
+        return solution["quantities"]
     except (OSError, UnicodeError, AttributeError, KeyError) as error:
         raise InputError(f"{path}: no quantities found ({error})") from None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from jrpmodels import checks
@@ -20,7 +21,7 @@ SOLVER_SECONDS = 10.0
 """Unless asked for by name, HiGHS gets only models of this size, and this long for each."""
 
 INTERRUPTED_NOTE = "Interrupted: the remaining methods and bounds did not run."
-_REFERENCE = "mip"
+_REFERENCE = "exact"
 
 
 @dataclass(frozen=True)
@@ -232,11 +233,15 @@ class _Run:
         self.failures: list[Failure] = []
         self.notes: list[str] = []
 
+    @cached_property
+    def _suits_solver(self) -> bool:
+        problem = self.problem
+        return isinstance(problem, DynamicProblem) and fits(problem._net, SOLVER_VARIABLES)
+
     def affordable(self, entries: Iterable[Method], flag: str) -> list[str]:
         names = []
         for entry in entries:
-            is_dynamic = isinstance(self.problem, DynamicProblem)
-            if entry.needs_solver and is_dynamic and not fits(self.problem._net, SOLVER_VARIABLES):
+            if entry.needs_solver and not self._suits_solver:
                 entry_list = "bounds" if entry.role == "bound" else "methods"
                 self.notes.append(
                     f"Left out {entry.name}: its model has over {SOLVER_VARIABLES:,} variables. "

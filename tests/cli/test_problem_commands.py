@@ -91,3 +91,17 @@ def test_ctrl_c_exits_with_130(cli, monkeypatch):
 def test_a_real_process_prints_json_alone(cli):
     command = [sys.executable, "-m", "jrpmodels", "compare", "plain.csv", "--json"]
     assert json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["optimum"]
+
+
+def test_the_commands_take_a_stationary_problem(cli):
+    Path("steady.csv").write_text(
+        "joint_cost,10\nitem,order_cost,holding_cost,demand\nbolt,2,0.2,800\nnut,4,0.1,400\n"
+    )
+    solved = cli("solve steady.csv --base-period 0.25 --json")
+    assert (solved.json["solution"]["cycle"], solved.json["cost"]) == (0.5, 82)
+    Path("policy.json").write_text(solved.stdout)
+    assert cli("check steady.csv policy.json --json").json["extra_cost"] == pytest.approx(2)
+    assert cli("compare steady.csv --json").json["optimum"] == pytest.approx(80)
+    assert "relaxation" in cli("bound steady.csv").stdout
+    assert "DynamicProblem" in cli("export steady.csv model.lp", status=2).stderr
+    assert "multipliers" in cli("solve plain.csv --stationary --json").json["solution"]

@@ -1,0 +1,153 @@
+"""The default exact method: branch and bound on chords.
+
+T * cost(T) is the minimum over multipliers of A + B T^2 / 2, and so concave in T^2. The chord
+between two evaluated cycles therefore lies below it, and bounds the cost of every cycle between.
+"""
+
+import math
+
+import numpy as np
+
+from jrpmodels.control import Control
+from jrpmodels.frozen import Floats
+from jrpmodels.results import Outcome, Status
+from jrpmodels.stationary.costs import Costs, best_multipliers, junction_point
+from jrpmodels.stationary.relaxation import Relaxation
+from jrpmodels.stationary.sweep import Sweep
+
+_CLOSE_ENOUGH = 1e-11  # well inside the proof tolerance, well above rounding
+_FEW_JUNCTION_POINTS = 4_000  # one sort of these is faster than rounds of chords
+_PARTS = 8
+_CELLS_PER_BATCH = 100_000
+
+
+class Curve:
+    """A and B at many cycles at once, in far less than one pass over the items for each.
+
+    Items are sorted, so those with multiplier at most k are a prefix. Small multipliers are
+    summed by prefix; the few items with larger ones are taken one by one.
+    """
+
+    def __init__(self, costs: Costs) -> None:
+        self._costs = costs
+        self._fixed_before = np.cumsum(np.concatenate([[0.0], costs.order_cost]))
+        self._rate_from = np.cumsum(np.concatenate([[0.0], costs.holding_rate[::-1]]))[::-1]
+
+    def sums(self, cycles: Floats) -> tuple[Floats, Floats]:
+        levels = 2.0 ** np.arange(21) - 1
+        sorted_in = np.searchsorted(self._costs.eoq_cycle, cycles.min() * levels)
+        work = 6 * levels + len(self._costs) - sorted_in  # a search costs about six cells
+        choice = int(np.argmin(work))
+        batch = max(1, int(_CELLS_PER_BATCH / work[choice]))
+        parts = [
+            self._sums(cycles[first : first + batch, None], levels[choice], sorted_in[choice])
+            for first in range(0, len(cycles), batch)
+        ]
+        fixed, rate = np.concatenate(parts, axis=1)
+        return fixed, rate
+
+    def _sums(self, cycles: Floats, levels: float, head: int) -> tuple[Floats, Floats]:
+        costs = self._costs
+        tail = best_multipliers(costs.squared_cycle[head:] / cycles**2)
+        fixed = costs.joint_cost + np.einsum("ci,i", 1 / tail, costs.order_cost[head:])
+        rate = np.einsum("ci,i", tail, costs.holding_rate[head:])
+        if head:
+            k = np.arange(1, levels + 1)
+            edges = cycles / junction_point(1.0, k)
+            at_most_k = np.searchsorted(costs.eoq_cycle[:head], edges, side="right")
+            # 1 / k_i is the sum of 1 / (k (k + 1)) over k >= k_i; k_i is 1 + the count of k < k_i.
+            fixed += self._fixed_before[at_most_k] @ (1 / (k * (k + 1)))
+            fixed += self._fixed_before[head] / (levels + 1)
+            head_rate = self._rate_from[at_most_k] - self._rate_from[head]
+            rate += head_rate.sum(axis=1) + (self._rate_from[0] - self._rate_from[head])
+        return fixed, rate
+
+
+def chord_search(costs: Costs, control: Control) -> Outcome:
+    """Find the best policy; with `base_period`, the best whose cycle is a whole number of those."""
+    relaxation = Relaxation(costs)
+    if control.base_period is not None:
+        steps = math.ceil(costs.common_cycle / control.base_period)
+        span = control.base_period, max(1, steps) * control.base_period
+        return _Search(costs, relaxation, control).run(*span)
+    if costs.joint_cost == 0:
+        return _without_joint_cost(costs)
+    low, high = relaxation.search_range(costs.cost(relaxation.cycle))
+    if costs.eoq_cycle.sum() * (1 / low - 1 / high) > _FEW_JUNCTION_POINTS:
+        return _Search(costs, relaxation, control).run(low, high)
+    sweep = Sweep(costs, low, high)
+    piece_costs = sweep.best_cost
+    best = int(np.argmin(piece_costs))
+    details = {"search_range": (low, high), "evaluations": len(piece_costs)}
+    return costs.outcome(sweep.multipliers(best), None, piece_costs[best], details=details)
+
+
+def _without_joint_cost(costs: Costs) -> Outcome:
+    """Ever shorter cycles come ever nearer to each item's own optimum, so stop within 1e-9."""
+    infimum = float(costs.eoq_cost.sum())
+    cycle = longest = float(costs.eoq_cycle[costs.eoq_cycle > 0][0])
+    evaluations = 1
+    while costs.cost(cycle) > infimum * (1 + 5e-10):
+        cycle, evaluations = cycle / 2, evaluations + 1
+    details = {"search_range": (cycle, longest), "evaluations": evaluations}
+    return costs.outcome(costs.multipliers(cycle), None, infimum, details=details)
+
+
+class _Search:
+    def __init__(self, costs: Costs, relaxation: Relaxation, control: Control) -> None:
+        self._costs, self._control, self._step = costs, control, control.base_period
+        self._curve, self._floor = Curve(costs), relaxation.value
+        self._best = (math.inf, relaxation.cycle)
+        self._evaluations = 0
+
+    def run(self, low: float, high: float) -> Outcome:
+        tolerance = max(self._control.gap or 0.0, _CLOSE_ENOUGH)
+        # Rows are (bound, left end, right end). The most promising are split first.
+        waiting, proved, stopped = self._split(np.array([[0.0, low, high]]), 32), math.inf, None
+        batch = int(np.clip(4e6 / len(self._costs), 64, 4096))
+        try:
+            while True:
+                is_open = waiting[:, 0] * (1 + tolerance) < self._best[0]
+                proved = min(proved, waiting[~is_open, 0].min(initial=math.inf))
+                waiting = waiting[is_open]
+                if not len(waiting):
+                    break
+                if self._control.remaining == 0:
+                    stopped = Status.TIME_LIMIT
+                    break
+                self._control.report("chords", self._best[0], min(proved, waiting[:, 0].min()))
+                if len(waiting) > batch:
+                    waiting = waiting[np.argpartition(waiting[:, 0], batch)]
+                waiting = np.concatenate([self._split(waiting[:batch], _PARTS), waiting[batch:]])
+        except KeyboardInterrupt:
+            stopped = Status.INTERRUPTED
+        cost, cycle = self._best
+        bound = min(proved, cost, waiting[:, 0].min(initial=math.inf))
+        details = {"search_range": (low, high), "evaluations": self._evaluations}
+        fixed_cycle = None if self._step is None else cycle
+        return self._costs.outcome(
+            self._costs.multipliers(cycle), fixed_cycle, bound, stopped, details
+        )
+
+    def _split(self, intervals: Floats, parts: int) -> Floats:
+        left, right = intervals[:, 1:2], intervals[:, 2:]
+        cycles = left * (right / left) ** (np.arange(parts + 1) / parts)
+        cycles[:, -1:] = right
+        if self._step is not None:
+            cycles = np.round(cycles / self._step) * self._step
+        fixed, rate = (part.reshape(cycles.shape) for part in self._curve.sums(cycles.ravel()))
+        squares = cycles**2
+        height = fixed + rate * squares / 2
+        # Off a grid, each set of multipliers can move to its own best cycle.
+        cost = np.sqrt(2 * fixed * rate) if self._step is None else height / cycles
+        self._evaluations += cost.size
+        self._best = min(self._best, (float(cost.min()), float(cycles.flat[cost.argmin()])))
+
+        has_inside = np.diff(cycles) > (1.5 * (self._step or 0.0) + 1e-15 * cycles[:, 1:])
+        start, end = squares[:, :-1][has_inside], squares[:, 1:][has_inside]
+        start_height = height[:, :-1][has_inside]
+        slope = np.maximum(np.diff(height)[has_inside] / (end - start), 1e-300)
+        lowest = np.clip(np.minimum(start_height, 2 * end * slope) / slope - start, start, end)
+        bound = (start_height + slope * (lowest - start)) / np.sqrt(lowest)
+        ends = cycles[:, :-1][has_inside], cycles[:, 1:][has_inside]
+        return np.column_stack([np.maximum(bound, self._floor), *ends])

@@ -1,0 +1,44 @@
+"""The cost and its relaxation as functions of the basic cycle, and what they bracket."""
+
+from typing import Any
+
+import numpy as np
+
+from jrpmodels import checks
+from jrpmodels.control import Control
+from jrpmodels.frozen import Floats
+from jrpmodels.stationary.chord_search import Curve, chord_search
+from jrpmodels.stationary.costs import Costs
+from jrpmodels.stationary.degenerate import run_on
+from jrpmodels.stationary.policy import Policy
+from jrpmodels.stationary.problem import StationaryProblem
+from jrpmodels.stationary.relaxation import Relaxation
+
+
+def cost_curve(problem: StationaryProblem, cycles: Any, *, relaxed: bool = False) -> Floats:
+    """Return the least cost at each basic cycle; if `relaxed`, with fractional multipliers."""
+    costs, given = Costs(problem), checks.as_floats("cycles", cycles)
+    if not (given.size and len(costs)):
+        return np.zeros(given.shape)
+    for extreme in (given.min(), given.max()):
+        checks.positive("each cycle", float(extreme))
+    if relaxed:
+        return Relaxation(costs).objective(given)
+    fixed, rate = (part.reshape(given.shape) for part in Curve(costs).sums(given.ravel()))
+    return fixed / given + rate * given / 2
+
+
+def relaxation_bound(problem: StationaryProblem) -> float:
+    """Return v(R), which bounds every policy, cyclic or not."""
+    costs = Costs(problem)
+    return Relaxation(costs).value if len(costs) else 0.0
+
+
+def corrected_bracket(problem: StationaryProblem) -> tuple[float, float]:
+    """Return two costs between which the optimum lies if empty cycles pay no joint cost.
+
+    They are v(R) and the corrected cost of the optimal policy (Wildeman et al., Lemma 3).
+    """
+    best = Policy(problem, run_on(problem, lambda costs: chord_search(costs, Control())).decision)
+    corrected = best.corrected_cost()
+    return min(relaxation_bound(problem), corrected), corrected

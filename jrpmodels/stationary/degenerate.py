@@ -1,0 +1,32 @@
+"""The problems on which no search makes sense, settled once for all methods."""
+
+from collections.abc import Callable
+
+from jrpmodels.errors import InputError, TooLargeError
+from jrpmodels.results import Outcome
+from jrpmodels.stationary.costs import Costs
+from jrpmodels.stationary.problem import StationaryProblem
+
+
+def run_on(
+    problem: StationaryProblem,
+    algorithm: Callable[[Costs], Outcome],
+    base_period: float | None = None,
+    allows_free_orders: bool = True,
+) -> Outcome:
+    """Run an algorithm, unless nothing is ever ordered or the best cycle is zero."""
+    costs = Costs(problem)
+    if not len(costs):
+        return costs.outcome(costs.eoq_cycle, base_period or 1.0, 0.0)
+    if costs.joint_cost == 0 and costs.eoq_cycle[0] == 0:
+        if costs.eoq_cycle[-1] == 0 and base_period is None:
+            raise InputError(
+                "joint_cost and every order_cost are 0, so a shorter cycle is always cheaper; "
+                'give one of them, or use the method "exact" with a base_period'
+            )
+        if not allows_free_orders:
+            raise TooLargeError(
+                f'item "{problem.items[costs.item[0]]}": with joint_cost and order_cost both 0 '
+                'this method would shorten the cycle without end; use the method "exact"'
+            )
+    return algorithm(costs)

@@ -1,0 +1,87 @@
+"""The heuristics that the exact methods are measured against.
+
+Silver (1976), Goyal and Belton (1979) and Kaspi and Rosenblatt (1983) follow the account in
+section 1.2 of Yao and Lee; Kaspi and Rosenblatt (1991) follows Wildeman, Frenk and Dekker (1997).
+"""
+
+import numpy as np
+
+from jrpmodels.frozen import Floats
+from jrpmodels.results import Outcome
+from jrpmodels.stationary.costs import Costs
+from jrpmodels.stationary.relaxation import Relaxation
+
+_RAND_CYCLES = 10
+_MAX_ITERATIONS = 1_000  # each one lowers the cost; tiny joint costs can creep on for long
+
+
+def common_cycle(costs: Costs) -> Outcome:
+    """Order every item every time."""
+    return costs.outcome(np.ones(len(costs)))
+
+
+def silver(costs: Costs) -> Outcome:
+    """The item with the shortest cycle of its own carries the joint cost."""
+    # Of items without order cost, the fastest moving is the limit of the rule.
+    tied = costs.squared_cycle == costs.squared_cycle[0]
+    reference = int(np.argmax(np.where(tied, costs.holding_rate, 0.0)))
+    return costs.outcome(_rounded(costs, float(_cycles_carrying_joint_cost(costs)[reference])))
+
+
+def goyal_belton(costs: Costs) -> Outcome:
+    """The same, but the item is chosen with the joint cost included."""
+    return costs.outcome(_goyal_belton(costs))
+
+
+def kaspi_rosenblatt(costs: Costs) -> Outcome:
+    """From Goyal and Belton's policy, recompute multipliers and cycle in turn."""
+    return costs.outcome(_iterated(costs, costs.best_cycle(_goyal_belton(costs)))[1])
+
+
+def rand(costs: Costs) -> Outcome:
+    """Iterate from equally spaced cycles between Goyal's bounds, and keep the best."""
+    high = costs.common_cycle
+    low = float(costs.eoq_cycle.min(where=costs.eoq_cycle > 0, initial=high))
+    runs = (_iterated(costs, start) for start in np.linspace(low, high, _RAND_CYCLES))
+    return costs.outcome(min(runs, key=lambda run: run[0])[1])
+
+
+def power_of_two(costs: Costs, base_period: float | None) -> Outcome:
+    """Round the relaxation's cycles to a base period times powers of two."""
+    relaxation = Relaxation(costs)
+    ideal = np.concatenate([[relaxation.cycle], np.maximum(costs.eoq_cycle, relaxation.cycle)])
+    if base_period is not None:
+        powers = np.maximum(np.round(np.log2(ideal / base_period)), 0)
+        cycle = base_period * 2.0 ** float(powers[0])
+        return costs.outcome(2.0 ** (powers[1:] - powers[0]), cycle, relaxation.value)
+    # As the base shrinks by an octave, each item's power rises once. Try every such stage.
+    octaves = np.log2(ideal[1:] / relaxation.cycle)
+    multipliers = 2.0 ** np.floor(octaves)
+    rising = np.argsort(np.floor(octaves) - octaves)
+    halves = (costs.order_cost / multipliers / 2)[rising]
+    fixed = np.cumsum([costs.sums(2 * multipliers)[0], *halves[::-1].tolist()])[::-1]
+    added_rate = (costs.holding_rate * multipliers)[rising]
+    rate = np.cumsum([costs.sums(multipliers)[1], *added_rate.tolist()])
+    multipliers[rising[: np.argmin(fixed * rate)]] *= 2
+    return costs.outcome(multipliers, None, relaxation.value)
+
+
+def _cycles_carrying_joint_cost(costs: Costs) -> Floats:
+    return np.sqrt(2 * (costs.joint_cost + costs.order_cost) / costs.holding_rate)
+
+
+def _rounded(costs: Costs, cycle: float) -> Floats:
+    return np.maximum(np.floor(costs.eoq_cycle / cycle + 0.5), 1.0)
+
+
+def _goyal_belton(costs: Costs) -> Floats:
+    return _rounded(costs, float(_cycles_carrying_joint_cost(costs).min()))
+
+
+def _iterated(costs: Costs, cycle: float) -> tuple[float, Floats]:
+    for _ in range(_MAX_ITERATIONS):
+        multipliers = costs.multipliers(cycle)
+        previous, cycle = cycle, costs.best_cycle(multipliers)
+        if cycle == previous:
+            break
+    return costs.cost(cycle, multipliers), multipliers

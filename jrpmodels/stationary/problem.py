@@ -1,0 +1,79 @@
+"""The joint replenishment problem with constant demand and an endless horizon."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from jrpmodels import checks
+from jrpmodels.errors import InputError
+from jrpmodels.frozen import Floats, Frozen
+from jrpmodels.table import counted
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class StationaryProblem(Frozen):
+    """Items with constant demand, which share one fixed cost per order.
+
+    Args:
+        joint_cost: S, paid once per basic cycle.
+        order_cost: s_i, paid for each item in an order. A number, or one per item.
+        holding_cost: h_i, per unit and unit of time. A number, or one per item.
+        demand: D_i, per unit of time, one per item. Cycles and costs use this unit of time.
+        items: Names; by default the labels of a pandas series, or "1", "2", ...
+
+    >>> StationaryProblem(10, order_cost=[2, 4], holding_cost=[0.2, 0.1], demand=[800, 400])
+    StationaryProblem(2 items)
+    """
+
+    joint_cost: float
+    order_cost: Floats
+    holding_cost: Floats
+    demand: Floats
+    items: tuple[str, ...]
+
+    def __init__(
+        self,
+        joint_cost: Any,
+        order_cost: Any,
+        holding_cost: Any,
+        demand: Any,
+        items: Iterable[object] | None = None,
+    ) -> None:
+        rates = checks.as_floats("demand", demand)
+        if rates.ndim != 1 or rates.size == 0:
+            raise InputError(
+                f"demand must hold one number per item, such as [800, 400]; got shape {rates.shape}"
+            )
+        items = checks.pandas_labels(demand, 0) if items is None else items
+        labels = checks.labels_for("item", items, len(rates))
+        by_item = [("item", labels)]
+        checks.check_amounts("demand", rates, by_item)
+        self._set(
+            joint_cost=float(checks.amounts("joint_cost", joint_cost, [])),
+            order_cost=checks.amounts("order_cost", order_cost, by_item),
+            holding_cost=checks.amounts("holding_cost", holding_cost, by_item),
+            demand=rates,
+            items=labels,
+        )
+        for item in np.flatnonzero((self.holding_cost == 0) & (rates > 0))[:1]:
+            raise InputError(
+                f'item "{labels[item]}": holding_cost must be above 0 where there is demand, got '
+                "0; a larger order would always be cheaper"
+            )
+
+    @classmethod
+    def from_mean_demand(cls, problem: Any) -> "StationaryProblem":
+        """Return a dynamic problem's steady counterpart, with one period as the unit of time.
+
+        Demand and costs become their means. Prices, stocks, lead times and closed periods drop out.
+        """
+        if np.ndim(getattr(problem, "demand", 0)) != 2:
+            raise InputError(f"from_mean_demand needs a DynamicProblem, got {problem!r}")
+        fields = (problem.joint_cost, problem.order_cost, problem.holding_cost, problem.demand)
+        joint_cost, order_cost, holding_cost, demand = (field.mean(axis=-1) for field in fields)
+        return cls(joint_cost, order_cost, holding_cost, demand, problem.items)
+
+    def __repr__(self) -> str:
+        return f"StationaryProblem({counted(len(self.items), 'item')})"
