@@ -8,10 +8,12 @@ from jrpmodels.control import Control
 from jrpmodels.dynamic import baselines
 from jrpmodels.dynamic.allocation import allocation_split, split_value
 from jrpmodels.dynamic.cost_covering import cost_covering
+from jrpmodels.dynamic.dual import best_split
+from jrpmodels.dynamic.exact import beam, exact, quick_plan
 from jrpmodels.dynamic.kao import kao
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.frozen import Floats
-from jrpmodels.results import Bound, Outcome
+from jrpmodels.results import Bound, Outcome, Status
 from jrpmodels.stationary import heuristics, porras_dekker, wildeman
 from jrpmodels.stationary.chord_search import chord_search
 from jrpmodels.stationary.costs import Costs
@@ -42,8 +44,10 @@ class Method:
 def _mip(problem: DynamicProblem, control: Control) -> Outcome:
     from jrpmodels.mip.plain import mip_optimum
 
-    start = cost_covering(problem._net, 0).decision.any(axis=0)
-    return mip_optimum(problem._net, control, start)
+    start = quick_plan(problem._net, control)
+    if start.stopped is Status.INTERRUPTED:
+        return Outcome(start.decision, problem._net.constant, start.stopped)
+    return mip_optimum(problem._net, control, start.decision.any(axis=0))
 
 
 def _certified(
@@ -51,6 +55,11 @@ def _certified(
 ) -> Bound:
     value = split_value(problem._net, shares)
     return Bound(name, value, control.elapsed, complete, shares.T)
+
+
+def _dual(problem: DynamicProblem, control: Control) -> Bound:
+    shares, stopped = best_split(problem._net, control, lambda: control.report("dual"))
+    return _certified("dual", problem, control, shares, stopped is None)
 
 
 def _lp(problem: DynamicProblem, control: Control) -> Bound:
@@ -85,7 +94,8 @@ _STEADY_COSTS = "for costs that do not vary by period"
 
 # fmt: off
 METHODS: tuple[Method, ...] = (
-    Method("dynamic", "exact", "exact", "The same as mip", _JONEJA, _PROVED, _mip, ("gap",)),
+    Method("dynamic", "exact", "exact", "Search over joint order periods, with dual bounds",
+           "this library", _PROVED, lambda p, c: exact(p._net, c), ("gap",)),
     Method("dynamic", "exact", "mip", "The integer program, built in Pyomo and solved by HiGHS",
            f"{_JONEJA}, section 6", _PROVED, _mip, ("gap", "solver"), needs_solver=True),
     Method("dynamic", "heuristic", "cost-covering",
@@ -103,6 +113,8 @@ METHODS: tuple[Method, ...] = (
            lambda p, _: cost_covering(p._net, 3)),
     Method("dynamic", "heuristic", "kao", "Replan one item at a time until none improves",
            f"Kao (1979), after {_JONEJA}, section 2", _NONE, lambda p, c: kao(p._net, c)),
+    Method("dynamic", "heuristic", "beam", "The exact search, keeping only the best few states",
+           "this library", "reports its gap to the dual bound", lambda p, c: beam(p._net, c)),
     Method("dynamic", "heuristic", "common-schedule",
            "The best plan in which all items share every order",
            "baseline", _NONE, lambda p, _: baselines.common_schedule(p._net)),
@@ -113,6 +125,8 @@ METHODS: tuple[Method, ...] = (
     Method("dynamic", "bound", "lp", "The LP relaxation of the integer program",
            f"{_JONEJA}, section 6", "the best split of the joint cost",
            _lp, ("solver",), needs_solver=True),
+    Method("dynamic", "bound", "dual", "The joint cost split by coordinate ascent, with no solver",
+           "this library", "at most lp, and close to it", _dual),
     Method("dynamic", "bound", "allocation", "The joint cost split as cost covering pays it",
            f"{_JONEJA}, Lemma 2", "at most lp",
            lambda p, c: _certified("allocation", p, c, allocation_split(p._net))),

@@ -140,6 +140,7 @@ def lower_bound(
     method: str | None = None,
     *,
     time_limit: float | None = None,
+    memory_limit: float | None = DEFAULT_MEMORY_LIMIT,
     progress: ProgressCallback | None = None,
     solver: str | None = None,
 ) -> Bound:
@@ -151,6 +152,12 @@ def lower_bound(
     kind = kind_of(problem)
     default = "lp" if kind == "dynamic" else "relaxation"
     entry = _entry(kind, default if method is None else method, "bound")
-    control = _control(entry, {"solver": solver}, time_limit=time_limit, progress=progress)
+    control = _control(
+        entry,
+        {"solver": solver},
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        progress=progress,
+    )
     bound: Bound = entry.run(problem, control)
     return bound

@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option
 from jrpmodels import solving
 from jrpmodels.cli.options import AsJson, ProblemFile, Solver, TimeLimit
 from jrpmodels.cli.terminal import FAILED, INTERRUPTED, say, show, working
-from jrpmodels.control import DEFAULT_TIME_LIMIT
+from jrpmodels.control import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
 from jrpmodels.errors import InfeasiblePlanError
 from jrpmodels.files.atomic import check_target, replacing
 from jrpmodels.files.plan_reading import read_plan
@@ -51,6 +51,9 @@ def solve(
     source: ProblemFile,
     method: Annotated[str, Option(help="One of `jrpmodels methods`.")] = "exact",
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    memory_limit: Annotated[
+        float, Option(help="MiB for the search's arrays; inf for no limit.")
+    ] = DEFAULT_MEMORY_LIMIT / 2**20,
     gap: Annotated[float | None, Option(help="Stop at this gap, such as 0.01 for 1%.")] = None,
     solver: Solver = None,
     base_period: Annotated[
@@ -66,6 +69,7 @@ def solve(
             source.read(),
             method,
             time_limit=time_limit,
+            memory_limit=memory_limit * 2**20,
             gap=gap,
             solver=solver,
             progress=progress,

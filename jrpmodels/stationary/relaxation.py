@@ -20,7 +20,7 @@ class Relaxation:
         # keep their own best cycle: the objective there is fixed / T + rate * T / 2 + rest.
         self._fixed = np.cumsum(np.concatenate([[costs.joint_cost], costs.order_cost]))
         self._rate = np.cumsum(np.concatenate([[0.0], costs.holding_rate]))
-        self._rest = np.cumsum(np.concatenate([[0.0], costs.eoq_cost[::-1]]))[::-1]
+        self._rest: Floats = np.cumsum(np.concatenate([[0.0], costs.eoq_cost[::-1]]))[::-1]
         # Lemma 2: i* counts the items at whose own best cycle the objective still falls.
         falling = self._rate[:-1] * costs.squared_cycle < 2 * self._fixed[:-1]
         tied = max(1, len(costs) if falling.all() else int(np.argmin(falling)))

@@ -56,11 +56,13 @@ class Sweep:
     @property
     def best_cycle(self) -> Floats:
         """T* of each piece's multipliers. It need not lie in the piece."""
-        return (2 * self.fixed / self.rate) ** 0.5
+        cycles: Floats = np.sqrt(2 * self.fixed / self.rate)
+        return cycles
 
     @property
     def best_cost(self) -> Floats:
-        return (2 * self.fixed * self.rate) ** 0.5
+        costs: Floats = np.sqrt(2 * self.fixed * self.rate)
+        return costs
 
     @property
     def is_interval(self) -> Bools:

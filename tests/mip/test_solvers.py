@@ -18,7 +18,7 @@ def slow():
 def test_a_time_limit_keeps_a_plan_and_a_valid_bound(slow):
     result = jrp.solve(slow, "mip", time_limit=0)
     assert result.status == "time_limit"
-    assert result.lower_bound <= jrp.lower_bound(slow, "allocation").value <= result.cost
+    assert result.lower_bound <= jrp.solve(slow).cost <= result.cost
 
 
 def test_a_stopped_lp_says_so_and_is_still_valid(slow):

@@ -1,0 +1,116 @@
+"""One pass of the dynamic program over periods, keeping at most so many states."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from jrpmodels.dynamic.network import Network
+from jrpmodels.dynamic.states import StateSpace
+from jrpmodels.frozen import Bools, Floats, Ints
+
+_FEW_STATES = 100
+# How many recent periods a rival must share, among few states and among many.
+_SHARED_BY_FEW = (16, 9, 5, 2, 0)
+_SHARED_BY_MANY = (32, 24, 18, 13, 9, 6)
+_HISTORY_MASK = 2**40 - 1
+
+
+@dataclass(frozen=True)
+class Pass:
+    """`bound` is valid even if states were dropped. `orders` is None if nothing beat the cutoff."""
+
+    cost: float
+    bound: float
+    orders: Bools | None
+
+
+class Search:
+    """`to_come[t]` bounds what the periods from t on must add to any state's bound."""
+
+    def __init__(self, space: StateSpace, tie: float, heartbeat: Callable[[int], None]) -> None:
+        self.space, self._tie, self._heartbeat = space, tie, heartbeat
+        self.to_come = np.zeros(space.periods + 1)
+
+    @staticmethod
+    def bytes_per_state(network: Network) -> int:
+        """Each unit of width is 1.5 candidates, in a pool with slack that is copied to grow."""
+        return 32 * network.cells + 8 * network.net.periods + 300
+
+    def run(self, start: int, width: int, cutoff: float, bound_only: bool = False) -> Pass:
+        """Find the cheapest way on from period `start` that costs less than `cutoff`.
+
+        With `bound_only`, states that can no longer change the bound are dropped too.
+        """
+        space = self.space
+        built = width + width // 2
+        alive = space.start(start)
+        paid, bounds, history = np.zeros(1), np.zeros(1), np.zeros(1, dtype=np.int64)
+        dropped, trail = cutoff, []
+        for period in range(start, space.periods):
+            self._heartbeat(len(alive))
+            # Candidate c < count is state c without an order, and count + c is with one.
+            count, joint_cost = len(alive), space.joint_cost[period]
+            own = space.wait(period, alive) + paid
+            own[1] += joint_cost
+            if joint_cost == 0:
+                own[0] = np.inf  # a free order cannot hurt
+            priority = np.maximum(own + self.to_come[period + 1], bounds).ravel()
+            chosen = np.argsort(priority, kind="stable")[: np.count_nonzero(priority < cutoff)]
+            if not len(chosen):
+                return Pass(math.inf, dropped, None)
+            if len(chosen) > built:
+                dropped, chosen = min(dropped, priority[chosen[built]]), chosen[:built]
+            orders, parents = np.divmod(chosen, count)
+            is_order, previous, alive = orders > 0, alive, alive[parents]
+            alive[is_order] = space.order(period, previous, parents[is_order], alive[~is_order])
+            paid = paid[parents] + np.where(orders, joint_cost, 0.0)
+            bounds, history = priority[chosen], (2 * history[parents] + orders) & _HISTORY_MASK
+
+            kept = self._undominated(alive, paid, bounds, history)
+            if len(kept) > width:
+                dropped, kept = min(dropped, bounds[kept[width]]), kept[:width]
+            alive, paid, bounds, history = alive[kept], paid[kept], bounds[kept], history[kept]
+            trail.append((parents[kept].astype(np.int32), is_order[kept]))
+            if bound_only:
+                cutoff = dropped
+
+        costs = own.ravel()[chosen[kept]]
+        state = int(np.argmin(costs))
+        cost, joint_orders = float(costs[state]), np.zeros(space.periods, dtype=bool)
+        for period, (came_from, ordered) in reversed(list(enumerate(trail, start))):
+            joint_orders[period], state = ordered[state], came_from[state]
+        return Pass(cost, min(cost, dropped), joint_orders)
+
+    def _undominated(self, alive: Ints, paid: Floats, bounds: Floats, history: Ints) -> Ints:
+        """Drop states that a better one beats in every future. States come best first.
+
+        Trying all pairs would cost more than it saves. A state is mostly beaten by one with the
+        same recent orders, so it meets the best of those, for several meanings of "recent".
+        """
+        kept = np.arange(len(alive))
+        if len(kept) < 2:
+            return kept
+        last_rival = kept.copy()
+        # Among many states it pays to try only those that have just ordered.
+        is_due = (history & 1 > 0) | (len(kept) <= _FEW_STATES)
+
+        def survivors(rivals: Ints, untried: Bools) -> Ints:
+            winners, losers = rivals[untried], kept[untried]
+            margin = self.space.worst_difference(alive[winners], alive[losers])
+            last_rival[losers] = winners
+            untried[untried] = margin + paid[winners] - paid[losers] <= self._tie
+            return kept[~untried]
+
+        tied = np.diff(bounds, prepend=-np.inf) <= self._tie
+        if tied.any():
+            kept = survivors(kept - 1, tied)
+        for shared in _SHARED_BY_MANY if len(kept) > _FEW_STATES else _SHARED_BY_FEW:
+            recent = history[kept] & (2**shared - 1)
+            _, best, group = np.unique(recent, return_index=True, return_inverse=True)
+            rivals = kept[best[group]]
+            untried = (rivals != kept) & (rivals != last_rival[kept]) & is_due[kept]
+            if untried.any():
+                kept = survivors(rivals, untried)
+        return kept
