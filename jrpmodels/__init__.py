@@ -19,6 +19,8 @@ from jrpmodels.solving import evaluate, lower_bound, solve
 from jrpmodels.stationary.policy import Policy
 from jrpmodels.stationary.problem import StationaryProblem
 from jrpmodels.validation.comparison import compare
+from jrpmodels.validation.studies import study
+from jrpmodels.validation.worst_case import find_worst_case
 
 if TYPE_CHECKING:
     from jrpmodels.mip.formulations import build_model
@@ -41,10 +43,12 @@ __all__ = [
     "build_model",
     "compare",
     "evaluate",
+    "find_worst_case",
     "lower_bound",
     "read",
     "solve",
     "solve_model",
+    "study",
     "verify_split",
 ]
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import jrpmodels
-from jrpmodels.cli import catalogue_commands, problem_commands
+from jrpmodels.cli import bench_commands, catalogue_commands, problem_commands
 from jrpmodels.cli.options import with_groups
 from jrpmodels.cli.terminal import guarded
 
@@ -19,6 +19,9 @@ for _command in (
     problem_commands.bound,
     problem_commands.check,
     problem_commands.export,
+    bench_commands.study,
+    bench_commands.worst_case,
+    bench_commands.reproduce,
     catalogue_commands.methods,
 ):
     app.command()(with_groups(guarded(_command)))

@@ -23,10 +23,9 @@ def _field(text: str) -> Any:
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class ProblemFile:
-    """The file that holds a problem, and the flags that complete it."""
+class Reading:
+    """The flags that say how to read a problem, and that complete it."""
 
-    file: Annotated[Path, Argument(help="The problem, as CSV or JSON.", show_default=False)]
     joint_cost: Annotated[float | None, _field("Cost of each joint order.")] = None
     order_cost: Annotated[float | None, _field("Cost of each item in an order.")] = None
     holding_cost: Annotated[float | None, _field("Cost of holding a unit for a period.")] = None
@@ -36,17 +35,27 @@ class ProblemFile:
         bool, Option("--stationary", help="Replace demand by period with its mean.")
     ] = False
 
+    def read_from(self, file: Path) -> Problem:
+        flags = {field.name: getattr(self, field.name) for field in dataclasses.fields(Reading)}
+        del flags["stationary"]
+        problem = read(file, **{name: flag for name, flag in flags.items() if flag is not None})
+        if self.stationary and not isinstance(problem, StationaryProblem):
+            return StationaryProblem.from_mean_demand(problem)
+        return problem
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class ProblemFile(Reading):
+    """One problem's file, with those flags."""
+
+    file: Annotated[Path, Argument(help="The problem, as CSV or JSON.", show_default=False)]
+
     @property
     def inputs(self) -> list[Path | None]:
         return [self.file]
 
     def read(self) -> Problem:
-        given = {name: value for name, value in vars(self).items() if value is not None}
-        del given["stationary"]
-        problem = read(given.pop("file"), **given)
-        if self.stationary and not isinstance(problem, StationaryProblem):
-            return StationaryProblem.from_mean_demand(problem)
-        return problem
+        return self.read_from(self.file)
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -8,13 +8,14 @@ from typer import Argument, Exit, Option
 from jrpmodels import solving
 from jrpmodels.cli.options import AsJson, ProblemFile, Solver, TimeLimit
 from jrpmodels.cli.terminal import FAILED, INTERRUPTED, say, show, working
+from jrpmodels.cli.user_functions import resolve, resolve_all
 from jrpmodels.control import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
-from jrpmodels.errors import InfeasiblePlanError
+from jrpmodels.errors import InfeasiblePlanError, JRPError, SolverError
 from jrpmodels.files.atomic import check_target, replacing
 from jrpmodels.files.plan_reading import read_plan
 from jrpmodels.mip import FORMULATIONS
 from jrpmodels.report import records
-from jrpmodels.results import Status, bounds_table
+from jrpmodels.results import Result, Status, bounds_table
 from jrpmodels.stationary.wildeman import VARIANTS
 from jrpmodels.validation import comparison
 from jrpmodels.validation.plan_check import check_plan
@@ -23,7 +24,7 @@ from jrpmodels.validation.plan_check import check_plan
 def compare(
     source: ProblemFile,
     method: Annotated[
-        list[str] | None, Option(help="A method to run; repeat for more. By default all.")
+        list[str] | None, Option(help="A name or file.py:function; repeatable. Default: all.")
     ] = None,
     bound: Annotated[
         list[str] | None, Option(help="A bound to compute; repeat for more. By default all.")
@@ -36,7 +37,7 @@ def compare(
     with working("compare") as progress:
         found = comparison.compare(
             source.read(),
-            method,
+            resolve_all(method),
             bounds=bound,
             time_limit=time_limit,
             solver=solver,
@@ -49,7 +50,9 @@ def compare(
 
 def solve(
     source: ProblemFile,
-    method: Annotated[str, Option(help="One of `jrpmodels methods`.")] = "exact",
+    method: Annotated[
+        str, Option(help="One of `jrpmodels methods`, or file.py:function.")
+    ] = "exact",
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     memory_limit: Annotated[
         float, Option(help="MiB for the search's arrays; inf for no limit.")
@@ -65,9 +68,11 @@ def solve(
 ) -> None:
     """Find one plan or policy."""
     with working(method) as progress:
-        result = solving.solve(
-            source.read(),
-            method,
+        problem = source.read()
+        run = solving.solve if ":" not in method else _solve_by_users_function
+        result = run(
+            problem,
+            resolve(method),
             time_limit=time_limit,
             memory_limit=memory_limit * 2**20,
             gap=gap,
@@ -80,6 +85,18 @@ def solve(
     show(result, lambda: records.result_record(result), as_json)
     if result.status is Status.INTERRUPTED:
         raise Exit(INTERRUPTED)
+
+
+def _solve_by_users_function(problem: Any, function: Any, **options: Any) -> Result[Any]:
+    """A fault in the user's code is a failed check, and gets one line like our own errors."""
+    try:
+        return solving.solve(problem, function, **options)
+    except JRPError:
+        raise
+    except Exception as error:
+        raise SolverError(
+            f"{solving.name_of(function)} failed: {type(error).__name__}: {error}"
+        ) from error
 
 
 def bound(

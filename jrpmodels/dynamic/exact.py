@@ -6,6 +6,8 @@ docs/exact-method.md explains the method and argues for its bounds.
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from jrpmodels.control import Control, Stopped
 from jrpmodels.dynamic.allocation import allocation_split, split_value
 from jrpmodels.dynamic.cost_covering import cost_covering
@@ -23,9 +25,11 @@ BEAM_WIDTH = 64
 
 _ROUNDING = 1e-12  # relative; above the noise in the sums, far below the proof tolerance
 _TINY_CELLS = 150  # with so few items, dominance alone is faster than finding a good split
-_PLAIN_WIDTHS = (8, 64, 320)
+_PLAIN_WIDTHS = (8, 32)
 _SUFFIX_STEP = 8
 _FIRST_SUFFIX_WIDTH = 1_024
+_GROWTH=6
+_PRE=32
 _SECONDS_PER_REPORT = 0.1
 _QUICK_BOUND_CELLS = 1e8  # what Wagner-Whitin does in a fraction of a second
 
@@ -109,26 +113,34 @@ class _Solve:
         """
         periods = self._net.periods
         starts = range((periods - 1) // _SUFFIX_STEP * _SUFFIX_STEP, 0, -_SUFFIX_STEP)
-        known = dict.fromkeys(starts, math.inf)
-        widest = _FIRST_SUFFIX_WIDTH
+        best_ends = dict.fromkeys(starts, math.inf)
+        width = _FIRST_SUFFIX_WIDTH
         while True:
             for start in starts:
                 self._stage = f"search of the last {periods - start} periods"
-                for width in (widest // 32, widest):
-                    cutoff = min(known[start], self._cutoff(search))
-                    if search.to_come[start] < cutoff:
-                        found = search.run(start, self._affordable(width), cutoff, width == widest)
-                        known[start] = min(cutoff, found.cost - _ROUNDING * search.space.root)
-                        search.to_come[: start + 1].clip(
-                            found.bound, out=search.to_come[: start + 1]
-                        )
-                self._raise_bound(search.space.root + search.to_come[0])
+                best_ends[start] = self._solve_suffix(search, start, width, best_ends[start])
             self._stage = "search"
-            if any(self._closes(search, width) for width in (widest // 8, widest)):
+            if self._closes(search, width):
                 return
-            if self._affordable(widest) < widest:
+            if self._affordable(width) < width:
                 raise Stopped(Status.MEMORY_LIMIT)
-            widest *= 6
+            width *= _GROWTH
+
+    def _solve_suffix(self, search: Search, start: int, width: int, best_end: float) -> float:
+        """Raise `search.to_come` up to `start`. Return the cost of the best end known."""
+        root = search.space.root
+        if self._best[1] is not None:
+            best_end = min(best_end, search.follow(start, self._best[1].any(axis=1)))
+        # A narrow pass that finds a cheaper end saves a wide one more than it costs.
+        for narrowed in [width // _PRE] * (width > _FIRST_SUFFIX_WIDTH) + [width]:
+            cutoff = min(best_end - _ROUNDING * root, self._cutoff(search))
+            if search.to_come[start] < cutoff:
+                found = search.run(start, self._affordable(narrowed), cutoff, narrowed == width)
+                best_end = min(best_end, found.cost)
+                earlier = search.to_come[: start + 1]
+                np.maximum(earlier, found.bound, out=earlier)
+        self._raise_bound(root + search.to_come[0])
+        return best_end
 
     def _closes(self, search: Search, width: int) -> bool:
         """Search the whole horizon. Return whether that ends the solve."""

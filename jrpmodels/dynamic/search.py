@@ -83,6 +83,17 @@ class Search:
             joint_orders[period], state = ordered[state], came_from[state]
         return Pass(cost, min(cost, dropped), joint_orders)
 
+    def follow(self, start: int, joint_orders: Bools) -> float:
+        """Return the cost of given joint orders from period `start` on."""
+        space, paid, cost = self.space, 0.0, math.inf
+        state = space.start(start)
+        for period in range(start, space.periods):
+            cost = space.wait(period, state)[int(joint_orders[period]), 0]
+            if joint_orders[period]:
+                paid += space.joint_cost[period]
+                state = space.order(period, state, np.zeros(1, np.int64), state[:0])
+        return float(paid + cost)
+
     def _undominated(self, alive: Ints, paid: Floats, bounds: Floats, history: Ints) -> Ints:
         """Drop states that a better one beats in every future. States come best first.
 
@@ -94,23 +105,21 @@ class Search:
             return kept
         last_rival = kept.copy()
         # Among many states it pays to try only those that have just ordered.
-        is_due = (history & 1 > 0) | (len(kept) <= _FEW_STATES)
+        is_many = len(kept) > _FEW_STATES
+        is_due = (history & 1 > 0) | (not is_many)
 
-        def survivors(rivals: Ints, untried: Bools) -> Ints:
-            winners, losers = rivals[untried], kept[untried]
-            margin = self.space.worst_difference(alive[winners], alive[losers])
+        def beaten(winners: Ints, losers: Ints) -> Ints:
             last_rival[losers] = winners
-            untried[untried] = margin + paid[winners] - paid[losers] <= self._tie
-            return kept[~untried]
+            allowance = paid[losers] - paid[winners] + self._tie
+            return self.space.dominating(alive[winners], alive[losers], allowance)
 
-        tied = np.diff(bounds, prepend=-np.inf) <= self._tie
-        if tied.any():
-            kept = survivors(kept - 1, tied)
-        for shared in _SHARED_BY_MANY if len(kept) > _FEW_STATES else _SHARED_BY_FEW:
+        if len(tied := np.flatnonzero(np.diff(bounds) <= self._tie) + 1):
+            kept = np.delete(kept, tied[beaten(tied - 1, tied)])
+        for shared in _SHARED_BY_MANY if is_many else _SHARED_BY_FEW:
             recent = history[kept] & (2**shared - 1)
             _, best, group = np.unique(recent, return_index=True, return_inverse=True)
             rivals = kept[best[group]]
-            untried = (rivals != kept) & (rivals != last_rival[kept]) & is_due[kept]
-            if untried.any():
-                kept = survivors(rivals, untried)
+            tried = np.flatnonzero((rivals != kept) & (rivals != last_rival[kept]) & is_due[kept])
+            if len(tried):
+                kept = np.delete(kept, tried[beaten(rivals[tried], kept[tried])])
         return kept

@@ -31,8 +31,9 @@ class _BlockStates:
         self._scratch = np.empty((3, self._chunk * lots[0].size))
         self.entries = np.full((1, self.width, self.items), np.inf)
         self.entries[0, 0] = 0.0
-        self.pool = np.empty((self.width, 1, self.items))
-        self._heads = np.empty((0, self.items))
+        self.pool = np.zeros((self.width, 1, self.items))
+        self.bounds = np.zeros(1)  # each state's bound, over this block's items
+        self._heads, self._order_bounds = np.empty((0, self.items)), np.zeros(1)
 
     def relax_prefixes(self) -> None:
         """Record, for each period, the state in which each item has ordered alone at its share."""
@@ -47,9 +48,9 @@ class _BlockStates:
         self.entries = _ENTRY_WEIGHT * entries
 
     def grow(self, capacity: int) -> None:
-        pool = np.empty((self.width, capacity, self.items))
+        pool = np.zeros((self.width, capacity, self.items))
         pool[:, : self.pool.shape[1]] = self.pool
-        self.pool = pool
+        self.pool, self.bounds = pool, np.resize(self.bounds, capacity)
 
     def wait(self, period: int, states: Ints) -> None:
         """Move states past a period without an order. Their cost at its node is set aside."""
@@ -62,35 +63,48 @@ class _BlockStates:
     def add_bounds(self, period: int, states: Ints, bounds: Floats) -> None:
         """After `wait`, add the items' least costs as they are, and as an order would make them."""
         lots, offset = self._lots[period], None
+        # Reading the pool straight through beats gathering, unless it is mostly unused.
+        used = int(states.max()) + 1
+        is_dense = used <= 3 * len(states)
+        count = used if is_dense else len(states)
         if len(self.entries) > 1:
             # The search that starts in the next period has counted this part already.
             entry = self.entries[period + 1]
             entry = np.where(np.isfinite(entry), entry, 0.0)
-            lots, offset = lots - entry, self._tiled(entry, len(states))
-        best_lot = lots.min(axis=0)
-        for chunk in self._chunks(len(states)):
-            costs = self._gathered(states[chunk], 0)
+            lots, offset = lots - entry, self._tiled(entry, count)
+        least = np.empty((count, self.items))
+        for chunk in self._chunks(count):
+            costs = self.pool[:, :used][:, chunk] if is_dense else self._gathered(states[chunk], 0)
             if offset is not None:
-                costs -= offset[:, : costs.shape[1]]
-            least = np.minimum.reduce(costs)
-            bounds[0, chunk] += np.add.reduce(least, axis=1)
-            np.minimum(least, self._heads[chunk] + best_lot, out=least)
-            bounds[1, chunk] += np.add.reduce(least, axis=1)
+                out = self._scratch[0, : costs.size].reshape(costs.shape)
+                costs = np.subtract(costs, offset[:, : costs.shape[1]], out=out)
+            np.minimum.reduce(costs, out=least[chunk])
+        least = least[states] if is_dense else least
+        self.bounds[states] = np.einsum("si->s", least)
+        np.minimum(least, self._heads + lots.min(axis=0), out=least)
+        self._order_bounds = np.einsum("si->s", least)
+        bounds[0] += self.bounds[states]
+        bounds[1] += self._order_bounds
 
     def order(self, period: int, states: Ints, parents: Ints, targets: Ints) -> None:
         """After `wait`, write to `targets` what `states[parents]` become with a joint order."""
         lots = self._tiled(self._lots[period], len(parents))
+        self.bounds[targets] = self._order_bounds[parents]
         for chunk in self._chunks(len(parents)):
             costs = self._gathered(states[parents[chunk]], 0)
             ordering = self._scratch[1, : costs.size].reshape(costs.shape)
             np.add(lots[:, : costs.shape[1]], self._heads[parents[chunk]], out=ordering)
             self.pool[:, targets[chunk]] = np.minimum(costs, ordering, out=costs)
 
-    def add_worst_difference(self, states: Ints, others: Ints, total: Floats) -> None:
+    def worst_difference(self, states: Ints, others: Ints) -> Floats:
+        """Return the most by which any future can make each state dearer than its other."""
+        worst = np.empty((len(states), self.items))
         for chunk in self._chunks(len(states)):
             costs = self._gathered(states[chunk], 0)
             costs -= self._gathered(others[chunk], 1)
-            total[chunk] += np.add.reduce(np.fmax.reduce(costs), axis=1)
+            np.fmax.reduce(costs, out=worst[chunk])
+        total: Floats = np.einsum("si->s", worst)
+        return total
 
     def _chunks(self, count: int) -> Iterator[slice]:
         for first in range(0, count, self._chunk):
@@ -158,14 +172,23 @@ class StateSpace:
         is_kept = in_use[targets]
         in_use[targets] = True
         targets[is_kept] = np.flatnonzero(~in_use)[: np.count_nonzero(is_kept)]
+        in_turn = np.argsort(states[parents])  # memory is read fastest in order
         for block in self._blocks:
-            block.order(period, states, parents, targets)
+            block.order(period, states, parents[in_turn], targets[in_turn])
         return targets
 
-    def worst_difference(self, states: Ints, others: Ints) -> Floats:
-        """Return the most by which any future can make each state dearer than its other."""
-        total = np.zeros(len(states))
+    def dominating(self, states: Ints, others: Ints, allowance: Floats) -> Ints:
+        """Return the pairs in which no future makes the state's items dearer than `allowance`.
+
+        A block's worst difference is at least the difference of its bounds. Starting from those,
+        most pairs fail after one block.
+        """
+        parts = np.array([block.bounds[states] - block.bounds[others] for block in self._blocks])
+        pairs, excess = np.arange(len(states)), parts.sum(axis=0) - allowance
         with np.errstate(invalid="ignore"):  # inf - inf is a node that neither reaches
-            for block in self._blocks:
-                block.add_worst_difference(states, others, total)
-        return total
+            for block, part in zip(self._blocks[::-1], parts[::-1], strict=True):
+                excess += block.worst_difference(states[pairs], others[pairs]) - part[pairs]
+                pairs, excess = pairs[excess <= 0], excess[excess <= 0]
+                if not len(pairs):
+                    break
+        return pairs

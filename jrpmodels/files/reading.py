@@ -10,6 +10,8 @@ from jrpmodels.errors import InputError
 from jrpmodels.files import json_format
 from jrpmodels.solving import Problem
 
+SUFFIXES = (".csv", ".json")
+
 
 def read(source: str | os.PathLike[str], **fields: Any) -> Problem:
     """Read a problem. Keywords named after its fields fill in or override the file."""

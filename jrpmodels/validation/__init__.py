@@ -1,1 +1,1 @@
-"""Checks of heuristics: comparisons, studies, generators and worst cases."""
+"""Checks of heuristics: comparisons, studies, generators, worst cases, the papers' experiments."""

@@ -5,7 +5,7 @@ import pytest
 
 import jrpmodels as jrp
 from jrpmodels.dynamic import OrderKind, cost_covering_trace
-from jrpmodels.validation.joneja_examples import (
+from jrpmodels.validation.papers.joneja_examples import (
     cost_with_empty_orders,
     kao_family,
     pull_example,

@@ -8,7 +8,7 @@ import pytest
 
 import jrpmodels as jrp
 from jrpmodels import stationary
-from jrpmodels.validation.yao_lee_tables import TABLE_1, TABLE_2, TABLE_4, yao_lee_example
+from jrpmodels.validation.papers.yao_lee_tables import TABLE_1, TABLE_2, TABLE_4, yao_lee_example
 from tests import published
 
 EXAMPLE = yao_lee_example()

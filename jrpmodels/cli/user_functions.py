@@ -1,0 +1,51 @@
+"""`--method my_file.py:function`."""
+
+import functools
+import importlib.util
+import sys
+from pathlib import Path
+from types import ModuleType
+
+from jrpmodels import checks
+from jrpmodels.errors import InputError
+from jrpmodels.solving import Heuristic
+
+
+def resolve(method: str) -> str | Heuristic:
+    """Return a method's name as it is, or the function that it points to."""
+    file, colon, name = method.rpartition(":")
+    if not colon:
+        if method.endswith(".py"):
+            raise InputError(f"name the function too, as in --method {method}:my_heuristic")
+        return method
+    path = Path(file).resolve()
+    if not path.is_file():
+        raise InputError(f"{file}: no such file")
+    module = _loaded(path, path.stat().st_mtime_ns)
+    functions = [key for key, value in vars(module).items() if callable(value)]
+    function: Heuristic = getattr(module, checks.one_of(f"the function in {file}", name, functions))
+    return function
+
+
+def resolve_all(methods: list[str] | None) -> list[str | Heuristic] | None:
+    """Resolve a repeated flag, which is None if it was not given."""
+    return [resolve(method) for method in methods] if methods else None
+
+
+@functools.cache
+def _loaded(path: Path, _modified: int) -> ModuleType:
+    import cloudpickle
+
+    spec = importlib.util.spec_from_file_location(f"_user_{path.stem}", path)
+    if spec is None or spec.loader is None:
+        raise InputError(f"{path.name}: must be a Python file, ending in .py")
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    sys.path.append(str(path.parent))  # for the modules beside it
+    try:
+        spec.loader.exec_module(module)
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"{path.name}: cannot be loaded ({type(error).__name__}: {error})"
+        ) from None
+    cloudpickle.register_pickle_by_value(module)  # workers may not have the file
+    return module

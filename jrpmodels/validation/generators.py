@@ -1,0 +1,155 @@
+"""Seeded random problems: the papers' designs, a general one, and grids of them."""
+
+import inspect
+import itertools
+import zlib
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from jrpmodels import checks
+from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.errors import InputError
+from jrpmodels.solving import Problem
+from jrpmodels.stationary.problem import StationaryProblem
+
+__all__ = ["Case", "dynamic", "grid", "joneja", "porras_dekker", "wildeman"]
+
+PATTERNS = ("level", "seasonal", "trending", "lumpy")
+
+Seed = int | Sequence[int]
+
+
+def _random(seed: Seed) -> np.random.Generator:
+    parts = seed if isinstance(seed, Sequence) else [seed]
+    return np.random.default_rng([checks.whole("seed", part, least=0) for part in parts])
+
+
+def joneja(
+    seed: Seed = 0, items: int = 4, periods: int = 20, joint_cost: float = 35, spread: float = 5.5
+) -> DynamicProblem:
+    """Joneja (1988), section 6: order costs U(10, 20), and demand U(6.5 - spread, 6.5 + spread).
+
+    The paper gives no holding cost and no mean demand. We take 1, and the mean of its U(1, 12).
+    """
+    rng, shape = _random(seed), (checks.whole("items", items), checks.whole("periods", periods))
+    if checks.positive("spread", spread, or_zero=True) > 6.5:
+        raise InputError(f"spread must be at most the mean demand 6.5, got {spread}")
+    order_cost = rng.uniform(10, 20, items)
+    return DynamicProblem(joint_cost, order_cost, 1, rng.uniform(6.5 - spread, 6.5 + spread, shape))
+
+
+def wildeman(seed: Seed = 0, items: int = 10, joint_cost: float = 10) -> StationaryProblem:
+    """Wildeman, Frenk and Dekker (1997): s U(0.5, 5), h U(0.2, 3), D U(100, 100000)."""
+    return _steady(seed, items, joint_cost, highest_holding_cost=3)
+
+
+def porras_dekker(seed: Seed = 0, items: int = 10, joint_cost: float = 10) -> StationaryProblem:
+    """Porras and Dekker (2005): s U(0.5, 5), h U(0.2, 2), D U(100, 100000)."""
+    return _steady(seed, items, joint_cost, highest_holding_cost=2)
+
+
+def _steady(
+    seed: Seed, items: int, joint_cost: float, highest_holding_cost: float
+) -> StationaryProblem:
+    rng, count = _random(seed), checks.whole("items", items)
+    order_cost, holding_cost, demand = (
+        rng.uniform(*span, count) for span in [(0.5, 5), (0.2, highest_holding_cost), (100, 1e5)]
+    )
+    return StationaryProblem(joint_cost, order_cost, holding_cost, demand)
+
+
+def dynamic(
+    seed: Seed = 0,
+    items: int = 10,
+    periods: int = 26,
+    pattern: str = "level",
+    time_between_orders: float = 4,
+    joint_cost_ratio: float = 0.2,
+    variation: float = 0.3,
+) -> DynamicProblem:
+    """Whole-number demand around a mean of U(10, 100) per item, with holding costs U(0.2, 1).
+
+    Args:
+        pattern: "level"; "seasonal" (one sine wave of +-60%); "trending" (up or down by up to
+            +-80%); or "lumpy" (demand in three periods of ten).
+        time_between_orders: Order costs make each item's EOQ cycle U(0.5, 1.5) times this.
+        joint_cost_ratio: The joint cost, as a multiple of the sum of the order costs.
+        variation: The coefficient of variation of the gamma noise on each demand.
+    """
+    rng, shape = _random(seed), (checks.whole("items", items), checks.whole("periods", periods))
+    checks.one_of("pattern", pattern, PATTERNS)
+    mean, holding_cost = rng.uniform(10, 100, items), rng.uniform(0.2, 1, items).round(2)
+    cycle = checks.positive("time_between_orders", time_between_orders) * rng.uniform(
+        0.5, 1.5, items
+    )
+    order_cost = (holding_cost * mean * cycle**2 / 2).round(2)
+    ratio = checks.positive("joint_cost_ratio", joint_cost_ratio, or_zero=True)
+
+    time = (np.arange(periods) + 0.5) / periods
+    shape_over_time = {
+        "level": 1.0,
+        "seasonal": 1 + 0.6 * np.sin(2 * np.pi * (time + rng.uniform(0, 0.25, (items, 1)))),
+        "trending": 1 + rng.uniform(-0.8, 0.8, (items, 1)) * (2 * time - 1),
+        "lumpy": (rng.random(shape) < 0.3) / 0.3,
+    }[pattern]
+    variance = checks.positive("variation", variation, or_zero=True) ** 2
+    noise = rng.gamma(1 / variance, variance, shape) if variance else np.ones(shape)
+    demand = (mean[:, None] * shape_over_time * noise).round()
+    return DynamicProblem(round(ratio * order_cost.sum(), 2), order_cost, holding_cost, demand)
+
+
+GENERATORS: dict[str, Callable[..., Problem]] = {
+    "joneja": joneja,
+    "wildeman": wildeman,
+    "porras-dekker": porras_dekker,
+    "dynamic": dynamic,
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    """A problem with its name in a study, and the levels of the factors that made it."""
+
+    name: str
+    problem: Problem
+    factors: Mapping[str, Any] = field(default_factory=dict)
+
+
+def grid(
+    generator: Callable[..., Problem], replications: int = 10, seed: int = 0, **factors: Any
+) -> list[Case]:
+    """Call `generator(seed, **levels)` for every combination of levels, `replications` times.
+
+    A problem depends on its own levels alone, so a wider grid keeps the problems of a narrower one.
+
+    >>> cases = grid(joneja, replications=2, joint_cost=[35, 55], spread=0)
+    >>> len(cases), cases[-1].name
+    (4, 'joint_cost=55 spread=0 #2')
+    """
+    parameters = inspect.signature(generator).parameters
+    if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
+        for name in factors:
+            checks.one_of("a factor", name, list(parameters)[1:])
+    levels = [
+        dict.fromkeys(level.item() if isinstance(level, np.generic) else level for level in given)
+        if isinstance(given, Iterable) and not isinstance(given, str)
+        else [given]
+        for given in factors.values()
+    ]
+    cases = []
+    for combination in itertools.product(*levels):
+        chosen = dict(zip(factors, combination, strict=True))
+        labels = [
+            f"{name}={f'{level:.15g}' if isinstance(level, float) else level}"
+            for name, level in chosen.items()
+        ]
+        cell = zlib.crc32(" ".join(sorted(labels)).encode())
+        for copy in range(1, checks.whole("replications", replications) + 1):
+            own_seed = int(_random([seed, cell, copy]).integers(2**63))
+            cases.append(
+                Case(" ".join([*labels, f"#{copy}"]), generator(own_seed, **chosen), chosen)
+            )
+    return cases

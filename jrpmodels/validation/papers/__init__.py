@@ -1,0 +1,27 @@
+"""The papers' examples and experiments, run again."""
+
+from collections.abc import Callable
+
+from jrpmodels import checks
+from jrpmodels.control import Control, ProgressCallback
+from jrpmodels.table import Table
+from jrpmodels.validation.papers import joneja, porras_dekker, wildeman, yao_lee
+
+PAPERS: dict[str, Callable[[int | None, int, Control], list[Table]]] = {
+    "joneja": joneja.reproduce,
+    "wildeman": wildeman.reproduce,
+    "porras-dekker": porras_dekker.reproduce,
+    "yao-lee": yao_lee.reproduce,
+}
+
+
+def reproduce(
+    paper: str,
+    replications: int | None = None,
+    seed: int = 0,
+    progress: ProgressCallback | None = None,
+) -> list[Table]:
+    """Return our figures beside the published ones. `replications` counts problems per cell."""
+    run = PAPERS[checks.one_of("paper", paper, PAPERS)]
+    count = None if replications is None else checks.whole("replications", replications)
+    return run(count, seed, Control(progress=progress))
