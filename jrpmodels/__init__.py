@@ -14,6 +14,7 @@ from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InfeasiblePlanError, InputError, JRPError, JRPWarning
 from jrpmodels.files.reading import read
+from jrpmodels.files.writing import write
 from jrpmodels.results import Bound, Result, Status
 from jrpmodels.solving import evaluate, lower_bound, solve
 from jrpmodels.stationary.policy import Policy
@@ -50,6 +51,7 @@ __all__ = [
     "solve_model",
     "study",
     "verify_split",
+    "write",
 ]
 
 # Pyomo takes half a second to load, so it waits until one of these is used.

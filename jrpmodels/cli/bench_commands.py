@@ -9,14 +9,14 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from jrpmodels import checks
-from jrpmodels.cli.options import AsJson, Reading, TimeLimit
+from jrpmodels.cli.options import AsJson, ReadFlags, TimeLimit
 from jrpmodels.cli.terminal import say, show, working
 from jrpmodels.cli.user_functions import resolve, resolve_all
 from jrpmodels.control import DEFAULT_TIME_LIMIT
 from jrpmodels.errors import InputError, SolverError
 from jrpmodels.files.atomic import check_target
 from jrpmodels.files.json_format import problem_record
-from jrpmodels.files.writing import write
+from jrpmodels.files.writing import PROBLEM_SUFFIXES, checked_suffix, write
 from jrpmodels.validation import generators, papers, studies
 from jrpmodels.validation.worst_case import DEFAULT_EVALUATIONS, find_worst_case
 
@@ -24,7 +24,7 @@ Seed = Annotated[int, Option(help="The same seed gives the same problems.")]
 
 
 def study(
-    reading: Reading,
+    flags: ReadFlags,
     files: Annotated[list[Path] | None, Argument(help="Problem files, or folders of them.")] = None,
     generate: Annotated[
         str | None, Option(help=f"Generate problems: {', '.join(generators.GENERATORS)}.")
@@ -53,7 +53,7 @@ def study(
     if bool(files) == bool(generate) or (factor and not generate):
         raise InputError("give either files and folders, or --generate NAME with any --factor")
     if output is not None:
-        check_target(output, files or [])
+        check_target(output, [*(files or []), flags.costs])
     with working("study") as progress, _dask_client(scheduler) as client:
         if generate:
             generator = generators.GENERATORS[
@@ -61,7 +61,11 @@ def study(
             ]
             cases = generators.grid(generator, replications, seed, **_levels(factor or []))
         else:
-            cases = studies.gather_cases(files, leave_out=output, reader=reading.read_from)
+            cases = studies.gather_cases(
+                files,
+                leave_out=output,
+                reader=lambda file: flags.read_from(Path(file), quietly=True),
+            )
         found = studies.study(
             cases,
             resolve_all(method),
@@ -129,7 +133,7 @@ def worst_case(
     """Search small problems for the one on which a heuristic does worst."""
     if output is not None:
         check_target(output)
-        checks.one_of(f"{output}: the file type", output.suffix.lower(), [".csv", ".json"])
+        checked_suffix(output, PROBLEM_SUFFIXES)
     with working("worst case") as progress:
         found = find_worst_case(
             resolve(name or method),

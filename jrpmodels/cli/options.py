@@ -9,7 +9,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from jrpmodels.files.reading import read
+from jrpmodels.cli.terminal import say
+from jrpmodels.files.reading import understand
 from jrpmodels.solving import Problem
 from jrpmodels.stationary.problem import StationaryProblem
 
@@ -18,41 +19,84 @@ TimeLimit = Annotated[float, Option(help="Seconds for each run; inf for no limit
 Solver = Annotated[str | None, Option(help="A Pyomo solver in place of HiGHS, such as cbc.")]
 
 
-def _field(text: str) -> Any:
-    return Option(help=text, rich_help_panel="Fill in or override the file", show_default=False)
+def _field(text: str, *names: str) -> Any:
+    return Option(*names, help=text, rich_help_panel="Fill in or override the file")
+
+
+def _hint(text: str, *names: str) -> Any:
+    return Option(*names, help=text, rich_help_panel="Where the file leaves doubt")
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class Reading:
+class ReadFlags:
     """The flags that say how to read a problem, and that complete it."""
 
     joint_cost: Annotated[float | None, _field("Cost of each joint order.")] = None
     order_cost: Annotated[float | None, _field("Cost of each item in an order.")] = None
     holding_cost: Annotated[float | None, _field("Cost of holding a unit for a period.")] = None
+    holding_rate: Annotated[float | None, _field("Holding cost as a share of the price.")] = None
     unit_cost: Annotated[float | None, _field("Price of a unit.")] = None
     initial_stock: Annotated[float | None, _field("Each item's stock at the start.")] = None
+    safety_stock: Annotated[float | None, _field("Each item's least stock.")] = None
+    lead_time: Annotated[int | None, _field("Periods from an order to its arrival.")] = None
+    closed_periods: Annotated[list[str] | None, _field("Periods without orders, as in W1,W2.")] = (
+        None
+    )
+    costs: Annotated[Path | None, _field("A second file with costs by item.")] = None
+    item_range: Annotated[
+        str | None, _field("Only items FIRST:LAST.", "--item-range", "--items")
+    ] = None
+    period_range: Annotated[
+        str | None, _field("Only periods FIRST:LAST.", "--period-range", "--periods")
+    ] = None
     stationary: Annotated[
-        bool, Option("--stationary", help="Replace demand by period with its mean.")
+        bool, _field("Replace demand by period with its mean.", "--stationary")
     ] = False
 
-    def read_from(self, file: Path) -> Problem:
-        flags = {field.name: getattr(self, field.name) for field in dataclasses.fields(Reading)}
-        del flags["stationary"]
-        problem = read(file, **{name: flag for name, flag in flags.items() if flag is not None})
-        if self.stationary and not isinstance(problem, StationaryProblem):
-            return StationaryProblem.from_mean_demand(problem)
-        return problem
+    sheet: Annotated[str | None, _hint("The sheet with the demand.")] = None
+    costs_sheet: Annotated[str | None, _hint("The sheet with the costs.")] = None
+    layout: Annotated[str | None, _hint("Items in rows, in columns, or long.")] = None
+    item_column: Annotated[str | None, _hint("The heading over the item names.")] = None
+    period_column: Annotated[str | None, _hint("The heading over the periods.")] = None
+    demand_column: Annotated[str | None, _hint("The heading over demand, or FIRST:LAST.")] = None
+    column: Annotated[list[str] | None, _hint("FIELD=HEADING for a cost; repeatable.")] = None
+    encoding: Annotated[str | None, _hint("Such as cp1250.")] = None
+    delimiter: Annotated[str | None, _hint("One character, or tab.")] = None
+    decimal: Annotated[str | None, _hint("The decimal mark: . or ,")] = None
+    date_order: Annotated[str | None, _hint("dmy, mdy, or as-is to keep the file's order.")] = None
+    negative: Annotated[str | None, _hint("zero reads negative demand as none.")] = None
+    period_length: Annotated[str | None, _hint("day, week, month, quarter or year.")] = None
+    holding_per: Annotated[str | None, _hint("The holding cost's unit of time, such as year.")] = (
+        None
+    )
+
+    def read_from(self, file: Path, quietly: bool = False) -> Problem:
+        """Read a problem, and say how it was understood unless it is plain and `quietly`."""
+        flags = {field.name: getattr(self, field.name) for field in dataclasses.fields(ReadFlags)}
+        del flags["stationary"], flags["costs"]
+        pairs = [pair.partition("=") for pair in flags.pop("column") or []]
+        flags["columns"] = {name.replace("-", "_"): heading for name, _, heading in pairs}
+        reading = understand(
+            file, self.costs, flags | {"closed_periods": self.closed_periods or None}
+        )
+        if not (quietly and reading.is_plain):
+            say(reading.summary)
+        for note in reading.notes:
+            say(f"note: {note}")
+        if self.stationary and not isinstance(reading.problem, StationaryProblem):
+            return StationaryProblem.from_mean_demand(reading.problem)
+        return reading.problem
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class ProblemFile(Reading):
+class ProblemFile(ReadFlags):
     """One problem's file, with those flags."""
 
-    file: Annotated[Path, Argument(help="The problem, as CSV or JSON.", show_default=False)]
+    file: Annotated[Path, Argument(help="CSV, a workbook or JSON; - for standard input.")]
 
     @property
     def inputs(self) -> list[Path | None]:
-        return [self.file]
+        return [self.file, self.costs]
 
     def read(self) -> Problem:
         return self.read_from(self.file)

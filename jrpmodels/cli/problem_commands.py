@@ -10,9 +10,11 @@ from jrpmodels.cli.options import AsJson, ProblemFile, Solver, TimeLimit
 from jrpmodels.cli.terminal import FAILED, INTERRUPTED, say, show, working
 from jrpmodels.cli.user_functions import resolve, resolve_all
 from jrpmodels.control import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
-from jrpmodels.errors import InfeasiblePlanError, JRPError, SolverError
+from jrpmodels.errors import InfeasiblePlanError, InputError, JRPError, SolverError
 from jrpmodels.files.atomic import check_target, replacing
+from jrpmodels.files.options import ReadOptions
 from jrpmodels.files.plan_reading import read_plan
+from jrpmodels.files.writing import PLAN_SUFFIXES, checked_suffix, write
 from jrpmodels.mip import FORMULATIONS
 from jrpmodels.report import records
 from jrpmodels.results import Result, Status, bounds_table
@@ -64,9 +66,18 @@ def solve(
     ] = None,
     tolerance: Annotated[float | None, Option(help="The precision of wildeman.")] = None,
     variant: Annotated[str | None, Option(help=f"For wildeman: {', '.join(VARIANTS)}.")] = None,
+    output: Annotated[Path | None, Option(help="Write the plan as .csv, .json or .xlsx.")] = None,
+    table: Annotated[
+        str | None, Option(help="What a CSV holds: orders, plan, stock or costs.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Find one plan or policy."""
+    if output is not None:
+        check_target(output, source.inputs)
+        checked_suffix(output, PLAN_SUFFIXES)
+    if table is not None and (output is None or output.suffix.lower() != ".csv"):
+        raise InputError("--table chooses what --output FILE.csv holds")
     with working(method) as progress:
         problem = source.read()
         run = solving.solve if ":" not in method else _solve_by_users_function
@@ -83,6 +94,9 @@ def solve(
             variant=variant,
         )
     show(result, lambda: records.result_record(result), as_json)
+    if output is not None:
+        write(result, output, table)
+        say(f"wrote {output}")
     if result.status is Status.INTERRUPTED:
         raise Exit(INTERRUPTED)
 
@@ -124,14 +138,19 @@ def bound(
 def check(
     source: ProblemFile,
     plan: Annotated[Path, Argument(help="The plan or policy to check.", show_default=False)],
+    plan_sheet: Annotated[str | None, Option(help="The plan's sheet, such as orders.")] = None,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     as_json: AsJson = False,
 ) -> None:
     """Check a plan made elsewhere: feasibility, cost and gap."""
     problem = source.read()
+    options = ReadOptions(sheet=plan_sheet, encoding=source.encoding, decimal=source.decimal)
+    stored = read_plan(plan, problem, options)
+    for note in options.notes:
+        say(f"note: {plan}: {note}")
     try:
         with working("check") as progress:
-            checked = check_plan(problem, read_plan(plan, problem), time_limit, progress)
+            checked = check_plan(problem, stored.decision, stored.saved_cost, time_limit, progress)
     except InfeasiblePlanError as error:
         failure: dict[str, Any] = {"feasible": False, "error": str(error)}
         say(f"error: {plan}: {error}")

@@ -37,7 +37,7 @@ def best_split(
     if not net.demand.any():
         return allocation_split(net), None
     try:
-        network = Network(net, longest_lots(net, control), control, for_search=False)
+        network = Network(net, longest_lots(net, control), control, block_saving=2_500)
     except Stopped as stop:
         return allocation_split(net), stop.status
     ascent, stopped = Ascent(network, control, heartbeat), None

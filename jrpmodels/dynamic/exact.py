@@ -28,8 +28,8 @@ _TINY_CELLS = 150  # with so few items, dominance alone is faster than finding a
 _PLAIN_WIDTHS = (8, 32)
 _SUFFIX_STEP = 8
 _FIRST_SUFFIX_WIDTH = 1_024
-_GROWTH=6
-_PRE=32
+_GROWTH = 64
+_BLOCK_SAVING, _WIDE_BLOCK_SAVING = 500, 40
 _SECONDS_PER_REPORT = 0.1
 _QUICK_BOUND_CELLS = 1e8  # what Wagner-Whitin does in a fraction of a second
 
@@ -101,12 +101,10 @@ class _Solve:
         search = self._search(network, shares)
         self._raise_bound(search.space.root)
         self._stage = "search"
-        if any(self._closes(search, width) for width in _PLAIN_WIDTHS):
-            return
-        search.space.relax_prefixes()
-        self._prove_by_suffixes(search)
+        if not any(self._closes(search, width) for width in _PLAIN_WIDTHS):
+            self._prove_by_suffixes(search, shares)
 
-    def _prove_by_suffixes(self, search: Search) -> None:
+    def _prove_by_suffixes(self, search: Search, shares: Floats) -> None:
         """Solve ever longer ends of the horizon. Each one's value prunes the next.
 
         Rounds of growing width keep the bound improving, should time run out.
@@ -116,6 +114,7 @@ class _Solve:
         best_ends = dict.fromkeys(starts, math.inf)
         width = _FIRST_SUFFIX_WIDTH
         while True:
+            search.space.relax_prefixes()
             for start in starts:
                 self._stage = f"search of the last {periods - start} periods"
                 best_ends[start] = self._solve_suffix(search, start, width, best_ends[start])
@@ -125,14 +124,16 @@ class _Solve:
             if self._affordable(width) < width:
                 raise Stopped(Status.MEMORY_LIMIT)
             width *= _GROWTH
+            self._network = Network(self._net, self._lengths, self._control, _WIDE_BLOCK_SAVING)
+            search.space = StateSpace(self._network, shares, self._control)
 
     def _solve_suffix(self, search: Search, start: int, width: int, best_end: float) -> float:
         """Raise `search.to_come` up to `start`. Return the cost of the best end known."""
         root = search.space.root
         if self._best[1] is not None:
-            best_end = min(best_end, search.follow(start, self._best[1].any(axis=1)))
+            best_end = min(best_end, search.follow(start, np.asarray(self._best[1].any(axis=1))))
         # A narrow pass that finds a cheaper end saves a wide one more than it costs.
-        for narrowed in [width // _PRE] * (width > _FIRST_SUFFIX_WIDTH) + [width]:
+        for narrowed in [width // _GROWTH] * (width > _FIRST_SUFFIX_WIDTH) + [width]:
             cutoff = min(best_end - _ROUNDING * root, self._cutoff(search))
             if search.to_come[start] < cutoff:
                 found = search.run(start, self._affordable(narrowed), cutoff, narrowed == width)
@@ -159,8 +160,8 @@ class _Solve:
     def _build_network(self) -> Network:
         net, control = self._net, self._control
         self._heartbeat()
-        lengths = longest_lots(net, control, joint_order_deadlines(net, control))
-        self._network = Network(net, lengths, control, for_search=True)
+        self._lengths = longest_lots(net, control, joint_order_deadlines(net, control))
+        self._network = Network(net, self._lengths, control, _BLOCK_SAVING)
         return self._network
 
     def _prepare(self) -> tuple[Network, Floats]:

@@ -12,9 +12,6 @@ from jrpmodels.control import Control
 from jrpmodels.dynamic.net import NetProblem
 from jrpmodels.frozen import Bools, Floats, Ints
 
-# The cells per period that one more block must save to be worth its NumPy calls. The search
-# repeats each cell for many states, so it gains from finer blocks than the dual.
-_DUAL_SAVING, _SEARCH_SAVING = 2_500, 300
 _BYTES_PER_ARC = 32  # the costs, and the copies that the dual and the search make
 
 
@@ -31,14 +28,18 @@ class Block:
 
 
 class Network:
-    """`net` is the problem with its items in block order; `rank` lists their old positions."""
+    """`net` is the problem with its items in block order; `rank` lists their old positions.
 
-    def __init__(self, net: NetProblem, lengths: Ints, control: Control, for_search: bool) -> None:
+    One more block must save `block_saving` cells per period to be worth its NumPy calls. The more
+    often each cell is used per call, the finer the blocks should be.
+    """
+
+    def __init__(self, net: NetProblem, lengths: Ints, control: Control, block_saving: int) -> None:
         widths = np.maximum(lengths.max(axis=0), 1)
         self.rank = np.argsort(widths, kind="stable")
         self.net, self.constant = net.only(self.rank), net.constant
         self.can_skip: Bools = self.net.demand == 0
-        spans = _group(widths[self.rank], _SEARCH_SAVING if for_search else _DUAL_SAVING)
+        spans = _group(widths[self.rank], block_saving)
         self.cells = sum(width * (items.stop - items.start) for items, width in spans)
         self.bytes = _BYTES_PER_ARC * self.cells * net.periods
         control.check_memory(self.bytes)

@@ -10,7 +10,8 @@ from jrpmodels.dynamic.network import Network
 from jrpmodels.dynamic.states import StateSpace
 from jrpmodels.frozen import Bools, Floats, Ints
 
-_FEW_STATES = 100
+_FEW_STATES = 400
+_TRIES_PER_HIT = 40
 # How many recent periods a rival must share, among few states and among many.
 _SHARED_BY_FEW = (16, 9, 5, 2, 0)
 _SHARED_BY_MANY = (32, 24, 18, 13, 9, 6)
@@ -31,12 +32,15 @@ class Search:
 
     def __init__(self, space: StateSpace, tie: float, heartbeat: Callable[[int], None]) -> None:
         self.space, self._tie, self._heartbeat = space, tie, heartbeat
+        self._resting: dict[int, int] = {}
         self.to_come = np.zeros(space.periods + 1)
 
     @staticmethod
     def bytes_per_state(network: Network) -> int:
-        """Each unit of width is 1.5 candidates, in a pool with slack that is copied to grow."""
-        return 32 * network.cells + 8 * network.net.periods + 300
+        """Count the pool, the copy of one block while it grows, working arrays and the trail."""
+        largest: int = max(block.cost[0].size for block in network.blocks)
+        cells = network.cells + largest + 3 * network.net.items
+        return 10 * cells + 5 * network.net.periods + 200
 
     def run(self, start: int, width: int, cutoff: float, bound_only: bool = False) -> Pass:
         """Find the cheapest way on from period `start` that costs less than `cutoff`.
@@ -44,9 +48,10 @@ class Search:
         With `bound_only`, states that can no longer change the bound are dropped too.
         """
         space = self.space
-        built = width + width // 2
-        alive = space.start(start)
-        paid, bounds, history = np.zeros(1), np.zeros(1), np.zeros(1, dtype=np.int64)
+        built = width + min(width // 2, 64 + width // 8)  # dominance will take some
+        alive = space.start(start, built)
+        self._resting.clear()
+        paid, history = np.zeros(1), np.zeros(1, dtype=np.int64)
         dropped, trail = cutoff, []
         for period in range(start, space.periods):
             self._heartbeat(len(alive))
@@ -56,7 +61,7 @@ class Search:
             own[1] += joint_cost
             if joint_cost == 0:
                 own[0] = np.inf  # a free order cannot hurt
-            priority = np.maximum(own + self.to_come[period + 1], bounds).ravel()
+            priority = (own + self.to_come[period + 1]).ravel()
             chosen = np.argsort(priority, kind="stable")[: np.count_nonzero(priority < cutoff)]
             if not len(chosen):
                 return Pass(math.inf, dropped, None)
@@ -86,7 +91,7 @@ class Search:
     def follow(self, start: int, joint_orders: Bools) -> float:
         """Return the cost of given joint orders from period `start` on."""
         space, paid, cost = self.space, 0.0, math.inf
-        state = space.start(start)
+        state = space.start(start, 1)
         for period in range(start, space.periods):
             cost = space.wait(period, state)[int(joint_orders[period]), 0]
             if joint_orders[period]:
@@ -116,10 +121,16 @@ class Search:
         if len(tied := np.flatnonzero(np.diff(bounds) <= self._tie) + 1):
             kept = np.delete(kept, tied[beaten(tied - 1, tied)])
         for shared in _SHARED_BY_MANY if is_many else _SHARED_BY_FEW:
+            if self._resting.get(shared):
+                self._resting[shared] -= 1
+                continue
             recent = history[kept] & (2**shared - 1)
             _, best, group = np.unique(recent, return_index=True, return_inverse=True)
             rivals = kept[best[group]]
             tried = np.flatnonzero((rivals != kept) & (rivals != last_rival[kept]) & is_due[kept])
             if len(tried):
-                kept = np.delete(kept, tried[beaten(rivals[tried], kept[tried])])
+                lost = tried[beaten(rivals[tried], kept[tried])]
+                kept = np.delete(kept, lost)
+                if len(tried) > _TRIES_PER_HIT * (len(lost) + 1):
+                    self._resting[shared] = 6  # periods
         return kept

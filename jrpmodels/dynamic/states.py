@@ -138,15 +138,16 @@ class StateSpace:
             _BlockStates(block_lots, skips[:, block.items], shares[:, block.items], control)
             for block, block_lots in zip(network.blocks, lots, strict=True)
         ]
-        self._capacity = 1
+        self._capacity = self._most_states = 1
 
     def relax_prefixes(self) -> None:
         """Let a search start in any period, from what the items would do alone until then."""
         for block in self._blocks:
             block.relax_prefixes()
 
-    def start(self, period: int) -> Ints:
+    def start(self, period: int, most_states: int) -> Ints:
         """Return the one state from which a search starts. All others are forgotten."""
+        self._most_states = most_states
         for block in self._blocks:
             block.pool[:, 0] = block.entries[period]
         return np.zeros(1, dtype=np.int64)
@@ -162,7 +163,7 @@ class StateSpace:
     def order(self, period: int, states: Ints, parents: Ints, keep: Ints) -> Ints:
         """After `wait`, return new states: `states[parents]` with an order. `keep` stay in use."""
         if len(keep) + len(parents) > self._capacity:
-            self._capacity = int(1.3 * (len(keep) + len(parents))) + 8
+            self._capacity = min(2 * (len(keep) + len(parents)) + 8, self._most_states)
             for block in self._blocks:
                 block.grow(self._capacity)
         in_use = np.zeros(self._capacity, dtype=bool)

@@ -62,5 +62,10 @@ def comparison_record(comparison: Comparison) -> dict[str, Any]:
 
 def check_record(checked: PlanCheck) -> dict[str, Any]:
     """Return the object that `check --json` prints for a feasible plan."""
-    verdict = {"feasible": True, "optimum": checked.optimum, "extra_cost": checked.extra_cost}
+    verdict = {
+        "feasible": True,
+        "optimum": checked.optimum,
+        "extra_cost": checked.extra_cost,
+        "edit_cost": checked.edit_cost,
+    }
     return verdict | result_record(checked.result)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from jrpmodels.control import ProgressCallback
-from jrpmodels.results import Outcome, Result, Status, judged
+from jrpmodels.results import PROOF_TOLERANCE, Outcome, Result, Status, judged
 from jrpmodels.solving import Problem, evaluate, solve
 from jrpmodels.table import Displayed, Table, money, percent
 
@@ -16,6 +16,12 @@ class PlanCheck(Displayed):
 
     result: Result[Any]
     best: Result[Any]
+    saved_cost: float | None
+
+    @property
+    def edit_cost(self) -> float | None:
+        """What the plan costs above the cost that its file recorded."""
+        return None if self.saved_cost is None else self.result.cost - self.saved_cost
 
     @property
     def optimum(self) -> float | None:
@@ -42,13 +48,25 @@ class PlanCheck(Displayed):
                 f"{'more' if self.extra_cost >= 0 else 'less'} than {best}; its gap to the lower "
                 f"bound {money(self.result.lower_bound)} is {percent(self.result.gap)}."
             )
-        return [Table(["", "this plan", best, "difference"], rows, title=verdict)]
+        notes = []
+        if self.edit_cost and abs(self.edit_cost) > PROOF_TOLERANCE * self.result.cost:
+            notes.append(
+                f"The edits {'cost' if self.edit_cost > 0 else 'save'} {money(abs(self.edit_cost))}"
+                f": the plan was saved at {money(self.saved_cost)}."
+            )
+        return [Table(["", "this plan", best, "difference"], rows, verdict, notes)]
 
 
 def check_plan(
-    problem: Problem, decision: Any, time_limit: float | None, progress: ProgressCallback | None
+    problem: Problem,
+    decision: Any,
+    saved_cost: float | None,
+    time_limit: float | None,
+    progress: ProgressCallback | None,
 ) -> PlanCheck:
     """Cost a plan or policy, then solve the problem to see how good it is."""
     solution = evaluate(problem, decision)
     best = solve(problem, time_limit=time_limit, progress=progress)
-    return PlanCheck(judged("check", solution, Outcome(None, best.lower_bound), best.runtime), best)
+    return PlanCheck(
+        judged("check", solution, Outcome(None, best.lower_bound), best.runtime), best, saved_cost
+    )

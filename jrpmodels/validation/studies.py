@@ -13,7 +13,7 @@ from jrpmodels import checks
 from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, ProgressCallback
 from jrpmodels.errors import InputError, JRPWarning
 from jrpmodels.files.atomic import replacing
-from jrpmodels.files.formula_guard import guarded
+from jrpmodels.files.formula_guard import csv_text, guarded
 from jrpmodels.files.reading import SUFFIXES, read
 from jrpmodels.methods import Kind, methods_for
 from jrpmodels.results import Status, relative_gap
@@ -21,7 +21,7 @@ from jrpmodels.solving import Heuristic, Problem, kind_of, lower_bound, solve
 from jrpmodels.table import Displayed, Table, printable
 from jrpmodels.validation.comparison import Failure, attempt, check_consistency, named_methods
 from jrpmodels.validation.generators import Case
-from jrpmodels.validation.study_file import RESULT_COLUMNS, Row, StudyFile, csv_text, study_key
+from jrpmodels.validation.study_file import RESULT_COLUMNS, Row, StudyFile, study_key
 from jrpmodels.validation.summary import summarise, summary_table
 from jrpmodels.validation.workers import as_finished
 

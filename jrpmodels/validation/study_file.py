@@ -8,7 +8,6 @@ import csv
 import functools
 import hashlib
 import inspect
-import io
 import marshal
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -18,7 +17,7 @@ import numpy as np
 
 from jrpmodels.errors import InputError
 from jrpmodels.files.atomic import replacing
-from jrpmodels.files.formula_guard import guarded
+from jrpmodels.files.formula_guard import csv_text
 from jrpmodels.solving import Heuristic, name_of
 from jrpmodels.validation.generators import Case
 
@@ -70,14 +69,6 @@ def _identity(method: Any) -> Any:
 
 def _simple(values: Iterable[Any]) -> list[Any]:
     return [value for value in values if isinstance(value, str | int | float)]
-
-
-def csv_text(rows: Iterable[Iterable[Any]]) -> str:
-    """Return CSV lines in which text stays text and floats keep every digit."""
-    text = io.StringIO()
-    cells = ([guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
-    csv.writer(text, lineterminator="\n").writerows(cells)
-    return text.getvalue()
 
 
 class StudyFile:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import jrpmodels as jrp
-from jrpmodels.dynamic import exact, network, search
+from jrpmodels.dynamic import exact, search
 from tests.oracles import brute_force, general_problem, lively_problem, simulated_cost
 
 
@@ -18,7 +18,8 @@ def strategy(request, monkeypatch):
         monkeypatch.setattr(exact, "_PLAIN_WIDTHS", (1,))
         monkeypatch.setattr(exact, "_SUFFIX_STEP", 2)
         monkeypatch.setattr(exact, "_FIRST_SUFFIX_WIDTH", 2)
-        monkeypatch.setattr(network, "_SEARCH_SAVING", 2)
+        monkeypatch.setattr(exact, "_GROWTH", 2)
+        monkeypatch.setattr(exact, "_WIDE_BLOCK_SAVING", 2)
         monkeypatch.setattr(search, "_FEW_STATES", 3)
 
 

@@ -1,0 +1,101 @@
+"""What the tables of a file hold, before units are converted and a problem is made."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from jrpmodels.errors import InputError
+from jrpmodels.files.formula_guard import unguarded
+from jrpmodels.files.options import ReadOptions, flag, some
+from jrpmodels.files.sheet import Cell, text_of
+from jrpmodels.frozen import Floats
+from jrpmodels.table import counted
+
+UNNAMED = "(unnamed)"
+
+
+@dataclass(frozen=True)
+class Column:
+    """One field's values, with NaN for blanks. The heading may name their unit."""
+
+    heading: str
+    values: Floats
+    place: Callable[[int], str] = str
+
+    def of_items(self, rows: Sequence[int]) -> "Column":
+        """Return the values of some items, which still know where they came from."""
+        return Column(self.heading, self.values[list(rows)], lambda item: self.place(rows[item]))
+
+
+@dataclass
+class Content:
+    """`demand` is items x periods, one per item if `periods` is None, or None in a cost table.
+
+    `items` may repeat. `fields` follow the items, except `joint_cost`, which follows the periods.
+    """
+
+    layout: str
+    items: list[str]
+    periods: list[str] | None = None
+    demand: Floats | None = None
+    time_unit: str | None = None
+    fields: dict[str, Column] = field(default_factory=dict)
+    closed: list[str] = field(default_factory=list)
+    ignored: list[str] = field(default_factory=list)
+    is_certain: bool = True
+
+
+def item_names(
+    cells: Sequence[Cell], place: Callable[[int], str], options: ReadOptions
+) -> list[str]:
+    """Return names as typed. Rows without one are kept, under a name that says so."""
+    spelled = {cell: unguarded(text_of(cell)) or UNNAMED for cell in set(cells)}
+    for mark in filter(spelled.__contains__, ("", "NA", "N/A", "#N/A")):
+        options.notes.append(
+            f"{counted(cells.count(mark), 'row')} without an item name, the first in "
+            f'{place(cells.index(mark))}, kept as "{spelled[mark]}"'
+        )
+    return [spelled[cell] for cell in cells]
+
+
+def numbered_copies(names: Sequence[str]) -> list[str]:
+    """Make names distinct: the second "bolt" becomes "bolt (2)"."""
+    taken, seen, distinct = set(names), Counter[str](), []
+    for name in names:
+        seen[name] += 1
+        copy = name
+        while seen[name] > 1 and (copy := f"{name} ({seen[name]})") in taken:
+            seen[name] += 1
+        taken.add(copy)
+        distinct.append(copy)
+    return distinct
+
+
+def cleaned_demand(
+    demand: Floats, place: Callable[[int, int], str], options: ReadOptions
+) -> Floats:
+    """Apply the rules for blank and negative demand, in place."""
+    if (blank := np.isnan(demand)).any():
+        first = place(*divmod(int(blank.argmax()), blank.shape[1])).removesuffix(": demand")
+        options.notes.append(
+            f"{counted(int(blank.sum()), 'blank demand cell')} read as 0, the first in {first}"
+        )
+        demand[blank] = 0.0
+    if (negative := demand < 0).any():
+        cell = divmod(int(negative.argmax()), negative.shape[1])
+        if options.negative != "zero":
+            raise InputError(
+                f"{place(*cell)} must be 0 or more, got {demand[cell]:g}; correct it, or count "
+                f"returns as no demand with {flag('negative', 'zero')}"
+            )
+        options.notes.append(f"{counted(int(negative.sum()), 'negative demand')} read as 0")
+        demand[negative] = 0.0
+    return demand
+
+
+def note_totals(names: list[str], options: ReadOptions) -> None:
+    """Say which rows were taken for totals."""
+    if names:
+        options.notes.append(f"totals were left out: {some(list(dict.fromkeys(names)))}")

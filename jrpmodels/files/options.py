@@ -1,0 +1,72 @@
+"""How to read a file where it does not say so itself, and the limits on what is read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from jrpmodels import checks
+from jrpmodels.errors import InputError, TooLargeError
+
+MAX_FILE_BYTES = 256 * 2**20
+MAX_UNPACKED_BYTES = 1024 * 2**20
+MAX_CELLS = 30_000_000
+
+PERIODS_PER_YEAR = {"day": 365, "week": 52, "month": 12, "quarter": 4, "year": 1}
+
+_CHOICES = {
+    "layout": ("rows", "columns", "long"),
+    "decimal": (".", ","),
+    "date_order": ("dmy", "mdy", "as-is"),
+    "negative": ("error", "zero"),
+    "period_length": tuple(PERIODS_PER_YEAR),
+    "holding_per": (*PERIODS_PER_YEAR, "period"),
+}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """`read` documents these. `notes` collects what the user should be told."""
+
+    sheet: str | None = None
+    costs_sheet: str | None = None
+    layout: str | None = None
+    item_column: str | None = None
+    period_column: str | None = None
+    demand_column: str | None = None
+    columns: Mapping[str, str] | None = None
+    item_range: str | None = None
+    period_range: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    negative: str | None = None
+    period_length: str | None = None
+    holding_per: str | None = None
+    notes: list[str] = field(default_factory=list, init=False)
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if value is None or name == "notes":
+                continue
+            if not isinstance(value, Mapping if name == "columns" else str):
+                wanted = "a mapping from fields to headings" if name == "columns" else "text"
+                raise InputError(f"{name} must be {wanted}, got {value!r}")
+            if name in _CHOICES:
+                checks.one_of(name, value, _CHOICES[name])
+
+
+def flag(option: str, value: str = "") -> str:
+    """Name an option as the command line spells it; `read` takes it with underscores."""
+    return f"--{option.replace('_', '-')} {value}".strip()
+
+
+def check_cells(count: float) -> None:
+    """Refuse a table that is too large to hold."""
+    if count > MAX_CELLS:
+        raise TooLargeError(f"the table spans {count:,.0f} cells, past the limit of {MAX_CELLS:,}")
+
+
+def some(names: list[str], shown: int = 4) -> str:
+    """Quote the first few names of a list."""
+    quoted = ", ".join(f'"{name[:60]}"' for name in names[:shown])
+    return quoted + (f" and {len(names) - shown:,} more" if len(names) > shown else "")

@@ -1,0 +1,78 @@
+"""One small problem, and ways to put it in files."""
+
+import datetime
+import io
+import warnings
+
+import jrpmodels as jrp
+
+CLEAN = jrp.DynamicProblem(
+    55,
+    [12, 18.5],
+    1,
+    [[4, 0, 1200], [7, 3, 5]],
+    items=["bolt", "nut"],
+    periods=["Jan", "Feb", "Mar"],
+)
+COSTS = {"joint_cost": 55, "order_cost": [12, 18.5], "holding_cost": 1}
+ROWS = [
+    ["joint_cost", 55],
+    ["item", "order_cost", "holding_cost", "Jan", "Feb", "Mar"],
+    ["bolt", 12, 1, 4, 0, 1200],
+    ["nut", 18.5, 1, 7, 3, 5],
+]
+
+
+def read(content, costs=None, **keywords):
+    """Return the problem and its warnings as one text. "|" stands for a line break."""
+
+    def stream(source):
+        if isinstance(source, str):
+            return io.BytesIO(source.replace("|", "\n").encode())
+        return io.BytesIO(source) if isinstance(source, bytes) else source
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", jrp.JRPWarning)
+        problem = jrp.read(stream(content), stream(costs), **keywords)
+    return problem, "\n".join(str(warning.message) for warning in caught)
+
+
+def workbook(kind, **sheets):
+    """Return the bytes of a workbook, written by a library that the package does not use."""
+    file = io.BytesIO()
+    {"xlsx": _xlsx, "xls": _xls, "ods": _ods}[kind](file, sheets)
+    return file.getvalue()
+
+
+def _xlsx(file, sheets):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(file)
+
+
+def _xls(file, sheets):
+    import xlwt
+
+    book, dated = xlwt.Workbook(), xlwt.easyxf(num_format_str="YYYY-MM-DD")
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for r, row in enumerate(rows):
+            for c, cell in enumerate(row):
+                sheet.write(r, c, cell, *[dated] * isinstance(cell, datetime.date))
+    book.save(file)
+
+
+def _ods(file, sheets):
+    import pandas as pd
+
+    with pd.ExcelWriter(file, engine="odf") as book:
+        for name, rows in sheets.items():
+            pd.DataFrame([dict(enumerate(row)) for row in rows]).to_excel(
+                book, sheet_name=name, header=False, index=False
+            )
