@@ -52,7 +52,7 @@ if __name__ == "__main__":
                 runs.append(in_fresh_process(read, path))
             (memory, seconds), (more_memory, more_seconds) = runs
             print(
-                f"{layout} {suffix}: 10,000 x 104 in {seconds:.2f} s and {memory - idle:.0f} MB; ten "
-                f"times that takes {more_seconds / seconds:.1f} x the time and "
+                f"{layout} {suffix}: 10,000 x 104 in {seconds:.2f} s and {memory - idle:.0f} MB; "
+                f"ten times that takes {more_seconds / seconds:.1f} x the time and "
                 f"{(more_memory - idle) / (memory - idle):.1f} x the memory"
             )

@@ -1,7 +1,8 @@
 """What the tables of a file hold, before units are converted and a problem is made."""
 
+import unicodedata
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -58,6 +59,23 @@ def item_names(
             f'{place(cells.index(mark))}, kept as "{spelled[mark]}"'
         )
     return [spelled[cell] for cell in cells]
+
+
+def folded(name: str) -> str:
+    """Return a name without the differences that a typist hardly sees."""
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+
+
+def note_lookalikes(names: Iterable[str], options: ReadOptions) -> None:
+    """Point out distinct names that may be one item, typed in two ways."""
+    first: dict[str, str] = {}
+    pairs = [
+        (first[key], name) for name in names if first.setdefault(key := folded(name), name) != name
+    ]
+    if pairs:
+        options.notes.append(
+            f"names that differ only in case or form stay separate items, such as {some([*pairs[0]])}"
+        )
 
 
 def numbered_copies(names: Sequence[str]) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from jrpmodels import checks
 from jrpmodels.errors import InputError, TooLargeError
-from jrpmodels.files.content import Column, Content
+from jrpmodels.files.content import Column, Content, folded
 from jrpmodels.files.headings import ITEM_FIELDS, role_of
 from jrpmodels.files.layouts import read_table
 from jrpmodels.files.numbers import NumberReader, looks_numeric
@@ -100,7 +100,7 @@ def demand_part(
             reasons = "".join(f'; in "{name}", {error}' for name, error in list(errors.items())[:3])
             raise InputError(
                 f"cannot tell which of {some(names or [sheet.name for sheet in sheets])} "
-                f"holds the demand, so name it with {flag('sheet')}{'' if names else reasons}"
+                f"holds the demand, so name it with {flag('sheet')}" + ("" if names else reasons)
             )
         chosen = pick(sheets, "sheet", names[0])
     if chosen.name in errors:
@@ -165,9 +165,9 @@ def _matching_rows(
     if items == priced:
         return list(range(len(items)))
     row = {name: index for index, name in enumerate(priced)}
-    folded = {name.casefold(): index for name, index in row.items()}
-    if len(folded) == len(row):
-        row = {name: folded[name.casefold()] for name in items if name.casefold() in folded} | row
+    alike = {folded(name): index for name, index in row.items()}
+    if len(alike) == len(row):
+        row = {name: alike[folded(name)] for name in items if folded(name) in alike} | row
     if missing := list(dict.fromkeys(name for name in items if name not in row)):
         raise InputError(
             f"{source} has no costs for item {some(missing)}; add them, "

@@ -5,7 +5,14 @@ from functools import partial
 import numpy as np
 
 from jrpmodels.errors import InputError
-from jrpmodels.files.content import Column, Content, cleaned_demand, item_names, note_totals
+from jrpmodels.files.content import (
+    Column,
+    Content,
+    cleaned_demand,
+    item_names,
+    note_lookalikes,
+    note_totals,
+)
 from jrpmodels.files.formula_guard import unguarded
 from jrpmodels.files.headings import ITEM_FIELDS, may_be_subtotal, role_of, time_unit
 from jrpmodels.files.numbers import NumberReader
@@ -58,6 +65,7 @@ def read_long(table: Table, roles: Roles, numbers: NumberReader, options: ReadOp
 
     names = item_names([cells[row] for row in rows], lambda k: table.row_place(rows[k]), options)
     items = {name: index for index, name in enumerate(dict.fromkeys(names))}
+    note_lookalikes(items, options)
     distinct = list(dict.fromkeys(labels[row] for row in rows))
     line = timeline(distinct, options)
     if not line.is_dated and options.date_order != "as-is" and len(distinct) > 1:

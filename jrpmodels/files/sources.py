@@ -102,7 +102,13 @@ def _decoded(content: bytes, options: ReadOptions) -> str:
     except UnicodeError as error:
         start = getattr(error, "start", 0)
         line = content.count(b"\n", 0, start) + 1
-        if encoding or re.search(rb"[\x81\x8d\x8f\x90\x9d]", content):
+        if not encoding and re.search(rb"\xc3[\x80-\xbf]|\xe2[\x80\x82][\x80-\xbf]", content):
+            raise InputError(
+                f"line {line} has a byte that does not fit the UTF-8 text around it; retype that "
+                f"line, or name the code page with {flag('encoding')}"
+            ) from None
+        # Western text has neither these bytes nor long runs of accents; other scripts do.
+        if encoding or re.search(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}", content):
             raise InputError(
                 f"line {line} is not {encoding or 'UTF-8'} text; name the code page, "
                 f"as in {flag('encoding', 'cp1250')}"

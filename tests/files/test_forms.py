@@ -87,6 +87,15 @@ def test_encodings(encoding, line_end):
 def test_a_named_code_page():
     content = PLAIN.replace("|", "\n").replace("nut", "śruba").encode("cp1250")
     assert read(content, encoding="cp1250")[0].items[1] == "śruba"
+    with pytest.raises(jrp.InputError, match="line 4 is not UTF-8 text.*--encoding"):
+        read(PLAIN.replace("|", "\n").replace("nut", "гайка").encode("cp1251"))
+    with pytest.raises(jrp.InputError, match="line 3 has a byte that does not fit"):
+        read(PLAIN.replace("|", "\n").replace("nut", "écrou").encode().replace(b"bolt", b"b\xf6lt"))
+
+
+def test_names_typed_in_two_ways_are_pointed_out():
+    _, notes = read("item,period,demand|bolt,1,4|BOLT,2,5", **COSTS)
+    assert 'separate items, such as "bolt", "BOLT"' in notes
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
