@@ -13,8 +13,10 @@ from jrpmodels.dynamic.allocation import verify_split
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InfeasiblePlanError, InputError, JRPError, JRPWarning
+from jrpmodels.examples import example
 from jrpmodels.files.reading import read
 from jrpmodels.files.writing import write
+from jrpmodels.report.page import write_report
 from jrpmodels.results import Bound, Result, Status
 from jrpmodels.solving import evaluate, lower_bound, solve
 from jrpmodels.stationary.policy import Policy
@@ -44,6 +46,7 @@ __all__ = [
     "build_model",
     "compare",
     "evaluate",
+    "example",
     "find_worst_case",
     "lower_bound",
     "read",
@@ -52,6 +55,7 @@ __all__ = [
     "study",
     "verify_split",
     "write",
+    "write_report",
 ]
 
 # Pyomo takes half a second to load, so it waits until one of these is used.

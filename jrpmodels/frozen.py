@@ -1,6 +1,7 @@
 """Array types, and what keeps problems and results read-only, also after pickling."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
@@ -26,9 +27,18 @@ class Frozen:
         for name, value in fields.items():
             self.__dict__[name] = read_only(value) if isinstance(value, np.ndarray) else value
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave out cached values, and keep broadcast arrays as they are.
+
+        Written out in full they would be summed in another order, and a worker's costs would
+        differ from ours in the last digit.
+        """
+        names = getattr(self, "__dataclass_fields__", self.__dict__)
+        return {name: _packed(self.__dict__[name]) for name in names}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # Pickle hands arrays back writable.
-        self._set(**state)
+        # Pickle hands arrays back writable, so they are locked again.
+        self._set(**{k: v.unpacked() if isinstance(v, _Broadcast) else v for k, v in state.items()})
 
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):
@@ -64,6 +74,22 @@ class Details(Frozen, Mapping[str, Any]):
 
     def __repr__(self) -> str:
         return repr(self.__dict__)
+
+
+@dataclass(frozen=True)
+class _Broadcast:
+    values: NDArray[Any]
+    shape: tuple[int, ...]
+
+    def unpacked(self) -> NDArray[Any]:
+        return np.broadcast_to(self.values, self.shape)
+
+
+def _packed(value: Any) -> Any:
+    if isinstance(value, np.ndarray) and value.size and 0 in value.strides:
+        distinct = tuple(slice(None if stride else 1) for stride in value.strides)
+        return _Broadcast(value[distinct], value.shape)
+    return value
 
 
 def _same(left: Any, right: Any) -> bool:

@@ -23,6 +23,7 @@ for _command in (
     bench_commands.worst_case,
     bench_commands.reproduce,
     catalogue_commands.methods,
+    catalogue_commands.example,
 ):
     app.command()(with_groups(guarded(_command)))
 

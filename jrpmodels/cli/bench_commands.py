@@ -6,10 +6,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from jrpmodels import checks
 from jrpmodels.cli.options import AsJson, ReadFlags, TimeLimit
+from jrpmodels.cli.reporting import Report, check_report, save_report
 from jrpmodels.cli.terminal import say, show, working
 from jrpmodels.cli.user_functions import resolve, resolve_all
 from jrpmodels.control import DEFAULT_TIME_LIMIT
@@ -24,6 +25,7 @@ Seed = Annotated[int, Option(help="The same seed gives the same problems.")]
 
 
 def study(
+    context: Context,
     flags: ReadFlags,
     files: Annotated[list[Path] | None, Argument(help="Problem files, or folders of them.")] = None,
     generate: Annotated[
@@ -46,9 +48,11 @@ def study(
     jobs: Annotated[int, Option(help="Local processes.")] = 1,
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    report: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """Run methods over many problems, and summarise their gaps."""
+    check_report(report, files or [], output)
     checks.one_of("--format", summary_format, ["text", "markdown", "latex"])
     if bool(files) == bool(generate) or (factor and not generate):
         raise InputError("give either files and folders, or --generate NAME with any --factor")
@@ -78,6 +82,7 @@ def study(
         )
     record = {"rows": found.rows, "summary": found.summary()}
     show(found.to_text(summary_format), lambda: record, as_json)
+    save_report(found, report, context)
 
 
 def _levels(factors: list[str]) -> dict[str, list[Any]]:

@@ -1,8 +1,18 @@
 """The commands that list what the package offers."""
 
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from jrpmodels import examples
 from jrpmodels.cli.options import AsJson
-from jrpmodels.cli.terminal import show
+from jrpmodels.cli.terminal import say, show
+from jrpmodels.errors import InputError
+from jrpmodels.files.json_format import problem_record
+from jrpmodels.files.writing import problem_csv, write
 from jrpmodels.methods import METHODS
+from jrpmodels.report.wording import size_in_words
 from jrpmodels.table import Table
 
 
@@ -12,3 +22,30 @@ def methods(as_json: AsJson = False) -> None:
     rows = [[getattr(method, key) for key in keys] for method in METHODS]
     table = Table(keys, rows, labels=len(keys))
     show(table, lambda: [dict(zip(keys, row, strict=True)) for row in rows], as_json)
+
+
+def example(
+    name: Annotated[str | None, Argument(help="Leave it out to list the examples.")] = None,
+    output: Annotated[Path | None, Option(help="Write it to a new .csv or .json file.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """List the named problems, or print one as a template."""
+    if name is None:
+        if output is not None:
+            raise InputError("--output needs the name of an example")
+        keys = ["name", "size", "source"]
+        rows = [[n, size_in_words(examples.example(n)), s] for n, s in examples.example().items()]
+        show(
+            Table(keys, rows, labels=3),
+            lambda: [dict(zip(keys, row, strict=True)) for row in rows],
+            as_json,
+        )
+        return
+    problem = examples.example(name)
+    if output is None:
+        show(problem_csv(problem).rstrip("\n"), lambda: problem_record(problem), as_json)
+    elif output.exists():
+        raise InputError(f"{output}: exists, and may hold your own data by now; name another file")
+    else:
+        write(problem, output)
+        say(f"wrote {output}")

@@ -3,20 +3,21 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Exit, Option
+from typer import Argument, Context, Exit, Option
 
 from jrpmodels import solving
 from jrpmodels.cli.options import AsJson, ProblemFile, Solver, TimeLimit
+from jrpmodels.cli.reporting import Report, check_report, save_report
 from jrpmodels.cli.terminal import FAILED, INTERRUPTED, say, show, working
 from jrpmodels.cli.user_functions import resolve, resolve_all
 from jrpmodels.control import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
 from jrpmodels.errors import InfeasiblePlanError, InputError, JRPError, SolverError
+from jrpmodels.files import records
 from jrpmodels.files.atomic import check_target, replacing
 from jrpmodels.files.options import ReadOptions
 from jrpmodels.files.plan_reading import read_plan
 from jrpmodels.files.writing import PLAN_SUFFIXES, checked_suffix, write
 from jrpmodels.mip import FORMULATIONS
-from jrpmodels.report import records
 from jrpmodels.results import Result, Status, bounds_table
 from jrpmodels.stationary.wildeman import VARIANTS
 from jrpmodels.validation import comparison
@@ -24,6 +25,7 @@ from jrpmodels.validation.plan_check import check_plan
 
 
 def compare(
+    context: Context,
     source: ProblemFile,
     method: Annotated[
         list[str] | None, Option(help="A name or file.py:function; repeatable. Default: all.")
@@ -33,9 +35,11 @@ def compare(
     ] = None,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     solver: Solver = None,
+    report: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """Show heuristics beside the lower bounds and the optimum."""
+    check_report(report, source.inputs)
     with working("compare") as progress:
         found = comparison.compare(
             source.read(),
@@ -46,11 +50,13 @@ def compare(
             progress=progress,
         )
     show(found, lambda: records.comparison_record(found), as_json)
+    save_report(found, report, context)
     if comparison.INTERRUPTED_NOTE in found.notes:
         raise Exit(INTERRUPTED)
 
 
 def solve(
+    context: Context,
     source: ProblemFile,
     method: Annotated[
         str, Option(help="One of `jrpmodels methods`, or file.py:function.")
@@ -70,9 +76,11 @@ def solve(
     table: Annotated[
         str | None, Option(help="What a CSV holds: orders, plan, stock or costs.")
     ] = None,
+    report: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """Find one plan or policy."""
+    check_report(report, source.inputs)
     if output is not None:
         check_target(output, source.inputs)
         checked_suffix(output, PLAN_SUFFIXES)
@@ -97,6 +105,7 @@ def solve(
     if output is not None:
         write(result, output, table)
         say(f"wrote {output}")
+    save_report(result, report, context)
     if result.status is Status.INTERRUPTED:
         raise Exit(INTERRUPTED)
 

@@ -19,7 +19,7 @@ from jrpmodels.errors import (
     JRPError,
     JRPWarning,
 )
-from jrpmodels.report.records import to_json
+from jrpmodels.files.records import to_json
 from jrpmodels.results import relative_gap
 from jrpmodels.table import money, percent, printable
 

@@ -146,9 +146,6 @@ class DynamicProblem(Frozen):
                 f"{amount(self._need[item, too_early[item]].sum())} higher"
             )
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: self.__dict__[name] for name in self.__dataclass_fields__}
-
     def __repr__(self) -> str:
         items, periods = self.shape
         return f"DynamicProblem({counted(items, 'item')}, {counted(periods, 'period')})"

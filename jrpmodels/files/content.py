@@ -74,7 +74,8 @@ def note_lookalikes(names: Iterable[str], options: ReadOptions) -> None:
     ]
     if pairs:
         options.notes.append(
-            f"names that differ only in case or form stay separate items, such as {some([*pairs[0]])}"
+            "names that differ only in case or form stay separate items, "
+            f"such as {some([*pairs[0]])}"
         )
 
 

@@ -93,7 +93,7 @@ def demand_part(
             errors[sheet.name] = error
     sure = [name for name, part in parts.items() if part.content.is_certain]
     if chosen is None:
-        # A faulty sheet called "Demand" must not make way for a sound one that holds something else.
+        # A faulty sheet called "Demand" must not make way for a sound one with other data.
         called = [sheet.name for sheet in sheets if role_of(sheet.name) == "demand"]
         names = called or sure or ([] if errors and parts else list(parts))
         if len(names) != 1:

@@ -12,8 +12,8 @@ from jrpmodels.dynamic.plan import Plan
 from jrpmodels.errors import InputError, TooLargeError
 from jrpmodels.files.formula_guard import csv_text
 from jrpmodels.files.json_format import FORMAT_VERSION
+from jrpmodels.files.records import result_record, to_json
 from jrpmodels.frozen import Floats
-from jrpmodels.report.records import result_record, to_json
 from jrpmodels.results import Result
 
 STOCK_CORNER = "stock of item"

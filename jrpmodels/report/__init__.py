@@ -1,1 +1,1 @@
-"""Results as JSON, plots and pages."""
+"""Results in words, and as HTML pages."""

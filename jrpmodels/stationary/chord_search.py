@@ -5,6 +5,7 @@ between two evaluated cycles therefore lies below it, and bounds the cost of eve
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -123,8 +124,10 @@ class _Search:
             stopped = Status.INTERRUPTED
         cost, cycle = self._best
         bound = min(proved, cost, waiting[:, 0].min(initial=math.inf))
-        details = {"search_range": (low, high), "evaluations": self._evaluations}
-        fixed_cycle = None if self._step is None else cycle
+        details: dict[str, Any] = {"search_range": (low, high), "evaluations": self._evaluations}
+        fixed_cycle = None
+        if self._step is not None:
+            fixed_cycle, details["base_period"] = cycle, self._step
         return self._costs.outcome(
             self._costs.multipliers(cycle), fixed_cycle, bound, stopped, details
         )

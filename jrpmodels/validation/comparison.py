@@ -50,9 +50,12 @@ class Comparison(Frozen, Displayed):
     @property
     def optimum(self) -> float | None:
         """The optimal cost, or None unless it was proved."""
-        return min((r.cost for r in self._runs() if r.status is Status.OPTIMAL), default=None)
+        return min(
+            (r.cost for r in self.every_result() if r.status is Status.OPTIMAL), default=None
+        )
 
-    def _runs(self) -> list[Result[Any]]:
+    def every_result(self) -> list[Result[Any]]:
+        """Return `results`, and `reference` too if it is not among them."""
         listed = self.reference is None or any(r is self.reference for r in self.results)
         return [*self.results, *([] if listed or self.reference is None else [self.reference])]
 
@@ -78,7 +81,7 @@ class Comparison(Frozen, Displayed):
                 else f"{result.solution.cycle:.6g}",
                 seconds(result.runtime),
             ]
-            for result in self._runs()
+            for result in self.every_result()
         ]
         rows += [[failure.method, "failed", *"-----"] for failure in self.failures]
         failed = [f"{failure.method} failed: {failure.message}" for failure in self.failures]
@@ -88,10 +91,10 @@ class Comparison(Frozen, Displayed):
         ]
 
     def _verdicts(self) -> list[str]:
-        provers = [r.method for r in self._runs() if r.status is Status.OPTIMAL]
+        provers = [r.method for r in self.every_result() if r.status is Status.OPTIMAL]
         lines = [
             f"{r.method}: {r.status.value}, with lower bound {money(r.lower_bound)}"
-            for r in self._runs()
+            for r in self.every_result()
             if r.status not in (Status.OPTIMAL, Status.FEASIBLE)
         ]
         if not provers:

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import jrpmodels as jrp
+from jrpmodels.validation import generators
 
 FIELDS = {
     "joint_cost": 55,
@@ -62,6 +63,13 @@ def test_problems_and_results_stay_frozen_through_pickle():
             array[0, 0] = 1
     with pytest.raises(dataclasses.FrozenInstanceError):
         problem.joint_cost = 1
+
+
+def test_a_pickled_problem_gives_the_same_digits():
+    for seed in range(30):
+        problem = generators.joneja(seed)
+        copy = pickle.loads(pickle.dumps(problem))
+        assert jrp.solve(copy, "independent").cost == jrp.solve(problem, "independent").cost
 
 
 def test_replace_makes_a_checked_variation():

@@ -1,0 +1,17 @@
+"""Examples in the docs write files, so each runs in a scratch folder."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+os.environ.setdefault("MPLBACKEND", "Agg")
+
+
+@pytest.fixture(autouse=True)
+def _scratch_folder_for_docs(request):
+    if request.node.path.suffix == ".md":
+        folder = request.getfixturevalue("tmp_path")
+        shutil.copytree(Path(__file__).with_name("examples"), folder / "examples")
+        request.getfixturevalue("monkeypatch").chdir(folder)

@@ -1,0 +1,14 @@
+"""Plots. Each takes matplotlib axes, or makes its own, and returns them."""
+
+from jrpmodels.plots.gaps import comparison, gap_distribution
+from jrpmodels.plots.plans import joint_cost_sweep, order_calendar, stock
+from jrpmodels.plots.policies import cost_curve
+
+__all__ = [
+    "comparison",
+    "cost_curve",
+    "gap_distribution",
+    "joint_cost_sweep",
+    "order_calendar",
+    "stock",
+]

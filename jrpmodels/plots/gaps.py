@@ -1,0 +1,89 @@
+"""Plots of how far methods are from the optimum."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter
+
+from jrpmodels.plots import style
+from jrpmodels.results import relative_gap
+from jrpmodels.table import percent
+from jrpmodels.validation.comparison import Comparison
+from jrpmodels.validation.studies import Study
+
+
+def comparison(found: Comparison, ax: Axes | None = None) -> Axes:
+    """Show each method above the optimum, and each bound below it."""
+    runs = style.expected(found, Comparison).every_result()
+    best = (
+        found.optimum if found.optimum is not None else min((run.cost for run in runs), default=0)
+    )
+    rows = [(run.method, run.cost) for run in sorted(runs, key=lambda run: -run.cost)]
+    rows += [(f"{b.method} bound", b.value) for b in sorted(found.bounds, key=lambda b: -b.value)]
+    gaps = np.array([100 * (relative_gap(value, best) or 0.0) for _, value in rows])
+    ax, places = style.axes_for(ax, height=1.4 + 0.27 * len(rows)), np.arange(len(rows))
+    ax.hlines(places, 0, gaps, color=style.PALE, linewidth=3)
+    handles: list[Any] = [
+        *ax.plot(gaps[: len(runs)], places[: len(runs)], "o", color=style.BLUE),
+        *ax.plot(
+            gaps[len(runs) :],
+            places[len(runs) :],
+            "D",
+            color=style.VERMILION,
+            markerfacecolor="white",
+        ),
+        ax.axvline(0, color=style.INK, linewidth=1, zorder=1),
+    ]
+    for place, gap in zip(places.tolist(), gaps.tolist(), strict=True):
+        is_left = place >= len(runs)
+        ax.annotate(
+            percent(gap / 100, 2),
+            (gap, place),
+            (-8 if is_left else 8, 0),
+            textcoords="offset points",
+            horizontalalignment="right" if is_left else "left",
+            verticalalignment="center",
+            fontsize="small",
+        )
+    reference = "the optimum" if found.optimum is not None else "the best cost found"
+    _gap_axis(ax, f"distance from {reference}", [name for name, _ in rows], gaps.max(initial=0))
+    ax.margins(x=0.14)
+    style.legend_above(ax, handles, ["method", "lower bound", reference])
+    return ax
+
+
+def gap_distribution(found: Study, ax: Axes | None = None) -> Axes:
+    """Show each method's gaps: quartiles, full range and mean."""
+    gaps: dict[str, list[float]] = {}
+    for row in style.expected(found, Study).rows:
+        gaps.setdefault(row["method"], []).extend([] if row["gap"] is None else [100 * row["gap"]])
+    ax = style.axes_for(ax, height=1.4 + 0.34 * len(gaps))
+    parts = ax.boxplot(
+        [values or [np.nan] for values in gaps.values()],
+        positions=range(len(gaps)),
+        orientation="horizontal",
+        whis=(0, 100),
+        widths=0.55,
+        showmeans=True,
+        patch_artist=True,
+        boxprops={"facecolor": style.PALE},
+        medianprops={"color": style.INK, "linewidth": 2},
+        meanprops={"marker": "D", "markerfacecolor": "white", "markeredgecolor": style.VERMILION},
+    )
+    references = " or the ".join(dict.fromkeys(row["against"] for row in found.rows))
+    largest = max((max(values, default=0) for values in gaps.values()), default=0)
+    _gap_axis(ax, f"gap to the {references}", list(gaps), largest)
+    handles = [parts[name][0] for name in ("boxes", "medians", "means", "whiskers")]
+    style.legend_above(ax, handles, ["middle half", "median", "mean", "range"])
+    return ax
+
+
+def _gap_axis(ax: Axes, label: str, names: list[str], largest: float) -> None:
+    # A baseline at 150% would otherwise squeeze every serious method into one point.
+    if largest > 25:
+        ax.set_xscale("symlog", linthresh=1)
+        label += " (logarithmic beyond 1%)"
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}%"))
+    ax.set(xlabel=label, ylim=(len(names) - 0.4, -0.6))
+    ax.set_yticks(range(len(names)), [style.literal(name) for name in names])

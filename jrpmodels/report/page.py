@@ -1,0 +1,170 @@
+"""A result, comparison or study as one HTML page that needs no network."""
+
+import base64
+import io
+import os
+import platform
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from jrpmodels.dynamic.plan import Plan
+from jrpmodels.errors import InputError
+from jrpmodels.files.atomic import replacing
+from jrpmodels.files.plan_writing import plan_tables
+from jrpmodels.files.writing import checked_suffix
+from jrpmodels.report import wording
+from jrpmodels.results import Bound, Result, Status
+from jrpmodels.solving import lower_bound
+from jrpmodels.table import Table, amount, money
+from jrpmodels.validation.comparison import Comparison
+from jrpmodels.validation.studies import Study
+
+PAGE_SUFFIXES = (".html", ".htm")
+
+_ROWS_SHOWN = 2_000
+_BOUND_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class _Section:
+    title: str
+    tables: list[Table] = field(default_factory=list)
+    figures: list[tuple[str, str]] = field(default_factory=list)
+
+
+def write_report(
+    what: Result[Any] | Comparison | Study,
+    path: str | os.PathLike[str],
+    settings: Mapping[str, object] | None = None,
+) -> None:
+    """Write a self-contained page. `settings` are listed with the versions, to reproduce it."""
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    checked_suffix(Path(path), PAGE_SUFFIXES)
+    if isinstance(what, Result):
+        title, answer, sections = _result_page(what)
+    elif isinstance(what, Comparison):
+        title, answer, sections = _comparison_page(what)
+    elif isinstance(what, Study):
+        title, answer, sections = _study_page(what)
+    else:
+        raise InputError(f"a report needs a result, comparison or study, got {type(what).__name__}")
+    packages = ("jrpmodels", "numpy", "pyomo", "highspy")
+    facts = {**(settings or {}), "Python": platform.python_version()}
+    facts |= {package: metadata.version(package) for package in packages}
+    rows = [[name, str(value)] for name, value in facts.items()]
+    sections.append(_Section("Settings and versions", [Table(["", ""], rows, labels=2)]))
+    environment = Environment(
+        loader=PackageLoader("jrpmodels.report", "."), autoescape=True, undefined=StrictUndefined
+    )
+    page = environment.get_template("page.html").render(
+        title=title, answer=answer, sections=sections
+    )
+    with replacing(Path(path)) as scratch:
+        scratch.write_text(page, encoding="utf-8", errors="backslashreplace")
+
+
+_Page = tuple[str, list[str], list[_Section]]
+
+
+def _result_page(result: Result[Any]) -> _Page:
+    problem, is_plan = result.solution.problem, isinstance(result.solution, Plan)
+    names = ["dual", "allocation"] if is_plan else ["relaxation", "independent"]
+    bounds = [lower_bound(problem, name, time_limit=_BOUND_SECONDS) for name in names]
+    best = max(result.lower_bound or 0.0, *(bound.value for bound in bounds))
+    return (
+        f"{'Order plan' if is_plan else 'Order policy'} for {wording.size_in_words(problem)}",
+        wording.answer(result, best),
+        [_bounds_section(bounds, result), *_solution_sections(result)],
+    )
+
+
+def _comparison_page(found: Comparison) -> _Page:
+    from jrpmodels import plots
+
+    title, runs = (
+        f"Methods compared on {wording.size_in_words(found.problem)}",
+        found.every_result(),
+    )
+    methods, verdicts = found._tables()
+    table = Table(methods.header, methods.rows, notes=[*methods.notes, *verdicts.notes], labels=2)
+    if not runs:
+        return title, ["No method gave a solution."], [_Section("Methods", [table])]
+    best = min(runs, key=lambda run: (run.status is not Status.OPTIMAL, run.cost))
+    bound = max([run.lower_bound or 0.0 for run in runs] + [each.value for each in found.bounds])
+    height = 1.4 + 0.27 * (len(runs) + len(found.bounds))
+    figure = _figure(plots.comparison, found, "Methods and bounds, against the optimum.", height)
+    return (
+        title,
+        [*wording.answer(best, bound), f"It was found by {best.method}."],
+        [
+            _bounds_section(list(found.bounds), best),
+            _Section("Methods", [table], [figure]),
+            *_solution_sections(best),
+        ],
+    )
+
+
+def _study_page(found: Study) -> _Page:
+    from jrpmodels import plots
+
+    height = 1.4 + 0.34 * len(found.summary())
+    figure = _figure(plots.gap_distribution, found, "The gaps of each method.", height)
+    sections = [_Section("Gaps", figures=[figure]), _Section("Summary", list(found._tables()))]
+    return "A study of heuristics", wording.study_answer(found), sections
+
+
+def _bounds_section(bounds: list[Bound], result: Result[Any]) -> _Section:
+    rows = [[b.method, wording.BOUND_MEANINGS[b.method], money(b.value)] for b in bounds]
+    if result.lower_bound is not None:
+        meaning = "What this method proved on its way to the solution."
+        rows.insert(0, [result.method, meaning, money(result.lower_bound)])
+    notes = ["No solution can cost less than a lower bound, so the highest one says the most."]
+    return _Section(
+        "Lower bounds", [Table(["bound", "meaning", "value"], rows, notes=notes, labels=2)]
+    )
+
+
+def _solution_sections(result: Result[Any]) -> list[_Section]:
+    from jrpmodels import plots
+
+    solution, tables = result.solution, plan_tables(result)
+    if isinstance(solution, Plan):
+        height = min(6.0, 1.8 + 0.22 * len(solution.problem.items))
+        figures = [
+            _figure(plots.order_calendar, result, "When each item is ordered.", height),
+            _figure(plots.stock, result, "Stock over time.", 3.6),
+        ]
+        title, (header, *rows), labels = "The plan", tables["orders"], 2
+    else:
+        caption = "The least cost at each basic cycle."
+        figures = [_figure(plots.cost_curve, result, caption, 4.6)] if solution.cost else []
+        title, (_, header, *rows), labels = "The policy", tables["policy"], 1
+    shown = [[c if isinstance(c, str) else amount(c) for c in row] for row in rows[:_ROWS_SHOWN]]
+    notes = [f"The first {_ROWS_SHOWN:,} of {len(rows):,} rows; --output writes them all."]
+    listing = Table(header, shown, notes=notes * (len(rows) > _ROWS_SHOWN), labels=labels)
+    return [
+        _Section("Pictures", figures=figures),
+        _Section(title, [*result._tables()[:2], listing]),
+    ]
+
+
+def _figure(plot: Callable[..., Any], source: Any, caption: str, height: float) -> tuple[str, str]:
+    """Draw without pyplot, which would open windows and keep the figure alive."""
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    figure, image = Figure((8, height), layout="constrained"), io.BytesIO()
+    # Text stays text, so the browser finds a font for names in any script.
+    with (
+        rc_context({"svg.fonttype": "none", "svg.hashsalt": "jrpmodels"}),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        plot(source, ax=figure.add_subplot())
+        figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
+    return base64.b64encode(image.getvalue()).decode(), caption

@@ -1,0 +1,77 @@
+"""The answer in words, for readers who will not look at the tables."""
+
+from typing import Any
+
+from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.results import Result, Status
+from jrpmodels.solving import Problem, solve
+from jrpmodels.table import counted, money, percent
+from jrpmodels.validation.studies import Study
+
+BOUND_MEANINGS = {
+    "lp": "The cheapest plan if orders could be placed in fractions.",
+    "dual": "Each item planned alone, paying a carefully chosen share of the joint cost.",
+    "allocation": "Each item planned alone, with shares from the cost-covering heuristic.",
+    "relaxation": "The cheapest policy if multipliers need not be whole numbers.",
+    "independent": "Each item at its own best order size, with no joint cost at all.",
+}
+
+
+def size_in_words(problem: Problem) -> str:
+    """Return "8 items over 26 periods"."""
+    items = counted(len(problem.items), "item")
+    if isinstance(problem, DynamicProblem):
+        return f"{items} over {counted(len(problem.periods), 'period')}"
+    return f"{items} with constant demand"
+
+
+def separate_cost(problem: Problem) -> float:
+    """Return the cost if each item is ordered alone, and pays the joint cost every time."""
+    if isinstance(problem, DynamicProblem):
+        return float(solve(problem, "independent").details["separate_cost"])
+    fixed = problem.joint_cost + problem.order_cost
+    return float(((2 * fixed * problem.holding_cost * problem.demand) ** 0.5).sum())
+
+
+def answer(result: Result[Any], bound: float) -> list[str]:
+    """Say what a solution costs, what it saves, and how far from the optimum it can be."""
+    solution, cost = result.solution, result.cost
+    if isinstance(solution.problem, DynamicProblem):
+        noun, orders = "plan", counted(len(solution.order_periods), "joint order")
+        opening = f"The plan costs {money(cost)}, with {orders}."
+    else:
+        noun = "policy"
+        opening = f"The policy costs {money(cost)} per unit of time, "
+        opening += f"with a basic cycle of {solution.cycle:.4g}."
+    alone = separate_cost(solution.problem)
+    share = percent(abs(alone - cost) / alone if alone else 0.0, 1)
+    saving = (
+        f"That is {money(abs(alone - cost))} ({share}) {'less' if cost <= alone else 'more'} than "
+        f"ordering each item independently, which costs {money(alone)}."
+    )
+    if result.status is Status.OPTIMAL or cost <= bound:
+        grid = result.details.get("base_period")
+        among = f" whose cycle is a whole multiple of {grid:g}" if grid else ""
+        return [opening, saving, f"It is proved optimal: no {noun}{among} costs less."]
+    quality = f"It is not proved optimal. No {noun} costs less than {money(bound)}"
+    if bound > 0:
+        # Round up, since this is a promise.
+        quality += f", so it is at most {percent(cost / bound - 1 + 5e-6)} above the optimum"
+    stopped = "" if result.status is Status.FEASIBLE else f" The search ended with {result.status}."
+    return [opening, saving, f"{quality}.{stopped}"]
+
+
+def study_answer(found: Study) -> list[str]:
+    """Say which method came closest, and to what."""
+    records = found.summary()
+    whole = [r for r in records if r["mean_gap"] is not None and not r["without_gap"]]
+    problems = counted(records[0]["problems"], "problem")
+    if not whole:
+        return [f"No method has a gap on all {problems}."]
+    best = min(whole, key=lambda record: record["mean_gap"])
+    return [
+        f"On {problems}, {best['method']} comes closest, with a mean gap of "
+        f"{percent(best['mean_gap'], 2)} and a largest gap of {percent(best['largest_gap'], 2)}.",
+        f"Its gaps are measured against a proved optimum on {best['against_optimum']:,} of them, "
+        f"and against a lower bound on {best['against_bound']:,}.",
+    ]
