@@ -38,9 +38,9 @@ def best_split(
         return allocation_split(net), None
     try:
         network = Network(net, longest_lots(net, control), control, block_saving=2_500)
+        ascent, stopped = Ascent(network, control, heartbeat), None
     except Stopped as stop:
         return allocation_split(net), stop.status
-    ascent, stopped = Ascent(network, control, heartbeat), None
     try:
         ascent.cool(0.15, 0.01, sweeps=14)
         if not _meets_a_plan(network.net, ascent.shares):
@@ -69,10 +69,12 @@ class Ascent:
         self._scale = _cost_scales(network)
         start = whole_split(net, np.broadcast_to(self._scale, net.demand.shape))
         lots, skips = network.reduced_costs(network.cost_to_go(start))
-        self._lots = [
-            np.minimum(lot / self._scale[block.items], _FAR).astype(np.float32)
-            for block, lot in zip(network.blocks, lots, strict=True)
-        ]
+        self._lots: list[Singles] = []
+        for block in network.blocks:
+            control.check_time()
+            lot = lots.pop(0)  # each block's doubles are freed as soon as they are converted
+            lot /= self._scale[block.items]
+            self._lots.append(np.minimum(lot, _FAR, out=lot).astype(np.float32))
         self._skips = np.minimum(skips / self._scale, _FAR).astype(np.float32)
         self._has_skips = np.count_nonzero(network.can_skip, axis=1).tolist()
         self._shares: Singles = (start / self._scale).astype(np.float32)

@@ -37,7 +37,7 @@ class Network:
     def __init__(self, net: NetProblem, lengths: Ints, control: Control, block_saving: int) -> None:
         widths = np.maximum(lengths.max(axis=0), 1)
         self.rank = np.argsort(widths, kind="stable")
-        self.net, self.constant = net.only(self.rank), net.constant
+        self.net, self.constant, self._control = net.only(self.rank), net.constant, control
         self.can_skip: Bools = self.net.demand == 0
         spans = _group(widths[self.rank], block_saving)
         self.cells = sum(width * (items.stop - items.start) for items, width in spans)
@@ -75,6 +75,7 @@ class Network:
         start = np.where(np.isfinite(to_go[:periods]), to_go[:periods], 0.0)
         lots = []
         for block in self.blocks:
+            self._control.check_time()
             windows = np.lib.stride_tricks.sliding_window_view(
                 to_go[1:, block.items], block.width, axis=0
             )

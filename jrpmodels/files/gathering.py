@@ -92,6 +92,9 @@ def demand_part(
         except InputError as error:
             errors[sheet.name] = error
     sure = [name for name, part in parts.items() if part.content.is_certain]
+    # Beside demand by period, a column of yearly demand does not stop a sheet from holding costs.
+    if chosen is None or (chosen.name in parts and parts[chosen.name].content.periods):
+        sure = [name for name in sure if parts[name].content.periods] or sure
     if chosen is None:
         # A faulty sheet called "Demand" must not make way for a sound one with other data.
         called = [sheet.name for sheet in sheets if role_of(sheet.name) == "demand"]

@@ -126,8 +126,7 @@ def _grid(moments: list[Moment], example: str) -> _Grid | None:
     if scale == "month":
         return _month_grid(positions)
     if scale == "month name":
-        months = _month_grid(_unwrapped(positions, 12))
-        return _stepped(_unwrapped(positions, 12), (3, 6), lambda m: MONTHS[m % 12], months.unit)
+        return _month_grid(_unwrapped(positions, 12), lambda month: MONTHS[month % 12])
     if scale == "quarter":
         return _Grid(positions, lambda q: f"{q // 4}-Q{q % 4 + 1}", "quarter")
     if scale == "week":

@@ -102,7 +102,7 @@ def test_names_typed_in_two_ways_are_pointed_out():
 def test_workbooks(kind):
     assert read(workbook(kind, Data=ROWS))[0] == CLEAN
     costs = [["Fixed cost per truck:", "", 55], [""], *([*row[:3], 9] for row in ROWS[1:])]
-    costs[2][3] = "Pallet size"
+    costs[2][3] = "Annual demand" if kind == "xls" else "Pallet size"
     months = [datetime.date(2024, month, 1) for month in (1, 2, 3)]
     demand = [["", *months], *([row[0], *row[3:]] for row in ROWS[2:])]
     problem, _ = read(workbook(kind, Notes=[["Read me"]], Parameters=costs, Sales=demand))
