@@ -8,7 +8,7 @@ import numpy as np
 
 from jrpmodels.errors import InputError
 from jrpmodels.files.content import Column, Content, numbered_copies
-from jrpmodels.files.headings import time_unit
+from jrpmodels.files.headings import mentions_scale, time_unit
 from jrpmodels.files.moments import same_period
 from jrpmodels.files.options import PERIODS_PER_YEAR, ReadOptions, flag, some
 from jrpmodels.files.roles import span
@@ -64,6 +64,10 @@ def problem_fields(
         options.notes.append(f"repeated item names stay separate items, renamed {some(renamed)}")
     fields: dict[str, Any] = {"items": names, "demand": content.demand}
     headings = {role: column.heading for role, column in content.fields.items()}
+    for heading in filter(mentions_scale, [content.demand_heading, *headings.values()]):
+        options.notes.append(
+            f'"{heading}" names a scale, which was not applied; rescale the column'
+        )
     fields |= {role: _checked(role, column, content) for role, column in content.fields.items()}
     if "holding_rate" in fields and "%" in headings["holding_rate"]:
         fields["holding_rate"] = _from_percent(
@@ -149,9 +153,7 @@ def _settle_holding_cost(
     elif unit != own_unit:
         periods = _periods_per(unit, "the holding cost", content, options)
         fields["holding_cost"] = np.asarray(fields["holding_cost"], dtype=float) / periods
-        options.notes.append(
-            f"the holding cost per {unit} was divided by {periods:.6g} to be per {own_unit}"
-        )
+        options.notes.append(f"the holding cost per {unit} was converted to one per {own_unit}")
 
 
 def _periods_per(unit: str, what: str, content: Content, options: ReadOptions) -> float:

@@ -9,12 +9,15 @@ import numpy as np
 
 from jrpmodels.errors import InputError
 from jrpmodels.files.formula_guard import unguarded
+from jrpmodels.files.numbers import is_percentage
 from jrpmodels.files.options import ReadOptions, flag, some
 from jrpmodels.files.sheet import Cell, text_of
 from jrpmodels.frozen import Floats
 from jrpmodels.table import counted
 
 UNNAMED = "(unnamed)"
+
+_NO = ("", "0", "no", "n", "false", "open")
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,9 @@ class Content:
     fields: dict[str, Column] = field(default_factory=dict)
     closed: list[str] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
-    is_certain: bool = True
+    demand_heading: str = ""
+    is_certain: bool = True  # that this is demand, and not a table of something else
+    is_guessed: bool = False  # the layout, since no heading told it
 
 
 def item_names(
@@ -59,6 +64,17 @@ def item_names(
             f'{place(cells.index(mark))}, kept as "{spelled[mark]}"'
         )
     return [spelled[cell] for cell in cells]
+
+
+def filled_down(cells: list[Cell]) -> list[Cell]:
+    """Repeat labels that a report writes only once, at the top of each group of rows."""
+    named = [cell for cell in cells if cell != ""]
+    if not cells or cells[0] == "" or len(set(named)) < len(named):
+        return cells
+    filled: list[Cell] = []
+    for cell in cells:
+        filled.append(filled[-1] if cell == "" else cell)
+    return filled
 
 
 def folded(name: str) -> str:
@@ -114,7 +130,16 @@ def cleaned_demand(
     return demand
 
 
-def note_totals(names: list[str], options: ReadOptions) -> None:
-    """Say which rows were taken for totals."""
-    if names:
-        options.notes.append(f"totals were left out: {some(list(dict.fromkeys(names)))}")
+def is_yes(cell: Cell) -> bool:
+    """Read a cell that marks a period as closed."""
+    return text_of(cell).lower() not in _NO
+
+
+def add_field(content: Content, role: str, column: Column, cells: list[Cell]) -> None:
+    """Store a field. Percent signs make a holding cost a rate, and are then already divided out."""
+    if role in ("holding_cost", "holding_rate") and any(map(is_percentage, cells)):
+        role, column = (
+            "holding_rate",
+            Column(column.heading.replace("%", ""), column.values, column.place),
+        )
+    content.fields[role] = column

@@ -7,14 +7,13 @@ import numpy as np
 
 from jrpmodels import checks
 from jrpmodels.errors import InputError, TooLargeError
-from jrpmodels.files.content import Column, Content, folded
+from jrpmodels.files.content import Column, Content, add_field, folded
 from jrpmodels.files.headings import ITEM_FIELDS, role_of
 from jrpmodels.files.layouts import read_table
 from jrpmodels.files.numbers import NumberReader, looks_numeric
 from jrpmodels.files.options import ReadOptions, flag, some
 from jrpmodels.files.sheet import Sheet, text_of
 from jrpmodels.files.tables import Labelled, Table, find_table
-from jrpmodels.files.wide_layout import add_field
 
 _HOLDING = {"holding_cost", "holding_rate"}
 

@@ -29,6 +29,7 @@ _ROLES = {
     "lead_time": r"lead ?time",
     "closed_periods": r"closed(?: (?:periods?|weeks?|months?|days?))?",
     "total": r"(?:grand |sub ?|row |column )?(?:totals?|sum|summe|gesamt)(?: (?:demand|result))?"
+    r"|all(?: (?:items|products))?"
     r"|min|max|minimum|maximum|mean|average|avg|median|std|stdev|std dev",
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
@@ -83,6 +84,11 @@ def time_unit(heading: str) -> str | None:
     return next(
         (u for u, forms in _TIME_UNITS.items() if re.search(rf"\b(?:{forms})\b", words)), None
     )
+
+
+def mentions_scale(heading: str) -> bool:
+    """Say whether a heading counts in thousands, in cents or per hundred."""
+    return bool(re.search(r"(?i)000|per 100|/ ?100|\b(?:thousands?|millions?|cents?)\b", heading))
 
 
 def may_be_subtotal(name: str) -> bool:

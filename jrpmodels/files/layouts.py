@@ -10,6 +10,7 @@ from jrpmodels.files.long_layout import period_labels, read_long
 from jrpmodels.files.moments import family, is_surely_time, readings
 from jrpmodels.files.numbers import NumberReader
 from jrpmodels.files.options import ReadOptions, flag, some
+from jrpmodels.files.reshaping import series_as_long, years_as_long
 from jrpmodels.files.roles import Roles, find_column, is_text, roles_of
 from jrpmodels.files.sheet import text_of
 from jrpmodels.files.tables import Table
@@ -26,6 +27,9 @@ def read_table(
     """Interpret a table. Columns for the fields in `given` are overridden, and so not read."""
     roles = roles_of(table, options, given)
     layout = options.layout or _guess(table, roles, costs_only)
+    if layout in ("series", "years"):
+        table = series_as_long(table) if layout == "series" else years_as_long(table, roles)
+        roles, layout = roles_of(table, options, given), "long"
     if layout == "long":
         return read_long(table, _long_roles(table, roles, costs_only), numbers, options)
     if layout == "rows":
@@ -51,6 +55,17 @@ def _guess(table: Table, roles: Roles, costs_only: bool) -> str:
     across, down = _time_evidence(table.header[1:]), _time_evidence(side)
     text_columns = [c for c in range(min(len(table.header), 8)) if is_text(table.column(c))]
     has_period = "period" in roles or "year" in roles
+    # "Week" over the first column may just as well name the labels to its right.
+    names_header = roles.get("period") == 0 and across > 0 and down == 0
+    is_across = across == 3 or names_header
+    if is_across and role_of(side[0]) and "demand" in map(role_of, side):
+        return "series"
+    if is_across and "year" in roles and "item" in roles:
+        return "years"
+    if is_across and down < 3:
+        return "rows"
+    if has_period and "demand" in roles and all(map(role_of, table.header)):
+        return "long"
     if across < 3 and has_period and "item" in roles:
         is_wide = across > 0 and "demand" not in roles
         return "rows" if is_wide else "long"
@@ -66,8 +81,9 @@ def _guess(table: Table, roles: Roles, costs_only: bool) -> str:
     for_columns = down + 2 * has_period + 5 * bool(fields_down)
     if for_rows == for_columns and not costs_only:
         raise InputError(
-            f"cannot tell whether {some(table.header[1:], 3)} are periods or items; give "
-            f"{flag('layout', 'rows')} if each row is an item, or {flag('layout', 'columns')}"
+            f"cannot tell whether the header {some(table.header, 4)} names periods or items; "
+            f"give {flag('layout', 'rows')} if each row is an item, or "
+            f"{flag('layout', 'columns')}; if it is no header, add one"
         )
     return "columns" if for_columns > for_rows else "rows"
 
@@ -89,6 +105,8 @@ def _long_roles(table: Table, roles: Roles, costs_only: bool) -> Roles:
             fitting = [c for c in free if _time_evidence(list(map(text_of, table.column(c))))]
         else:
             fitting = [c for c in free if is_text(table.column(c)) == (role == "item")]
+        if role == "item" and not fitting and not free:
+            continue  # the demand of a single item
         if len(fitting) != 1:
             raise InputError(
                 f"cannot tell which of {some(table.header, 8)} holds the {role}; "
@@ -136,7 +154,7 @@ def _read_columns(
     turned_roles = roles_of(turned, ReadOptions(), given) | named | {"item": 0}
     turned_roles.pop("period", None)
     content = read_wide(turned, turned_roles, numbers, options, costs_only, is_turned=True)
-    content.layout = "items in columns"
+    content.layout = content.layout.replace("items in rows", "items in columns")
     content.ignored += [
         table.column_place(c).removeprefix("column ").strip('"') for c in others if c not in items
     ]

@@ -8,20 +8,22 @@ from jrpmodels.errors import InputError
 from jrpmodels.files.content import (
     Column,
     Content,
+    add_field,
     cleaned_demand,
+    filled_down,
+    is_yes,
     item_names,
     note_lookalikes,
-    note_totals,
 )
 from jrpmodels.files.formula_guard import unguarded
 from jrpmodels.files.headings import ITEM_FIELDS, may_be_subtotal, role_of, time_unit
 from jrpmodels.files.numbers import NumberReader
 from jrpmodels.files.options import ReadOptions, check_cells, flag, some
 from jrpmodels.files.roles import Roles
-from jrpmodels.files.sheet import text_of
+from jrpmodels.files.sheet import Cell, text_of
 from jrpmodels.files.tables import Table
 from jrpmodels.files.timeline import timeline
-from jrpmodels.files.wide_layout import add_field, is_yes
+from jrpmodels.files.totals import note_totals
 from jrpmodels.frozen import Floats, Ints
 from jrpmodels.table import counted
 
@@ -44,7 +46,11 @@ def period_labels(table: Table, roles: Roles) -> list[str]:
 
 def read_long(table: Table, roles: Roles, numbers: NumberReader, options: ReadOptions) -> Content:
     """Absent rows mean zero demand, and repeated rows add up."""
-    labels, cells = period_labels(table, roles), table.column(roles["item"])
+    labels = list(map(text_of, filled_down([*period_labels(table, roles)])))
+    heading = table.header[roles["demand"]] if "demand" in roles else ""
+    given: list[Cell] = table.column(roles["item"]) if "item" in roles else [heading] * len(labels)
+    if (cells := filled_down(given)) != given:
+        options.notes.append("rows without an item name were given the name above them")
     total_items = {cell for cell in set(cells) if role_of(text_of(cell)) == "total"}
     total_periods = {p for p in set(labels) if role_of(p) == "total" or may_be_subtotal(p)}
     rows, totals = [], []
@@ -97,6 +103,7 @@ def read_long(table: Table, roles: Roles, numbers: NumberReader, options: ReadOp
     content = Content(
         "one row per item and period", list(items), line.labels, None, unit, ignored=ignored
     )
+    content.demand_heading = heading
     for index, role in enumerate(read):
         heading = table.header[roles[role]]
         if role == "demand":

@@ -34,6 +34,10 @@ _CLOCK = re.compile(
     r"[ t]+(\d{1,2}):(\d\d)(?::\d\d(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?$"
 )
 
+_RANGE = re.compile(
+    r"(\d{4}-\d\d-\d\d)/.+|(\d+[-./]\d+[-./]\d+) (?:-|\u2013|to) .+|(\d\d?)-\d\d?( [a-z]{3}.*)"
+)
+
 COUNTER_UNITS: dict[str, str | None] = {
     **dict.fromkeys(["w", "wk", "week", "kw", "cw"], "week"),
     **dict.fromkeys(["m", "month"], "month"),
@@ -56,6 +60,8 @@ def readings(label: str) -> dict[str, Moment]:
     """Return a label's meanings, keyed by what each assumes; the key "" assumes nothing."""
     text = unicodedata.normalize("NFKD", label[:80].lstrip("'")).casefold()
     text = "".join(character for character in text if not unicodedata.combining(character))
+    if dates := _RANGE.fullmatch(text):
+        text = "".join(filter(None, dates.groups()))  # a range stands for its first day
     time_of_day = 0.0
     if clock := _CLOCK.search(text):
         hour = int(clock[1]) % 12 + 12 * (clock[3] == "pm") if clock[3] else int(clock[1])

@@ -1,5 +1,6 @@
 """How to read a file where it does not say so itself, and the limits on what is read."""
 
+import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -57,7 +58,7 @@ class ReadOptions:
 
 def flag(option: str, value: str = "") -> str:
     """Name an option as the command line spells it; `read` takes it with underscores."""
-    return f"--{option.replace('_', '-')} {value}".strip()
+    return f"--{option.replace('_', '-')} {shlex.quote(value) if value else ''}".strip()
 
 
 def check_cells(count: float) -> None:

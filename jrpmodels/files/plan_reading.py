@@ -8,20 +8,21 @@ import numpy as np
 
 from jrpmodels import checks
 from jrpmodels.dynamic.problem import DynamicProblem
-from jrpmodels.errors import InputError
+from jrpmodels.errors import InfeasiblePlanError, InputError
+from jrpmodels.files.content import filled_down
 from jrpmodels.files.formula_guard import unguarded
 from jrpmodels.files.gathering import pick
 from jrpmodels.files.headings import role_of
 from jrpmodels.files.json_format import check_version
 from jrpmodels.files.moments import same_period
 from jrpmodels.files.numbers import NumberReader
-from jrpmodels.files.options import ReadOptions, flag
+from jrpmodels.files.options import ReadOptions, flag, some
 from jrpmodels.files.plan_writing import STOCK_CORNER, digest
 from jrpmodels.files.reading import naming
 from jrpmodels.files.sheet import Cell, Sheet, text_of, to_cell
 from jrpmodels.files.sources import load
 from jrpmodels.frozen import Floats
-from jrpmodels.solving import Problem
+from jrpmodels.solving import Problem, evaluate
 
 
 @dataclass(frozen=True)
@@ -45,23 +46,40 @@ def read_plan(source: Any, problem: Problem, options: ReadOptions) -> StoredPlan
         check_version(figures)
         saved = figures.get("cost")
         saved_cost = float(saved) if isinstance(saved, int | float) and abs(saved) < 1e300 else None
-        ours = [by_name[name] for name in ("orders", "plan", "policy") if name in by_name]
+        # A planner may rename a sheet, or edit a copy of it.
+        ours = [s for name, s in by_name.items() if name.startswith(("orders", "plan", "policy"))]
         if options.sheet is not None:
             ours = [pick(sheets, "plan_sheet", options.sheet)]
         if not ours and len(sheets) > 1:
             raise InputError(f"has several sheets; name the plan's with {flag('plan_sheet')}")
+        if unread := [
+            s.name
+            for s in sheets
+            if ours and s not in ours and s.name.casefold() not in ("stock", "costs")
+        ]:
+            options.notes.append(f"sheets that were not read: {some(unread)}")
         grids = [_Grid(sheet, options) for sheet in ours or sheets]
         if not isinstance(problem, DynamicProblem):
             return StoredPlan(grids[0].policy(problem), saved_cost)
         plans = [grid.quantities(problem) for grid in grids]
-        if len({digest(plan) for plan in plans}) > 1:
-            plans = [plan for plan in plans if digest(plan) != figures.get("plan_digest")]
+        for original in [plan for plan in plans if digest(plan) == figures.get("plan_digest")][:1]:
+            # Costing it afresh keeps a change in the problem from passing for an edit.
+            saved_cost = _cost_or_none(problem, original)
+            plans = [plan for plan in plans if digest(plan) != digest(original)] or plans
         if not all(np.allclose(plan, plans[0], rtol=1e-12, atol=0) for plan in plans):
             raise InputError(
-                "its order list and its plan disagree, and it is not clear which was edited; "
+                f"{some([sheet.name for sheet in ours])} disagree, and were either all edited or "
+                "lost the Costs sheet that tells which was; "
                 f"choose with {flag('plan_sheet', 'orders')} or {flag('plan_sheet', 'plan')}"
             )
         return StoredPlan(plans[0], saved_cost)
+
+
+def _cost_or_none(problem: DynamicProblem, quantities: Floats) -> float | None:
+    try:
+        return evaluate(problem, quantities).cost
+    except InfeasiblePlanError:
+        return None
 
 
 def _json_sheets(record: dict[str, Any], problem: Problem) -> tuple[list[Sheet], dict[str, Any]]:
@@ -170,6 +188,13 @@ class _Grid:
         if self._header[0] in (STOCK_CORNER, "figure"):
             raise InputError("holds stock or costs, which follow from a plan; check the orders")
         if {"period", "item", "demand"} <= roles.keys():
+            read = [roles[role] for role in ("period", "item", "demand")]
+            if unread := [h for c, h in enumerate(self._header) if h and c not in read]:
+                self._options.notes.append(f"columns that were not read: {some(unread)}")
+            for (_, row), period in zip(
+                self._rows, filled_down([r[read[0]] for _, r in self._rows]), strict=True
+            ):
+                row[read[0]] = period
             self._positions("period", problem.periods, roles["period"])
             items = self._positions("item", problem.items, roles["item"])
             periods = self._positions("period", problem.periods, roles["period"])

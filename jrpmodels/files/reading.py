@@ -115,7 +115,9 @@ def understand(source: Any, costs: Any, keywords: Mapping[str, Any]) -> Reading:
                 raise InputError(f'{flag("column")}: there is no column "{heading}"')
         problem = _problem(content, assembly.problem_fields(content, given, options))
     name = source_name(source)
-    is_plain = content.layout in _PLAIN_LAYOUTS and not (options.notes or content.ignored)
+    is_plain = content.layout in _PLAIN_LAYOUTS and not (
+        options.notes or content.ignored or content.is_guessed
+    )
     notes = [f"{name}: {note}" for note in dict.fromkeys(options.notes)]
     return Reading(problem, f"{name}: {_summary(content)}", notes, is_plain)
 
@@ -154,7 +156,7 @@ def _problem(content: Content, fields: dict[str, Any]) -> Problem:
     if missing := [name for name in json_format.REQUIRED_FIELDS if name not in fields]:
         raise InputError(
             f"has no {' or '.join(missing)}; give {', '.join(map(flag, missing))}, "
-            f"or a table of costs with {flag('costs')}"
+            f"a table of costs with {flag('costs')}, or {flag('column', 'FIELD=HEADING')}"
         )
     kind = "stationary" if content.periods is None else "dynamic"
     for name in fields.keys() - json_format.field_names(kind):
@@ -167,6 +169,7 @@ def _summary(content: Content) -> str:
     periods = content.periods
     horizon = "constant demand"
     if periods is not None:
-        horizon = f'{counted(len(periods), "period")} ("{periods[0]}" to "{periods[-1]}")'
+        ends = '" to "'.join(dict.fromkeys([periods[0], periods[-1]]))
+        horizon = f'{counted(len(periods), "period")} ("{ends}")'
     ignored = f"; ignored {some(content.ignored)}" if content.ignored else ""
     return f"{counted(len(content.items), 'item')}, {horizon}, {content.layout}{ignored}"

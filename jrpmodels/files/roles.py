@@ -13,6 +13,8 @@ from jrpmodels.files.tables import Table
 
 Roles = dict[str, int]
 
+_SYMBOLS = {"i": "item", "d": "demand", "h": "holding_cost", "s": "order_cost", "k": "order_cost"}
+
 
 def is_text(cells: Sequence[Cell]) -> bool:
     """Say whether a column holds words and no numbers."""
@@ -59,8 +61,11 @@ def roles_of(table: Table, options: ReadOptions, given: Collection[str]) -> Role
         if heading.casefold() in headings:
             roles[role] = headings.index(heading.casefold())
     found: dict[str, list[int]] = {}
+    symbols = [heading.removesuffix("_i").lower() for heading in table.header]
     for column, heading in enumerate(table.header):
         known = role_of(heading)
+        if symbols[column] in _SYMBOLS and "d" in symbols and "h" in symbols:
+            known = _SYMBOLS[symbols[column]]
         if known and known != "total" and known not in roles and column not in roles.values():
             found.setdefault(known, []).append(column)
     if options.demand_column:

@@ -32,11 +32,13 @@ def source_name(source: Any) -> str:
     """Return what messages call a source."""
     if isinstance(source, str | os.PathLike):
         return "standard input" if str(source) == "-" else str(source)
-    return "data frame" if hasattr(source, "columns") else str(getattr(source, "name", "stream"))
+    return "data frame" if hasattr(source, "shape") else str(getattr(source, "name", "stream"))
 
 
 def load(source: Any, options: ReadOptions) -> list[Sheet] | dict[str, Any]:
     """Return the source's sheets, or its JSON object. The content decides, not the file name."""
+    if hasattr(source, "to_frame"):
+        source = source.to_frame(source.name or "demand")
     if hasattr(source, "columns"):
         return [_frame_sheet(source)]
     content = _content(source)

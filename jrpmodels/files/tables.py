@@ -131,6 +131,11 @@ def _header_start(sheet: Sheet, filled: list[int]) -> int:
     for position, columns in enumerate(sample):
         texts = [text_of(sheet.rows[filled[position]][column]) for column in columns]
         is_setting = label_role(texts[0]) and not any(map(role_of, texts[1:3]))
+        is_setting = is_setting or (
+            [text.lower() for text in texts[1:2]] == ["value"]
+            and len(texts) < 4
+            and not role_of(texts[0])
+        )
         if is_setting or texts[0].endswith(":") or texts[0].startswith("# "):
             continue
         roles = set(map(role_of, texts[:20])) - {None}

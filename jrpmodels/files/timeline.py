@@ -7,7 +7,7 @@ import math
 import re
 import statistics
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from jrpmodels.errors import InputError
 from jrpmodels.files.moments import COUNTER_UNITS, MONTHS, Moment, readings
@@ -25,6 +25,7 @@ class Timeline:
     positions: list[int]
     unit: str | None = None
     is_dated: bool = False
+    is_gathered: bool = False
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class _Grid:
     name: Callable[[int], str] = str
     unit: str | None = None
     is_regular: bool = True
+    days: Sequence[int] = ()
 
     @property
     def missing(self) -> int:
@@ -56,6 +58,11 @@ def timeline(given: Sequence[str], options: ReadOptions) -> Timeline:
                 f"periods in the file's order with {_AS_IS}"
             )
         return Timeline(list(given), list(range(len(given))))
+    is_finer = bool(grid.days) and grid.unit in (None, "day")
+    if is_gathered := is_finer and options.period_length in ("week", "month"):
+        grid = _gathered(grid.days, str(options.period_length))
+        given = [grid.name(step) for step in grid.steps]
+        options.notes.append(f"dates were gathered into {grid.unit}s")
     first = min(grid.steps)
     if grid.missing > max(400, 20 * len(given)):
         ends = [given[grid.steps.index(end(grid.steps))] for end in (min, max)]
@@ -69,8 +76,25 @@ def timeline(given: Sequence[str], options: ReadOptions) -> Timeline:
     if absent := [label for step, label in zip(span, labels, strict=True) if step not in named]:
         options.notes.append(f"periods missing from the calendar have zero demand: {some(absent)}")
     if not grid.is_regular:
-        options.notes.append("the dates are unevenly spaced; each counts as one period")
-    return Timeline(labels, [step - first for step in grid.steps], grid.unit, is_dated=True)
+        options.notes.append(
+            "the dates are unevenly spaced, so each counts as one period; "
+            f"{flag('period_length', 'week')} or month gathers them"
+        )
+    return Timeline(labels, [step - first for step in grid.steps], grid.unit, True, is_gathered)
+
+
+def _gathered(days: Sequence[int], unit: str) -> _Grid:
+    if unit == "week":
+        return _Grid([(day - 1) // 7 for day in days], _week_name, unit)
+    return _Grid(list(map(_month_of, days)), _month_name, unit)
+
+
+def _week_name(week: int) -> str:
+    return f"{datetime.date.fromordinal(7 * week + 1):%G-W%V}"
+
+
+def _month_name(month: int) -> str:
+    return f"{month // 12}-{month % 12 + 1:02}"
 
 
 def _peers(label: str, meanings: list[dict[str, Moment]]) -> int:
@@ -105,11 +129,7 @@ def _best_grid(
         remedy = f"{flag('date_order', 'dmy')} or {flag('date_order', 'mdy')}" if rivals else _AS_IS
         raise InputError(f'period "{label}" can be read in two ways; give {remedy}')
     units = {grid.unit for grid in doubtful}
-    return (
-        best
-        if len(units) == 1 or not rivals
-        else _Grid(best.steps, best.name, None, best.is_regular)
-    )
+    return best if len(units) == 1 or not rivals else replace(best, unit=None, days=())
 
 
 def _grid(moments: list[Moment], example: str) -> _Grid | None:
@@ -122,7 +142,7 @@ def _grid(moments: list[Moment], example: str) -> _Grid | None:
     if scale == "day":
         if len(set(positions)) < len(set(moments)):  # several times of day
             return _ranked([moment.position for moment in moments])
-        return _day_grid(positions)
+        return replace(_day_grid(positions), days=positions)
     if scale == "month":
         return _month_grid(positions)
     if scale == "month name":
@@ -130,7 +150,7 @@ def _grid(moments: list[Moment], example: str) -> _Grid | None:
     if scale == "quarter":
         return _Grid(positions, lambda q: f"{q // 4}-Q{q % 4 + 1}", "quarter")
     if scale == "week":
-        return _Grid(positions, lambda w: f"{datetime.date.fromordinal(7 * w + 1):%G-W%V}", "week")
+        return _Grid(positions, _week_name, "week")
     return _counter_grid(positions, COUNTER_UNITS.get(scale[1:]), example)
 
 
@@ -173,8 +193,8 @@ def _stepped(
     )
 
 
-def _month_grid(months: list[int], name: Callable[[int], str] | None = None) -> _Grid:
-    grid = _stepped(months, (3, 6, 12), name or (lambda m: f"{m // 12}-{m % 12 + 1:02}"), None)
+def _month_grid(months: list[int], name: Callable[[int], str] = _month_name) -> _Grid:
+    grid = _stepped(months, (3, 6, 12), name, None)
     stride = (max(months) - min(months)) // max(1, max(grid.steps) - min(grid.steps)) or 1
     return _Grid(grid.steps, grid.name, _UNIT_OF_MONTHS.get(stride))
 

@@ -52,7 +52,7 @@ class PlanCheck(Displayed):
         if self.edit_cost and abs(self.edit_cost) > PROOF_TOLERANCE * self.result.cost:
             notes.append(
                 f"The edits {'cost' if self.edit_cost > 0 else 'save'} {money(abs(self.edit_cost))}"
-                f": the plan was saved at {money(self.saved_cost)}."
+                f": as saved, the plan cost {money(self.saved_cost)}."
             )
         return [Table(["", "this plan", best, "difference"], rows, verdict, notes)]
 

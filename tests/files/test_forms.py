@@ -271,3 +271,55 @@ def test_limits(monkeypatch):
         with monkeypatch.context() as patch, pytest.raises(jrp.InputError, match=message):
             patch.setattr(module, limit, 10)
             read(content)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Period,1,2,3|Demand,69,29,36|Setup cost,85,102,102|Holding cost,1,1,1",
+        "Month,Demand,Setup cost,Holding cost|Jan,69,85,1|Feb,29,102,1|Mar,36,102,1",
+        "Item,Jan,Feb,Mar|Ordering cost,85,102,102|Holding cost,1,1,1|bolt,69,29,36",
+        "Week,bolt,Order cost,Holding cost|1,69,85,1|2,29,102,1|3,36,102,1",
+    ],
+)
+def test_one_item_with_costs_by_period(text):
+    problem, _ = read(text, joint_cost=0)
+    assert (problem.demand.tolist(), problem.order_cost.tolist()) == (
+        [[69, 29, 36]],
+        [[85, 102, 102]],
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Week,1,2|Demand bolt,1,2|Demand nut,3,4",
+        "Item,W1,W2,All|bolt,1,2,3|nut,3,4,7|All,4,6,10",
+        ",1001,1002|2024-01-01/2024-01-07,1,3|2024-01-08/2024-01-14,2,4",
+        ",1001,1002|1-7 Jan,1,3|8-14 Jan,2,4",
+        "Product,Month,Qty|bolt,Jan,1|,Feb,2|nut,Jan,3|,Feb,4",
+        "Item,Year,Dec,Jan|bolt,2023,1,|bolt,2024,,2|nut,2023,3,|nut,2024,,4",
+        "Month,bolt,nut|Mar,1,3|Q1,1,3|Apr,2,4",
+        "Item,Q3 2024,Q4 2024,FY2024|bolt,1,2,3|nut,3,4,7",
+    ],
+)
+def test_reports_and_pivot_tables(text):
+    demand = read(text, **COSTS)[0].demand
+    assert demand[:, demand.any(axis=0)].tolist() == [[1, 2], [3, 4]]
+
+
+def test_what_cannot_be_put_right_is_pointed_out():
+    assert (
+        "no subtotal was read as an item"
+        in read("Item,Jan|Metal,4|bolt,4|Grand Total,4", **COSTS)[1]
+    )
+    assert "names a scale" in read("Item,Demand (000s)|bolt,8|nut,2", **COSTS)[1]
+
+
+def test_symbols_a_parameter_sheet_and_a_series():
+    assert read("i,D,s,h|1,800,2,0.2", joint_cost=9)[0] == jrp.StationaryProblem(9, 2, 0.2, [800])
+    settings = [["Parameter", "Value"], ["Joint cost", 55], ["Holding cost", 1]]
+    demand = [[row[0], row[1], *row[3:]] for row in ROWS[1:]]
+    assert read(workbook("xlsx", Settings=settings, Sales=demand))[0] == CLEAN
+    frame = pd.DataFrame(CLEAN.demand, CLEAN.items, CLEAN.periods)
+    assert read(frame.stack().rename_axis(["sku", "month"]), **COSTS)[0] == CLEAN

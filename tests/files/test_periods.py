@@ -89,3 +89,11 @@ def test_doubt_is_settled_by_one_flag():
 )
 def test_years_and_subtotals(text):
     assert read(text, **COSTS)[0].demand.tolist() == [[1, 2, 3]]
+
+
+def test_order_lines_are_gathered_on_request():
+    lines = "2024-01-05; 2024-01-07; 2024-01-22; 2024-03-02"
+    assert demand_of(lines, period_length="month")[0] == [6, 0, 4]
+    assert demand_of(lines, period_length="week")[0][:4] == [3, 0, 0, 3]
+    wide = "date,a|2024-01-30,1|2024-01-31,2|2024-02-01,4"
+    assert read(wide, period_length="month", **COSTS)[0].demand.tolist() == [[3, 4]]

@@ -130,3 +130,16 @@ def test_files_of_format_version_1_open_whole(cli):
     rows = jrp.study([expected], ["kao", "lot-for-lot"], output="study.csv").rows
     assert Path("study.csv").read_text() == stored
     assert repr(rows[0]["runtime"]) in stored
+
+
+def test_a_renamed_sheet_is_read_and_other_costs_are_no_edit(cli):
+    cli("solve plain.csv --joint-cost 500 --output plan.xlsx")
+    assert cli("check plain.csv plan.xlsx --json").json["edit_cost"] == 0
+    edit_workbook(plan=9)
+    book = openpyxl.load_workbook("plan.xlsx")
+    book["Plan"].title = "Plan v2"
+    book.create_sheet("Ideas").append(["later"])
+    book.save("plan.xlsx")
+    checked = cli("check plain.csv plan.xlsx --json")
+    assert checked.json["edit_cost"] == 49
+    assert 'not read: "Ideas"' in checked.stderr
