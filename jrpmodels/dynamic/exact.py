@@ -148,8 +148,10 @@ class _Solve:
         found = search.run(0, self._affordable(width), self._cutoff(search))
         self._offer(found.orders)
         is_closed = found.bound >= min(self._cutoff(search), found.cost)
-        is_exact = is_closed and not self._control.gap
-        self._raise_bound(self._best[0] if is_exact else search.space.root + found.bound)
+        # Never capped at the plan's cost, so that `judged` would notice a bound that is too high.
+        self._raise_bound(search.space.root + found.bound)
+        if is_closed and not self._control.gap:
+            self._raise_bound(self._best[0])
         return is_closed
 
     def _cutoff(self, search: Search) -> float:

@@ -25,6 +25,7 @@ from jrpmodels.mip import FORMULATIONS, MAX_VARIABLES
 
 # Beyond this ratio, an order variable within the solver's tolerance of 0 lets a demand through.
 _WIDEST_BIG_M = 1e7
+_WIDEST_ROW = 1e13
 
 
 class _Coefficients:
@@ -57,6 +58,7 @@ def build_model(
         raise InputError(f"only a DynamicProblem has an integer program, got {problem!r}")
     checks.one_of("formulation", formulation, FORMULATIONS)
     _check_size(problem, formulation)
+    _check_span(problem, formulation)
     add_formulation = {
         "facility-location": _facility_location,
         "shortest-path": _shortest_path,
@@ -73,6 +75,7 @@ def build_model(
         )
         m.total_cost = pyo.Objective(expr=m.cost)
     m._jrp_problem, m._jrp_cost = problem, m.cost.expr
+    m._jrp_constraints = set(m.component_map(pyo.Constraint))
     return m
 
 
@@ -186,13 +189,6 @@ def _inventory_balance(m: Any, problem: DynamicProblem) -> Any:
     """The textbook big-M form: small, but with a weak LP."""
     d = problem._net.demand.T
     remaining = np.cumsum(d[:, ::-1], axis=1)[:, ::-1]
-    smallest = d.min(axis=1, where=d > 0, initial=np.inf)
-    for item in np.flatnonzero(remaining[:, 0] > _WIDEST_BIG_M * smallest)[:1]:
-        raise InputError(
-            f'item "{problem.items[item]}": inventory-balance gives wrong answers when total '
-            f"demand ({remaining[item, 0]:g}) is over {_WIDEST_BIG_M:g} times the smallest "
-            f"({smallest[item]:g}); use facility-location"
-        )
     big_m, needed = remaining.tolist(), np.cumsum(d, axis=1).tolist()
     price, holding = problem.unit_cost.tolist(), problem.holding_cost.tolist()
 
@@ -216,6 +212,18 @@ def _cost_beside_arcs(m: Any, problem: DynamicProblem, data: _Coefficients) -> A
     holding_to_end = np.cumsum(data.net.holding_cost[::-1], axis=0)[::-1].T
     per_unit = (problem.unit_cost + holding_to_end).tolist()
     return data.net.constant + sum(per_unit[i][s] * m.surplus[i, s] for i, s in m.surplus)
+
+
+def _check_span(problem: DynamicProblem, formulation: str) -> None:
+    is_big_m = formulation == "inventory-balance"
+    widest, need = _WIDEST_BIG_M if is_big_m else _WIDEST_ROW, problem._need
+    for item, period in np.argwhere((need > 0) & (need * widest < need.sum(axis=1)[:, None]))[:1]:
+        raise InputError(
+            f'item "{problem.items[item]}", period "{problem.periods[period]}": {formulation} '
+            f"gives wrong answers for a demand ({need[item, period]:g}) that is {widest:g} times "
+            "smaller than the item's total; round it, or use "
+            + ("facility-location" if is_big_m else 'the method "exact"')
+        )
 
 
 def _check_size(problem: DynamicProblem, formulation: str) -> None:

@@ -14,7 +14,7 @@ from jrpmodels.control import Control
 from jrpmodels.errors import InputError, SolverError
 from jrpmodels.frozen import Floats
 from jrpmodels.mip.matrix import Matrix, to_matrix
-from jrpmodels.mip.run import Answer, Request, objective_scale, power_of_two, solve_at_right_scale
+from jrpmodels.mip.run import Answer, Request, power_of_two, scaled_costs, solve_at_right_scale
 from jrpmodels.results import Status
 
 _ENDINGS: dict[str, Any] = {
@@ -34,7 +34,7 @@ def run_highs(model: Any, request: Request, control: Control) -> Answer:
     """Solve, and load the best solution into the model's variables."""
     matrix = to_matrix(model, control)
     return solve_at_right_scale(
-        lambda size: _Session(matrix, request, control, size).solve(), request.size
+        lambda size: _Session(matrix, request, control, size).solve(), request.size, matrix.cost
     )
 
 
@@ -47,13 +47,10 @@ class _Session:
         self.is_mip = bool(matrix.is_integer.any())
         self.stop = threading.Event()
         self.latest = (np.inf, -np.inf)
-        self.column_scale = np.where(
-            _among(matrix.variables, request.in_units) * ~matrix.is_integer,
-            power_of_two(request.unit),
-            1.0,
-        )
-        cost = matrix.cost * self.column_scale
-        self.scale = objective_scale(size, cost)
+        units = {id(variable): power_of_two(unit) for variable, unit in request.units}
+        own_units = [units.get(id(variable), 1.0) for variable in matrix.variables]
+        self.column_scale = np.where(matrix.is_integer, 1.0, own_units)
+        self.scale, cost = scaled_costs(matrix.cost * self.column_scale, matrix.lower >= 0, size)
         gap = control.gap or 0.0
         options = {
             "output_flag": False,
@@ -63,7 +60,7 @@ class _Session:
         }
         for name, value in (options | request.options).items():
             _checked(self.highs.setOptionValue(name, value), f"set its option {name}")
-        self._pass_model(cost * self.scale)
+        self._pass_model(cost)
         if request.start:
             start = highspy.HighsSolution()
             start.col_value = _among(matrix.variables, request.start).astype(float).tolist()
@@ -129,8 +126,13 @@ class _Session:
         values = np.where(self.matrix.is_integer, np.round(values), values) + 0.0
         for variable, value in zip(self.matrix.variables, values.tolist(), strict=True):
             variable.set_value(value, skip_validation=True)
-        objective = info.objective_function_value
-        return Answer(ending, self._unscaled(objective), bound, duals, objective / self.scale)
+        # HiGHS's own objective lacks whatever `scaled_costs` cut off.
+        varying_part = float(self.matrix.cost @ values)
+        objective = self._unscaled(varying_part * self.scale)
+        own_bound = info.mip_dual_bound if self.is_mip else info.objective_function_value
+        if name == "kOptimal" and abs(varying_part * self.scale - own_bound) < 1e-6:
+            bound = objective
+        return Answer(ending, objective, bound, duals, varying_part)
 
     def _unscaled(self, objective: float) -> float | None:
         value = self.matrix.sign * objective / self.scale + self.matrix.constant

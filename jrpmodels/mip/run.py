@@ -2,31 +2,32 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
 
-from jrpmodels.errors import SolverError
-from jrpmodels.frozen import Floats
+from jrpmodels.errors import InputError, SolverError
+from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import Status
 
 # Solvers compare objectives with absolute tolerances near 1e-6, which at this size is 1e-12.
 _OBJECTIVE_SIZE = 1e6
+_FORBIDDING = 1e12
 
 
 @dataclass(frozen=True)
 class Request:
-    """`size` estimates the objective without its constant. `start` lists variables at 1.
+    """`size` estimates the objective without its constant, or is 0 if nothing is known.
 
-    `in_units` are the variables that count goods, and `unit` is a typical amount. `options` are
-    HiGHS's. `offset` is added to reported objectives. `duals_of` lists constraints, in model order.
+    `start` lists the variables at 1. `units` pairs variables with the unit to count them in.
+    `options` are HiGHS's. `offset` is added to reported objectives. `duals_of` lists constraints,
+    in the model's order.
     """
 
     size: float
     start: Sequence[Any] = ()
-    in_units: Sequence[Any] = ()
-    unit: float = 1.0
+    units: Sequence[tuple[Any, float]] = ()
     options: dict[str, Any] = field(default_factory=dict)
     offset: float = 0.0
     duals_of: Sequence[Any] = ()
@@ -54,19 +55,29 @@ def power_of_two(value: float) -> float:
     return 2.0 ** round(math.log2(value)) if 0 < value < math.inf else 1.0
 
 
-def objective_scale(size: float, cost: Floats) -> float:
-    """Return the factor that brings the objective to a size at which tolerances are harmless."""
-    largest = float(np.abs(cost).max(initial=0.0))
-    if largest == 0:
-        return 1.0
-    # HiGHS reads a cost of 1e20 as infinite.
-    return power_of_two(min(_OBJECTIVE_SIZE / (size or largest), 1e18 / largest))
+def scaled_costs(cost: Floats, is_positive: Bools, size: float) -> tuple[float, Floats]:
+    """Return a factor that brings the objective to a safe size, and the costs times it.
+
+    A cost meant to forbid something, such as 1e30, would drown the others. On a variable that
+    `is_positive` it is cut down, which can only lower the bound.
+    """
+    scale = power_of_two(_OBJECTIVE_SIZE / size)
+    scaled = np.where(is_positive, np.minimum(scale * cost, _FORBIDDING), scale * cost)
+    if np.abs(scaled).max(initial=0.0) > 1e3 * _FORBIDDING:
+        raise InputError("the objective's coefficients differ too much in size for a solver")
+    return scale, scaled
 
 
-def solve_at_right_scale(solve: Callable[[float], Answer], size: float) -> Answer:
-    """Solve again while the objective turns out far smaller than the size it was scaled for."""
+def solve_at_right_scale(solve: Callable[[float], Answer], size: float, cost: Floats) -> Answer:
+    """Solve again while the objective turns out far from the size that it was scaled for."""
+    size = size or (float(np.median(np.abs(cost[cost != 0]))) if cost.any() else 1.0)
     answer = solve(size)
-    while answer.ending is Status.OPTIMAL and 0 < abs(answer.varying_part) < size / 100:
-        size = abs(answer.varying_part)
-        answer = solve(size)
+    for _ in range(3):
+        found = abs(answer.varying_part)
+        is_noise = found < 1e-9 * min(size, np.abs(cost).min(where=cost != 0, initial=size))
+        if answer.ending is not Status.OPTIMAL or is_noise or size / 100 <= found <= size * 1e4:
+            break
+        size, earlier, answer = found, answer, solve(found)
+        if answer.objective is None and isinstance(answer.ending, Status):
+            return replace(earlier, ending=answer.ending, bound=None)
     return answer

@@ -1,5 +1,6 @@
 """Runs a model on HiGHS, or on any other solver through Pyomo's SolverFactory."""
 
+import functools
 import logging
 import math
 import threading
@@ -16,7 +17,7 @@ from jrpmodels.control import Control, Stopped
 from jrpmodels.errors import SolverError
 from jrpmodels.mip.highs import run_highs
 from jrpmodels.mip.matrix import active_objective
-from jrpmodels.mip.run import Answer, Request, objective_scale, solve_at_right_scale
+from jrpmodels.mip.run import Answer, Request, scaled_costs, solve_at_right_scale
 from jrpmodels.results import Status
 
 # The names of the relative gap and the time limit. Default gaps are too wide for a proof.
@@ -46,10 +47,11 @@ def run_solver(model: Any, request: Request, control: Control) -> Answer:
     try:
         if control.solver in (None, "highs", "appsi_highs"):
             return run_highs(model, request, control)
+        terms = generate_standard_repn(active_objective(model).expr, quadratic=False)
+        cost = np.array(terms.linear_coefs, dtype=float)
         with _quiet_pyomo():
-            return solve_at_right_scale(
-                lambda size: _run_other(model, request, control, size), request.size
-            )
+            solve = functools.partial(_run_other, model, request, control, terms)
+            return solve_at_right_scale(solve, request.size, cost)
     except Stopped as stop:
         return Answer(stop.status)
     except KeyboardInterrupt:
@@ -69,7 +71,7 @@ def _quiet_pyomo() -> Iterator[None]:
             logger.setLevel(level)
 
 
-def _run_other(model: Any, request: Request, control: Control, size: float) -> Answer:
+def _run_other(model: Any, request: Request, control: Control, terms: Any, size: float) -> Answer:
     name = str(control.solver)
     solver = pyo.SolverFactory(name)
     if not solver.available(exception_flag=False):
@@ -82,12 +84,13 @@ def _run_other(model: Any, request: Request, control: Control, size: float) -> A
             solver.options[time_option] = max(1, math.ceil(control.remaining))
 
     objective = active_objective(model)
-    terms = generate_standard_repn(objective.expr)
-    scale = objective_scale(size, np.array(terms.linear_coefs, dtype=float))
+    sense = int(objective.sense)
+    is_positive = np.array([v.lb is not None and v.lb >= 0 for v in terms.linear_vars], dtype=bool)
+    scale, cost = scaled_costs(sense * np.array(terms.linear_coefs, dtype=float), is_positive, size)
+    scaled = sum(c * v for c, v in zip(cost.tolist(), terms.linear_vars, strict=True))
+    scaled += 0 if terms.is_linear() else sense * scale * terms.nonlinear_expr
     objective.deactivate()
-    model._jrp_scaled = pyo.Objective(
-        expr=scale * (objective.expr - terms.constant), sense=objective.sense
-    )
+    model._jrp_scaled = pyo.Objective(expr=scaled)
     if request.duals_of:
         model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
     try:
@@ -116,5 +119,6 @@ def _run_other(model: Any, request: Request, control: Control, size: float) -> A
     bound = None
     # Solvers report their bounds too loosely to use. A closed gap that we set is a proof.
     if ending is Status.OPTIMAL and name in _OPTIONS:
-        bound = value + request.offset - int(objective.sense) * gap * abs(varying_part)
+        proved = pyo.value(scaled) / scale
+        bound = terms.constant + request.offset + sense * (proved - gap * abs(proved))
     return Answer(ending, value + request.offset, bound, duals, varying_part)

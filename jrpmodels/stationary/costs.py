@@ -12,9 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from jrpmodels.errors import InputError
+from jrpmodels.errors import InputError, TooLargeError
 from jrpmodels.frozen import Floats
 from jrpmodels.results import Outcome, Status
+from jrpmodels.stationary.policy import LARGEST_MULTIPLIER
 from jrpmodels.stationary.problem import StationaryProblem
 
 
@@ -73,6 +74,12 @@ class Costs:
         details: Mapping[str, Any] | None = None,
     ) -> Outcome:
         """Return a policy in the problem's item order, by default at its best cycle."""
+        if multipliers.max(initial=0) > LARGEST_MULTIPLIER:
+            raise TooLargeError(
+                f'item "{self.problem.items[self.item[multipliers.argmax()]]}" would be in one '
+                f"order of {multipliers.max():.3g}, past the limit of {LARGEST_MULTIPLIER:g}; "
+                "give a larger joint cost, or a base_period"
+            )
         in_order = np.zeros(len(self.problem.items))
         in_order[self.item] = multipliers
         cycle = self.best_cycle(multipliers) if cycle is None else cycle

@@ -14,7 +14,7 @@ from jrpmodels.stationary.problem import StationaryProblem
 from jrpmodels.table import Displayed, Table, counted, money
 
 _ITEMS_SHOWN = 20
-_LARGEST_MULTIPLIER = 9e18
+LARGEST_MULTIPLIER = 9e18
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -101,12 +101,12 @@ def _checked(problem: StationaryProblem, decision: Any) -> tuple[float, Floats]:
             f"got shape {multipliers.shape}"
         )
     has_demand = problem.demand > 0
-    usable = (multipliers >= has_demand) & (multipliers <= _LARGEST_MULTIPLIER)
+    usable = (multipliers >= has_demand) & (multipliers <= LARGEST_MULTIPLIER)
     usable &= multipliers == np.floor(multipliers)
     if not usable.all():
         item = int(np.argmin(usable))
         raise InfeasiblePlanError(
             f'item "{problem.items[item]}": the multiplier must be a whole number from 1 to '
-            f"{_LARGEST_MULTIPLIER:g}, got {multipliers[item]:g}"
+            f"{LARGEST_MULTIPLIER:g}, got {multipliers[item]:g}"
         )
     return cycle, multipliers * has_demand

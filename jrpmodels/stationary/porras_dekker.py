@@ -65,7 +65,8 @@ def _wildeman_bounds(costs: Costs) -> tuple[float, float, int]:
 
 def _equation_5(costs: Costs, cost: _Cost) -> _Cost:
     """Below this cycle the joint cost alone uses up what `cost` leaves above the EOQ costs."""
-    return costs.joint_cost / (cost * (1 + 1e-13) - float(costs.eoq_cost.sum()))
+    above = abs(cost - float(costs.eoq_cost.sum())) + 1e-13 * cost  # rounding may only lower it
+    return costs.joint_cost / above
 
 
 def _tightened(costs: Costs, low: float, high: float, steps: int) -> tuple[float, float, int]:

@@ -10,6 +10,7 @@ import pytest
 import jrpmodels as jrp
 from jrpmodels.mip import FORMULATIONS
 from jrpmodels.mip.export import write_model
+from jrpmodels.mip.plan_extraction import extract_plan
 from tests.oracles import brute_force, general_problem, lively_problem, simulated_cost
 
 each_formulation = pytest.mark.parametrize("formulation", FORMULATIONS)
@@ -177,3 +178,69 @@ def test_highs_reads_an_export_back_to_the_same_optimum(tmp_path, formulation, s
         highs.readModel(str(path))
         highs.run()
         assert highs.getObjectiveValue() == pytest.approx(brute_force(problem), abs=1e-4)
+
+
+@each_formulation
+@pytest.mark.parametrize(
+    ("fields", "item", "expected"),
+    [
+        ((50, 5, [1e-6, 1], [[1e6] * 3, [0] * 3]), 1, 58 + 5 + 3 * 5),
+        ((50, 5, 1, [[1e9] * 3, [0] * 3]), 1, 165 + 5 + 5),
+        ((50, 5, 0, [[10] * 3]), 0, 55),
+    ],
+)
+def test_a_small_closing_stock_is_neither_lost_nor_free(formulation, fields, item, expected):
+    model = jrp.build_model(jrp.DynamicProblem(*fields), formulation)
+    model.closing = pyo.Constraint(expr=model.stock[item, 2] >= 5)
+    result = jrp.solve_model(model)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(expected))
+    assert result.solution.stock[item, 2] >= 5
+
+
+def test_surplus_that_costs_nothing_is_still_proved():
+    model = jrp.build_model(jrp.DynamicProblem(50, 5, 0, [[10] * 3]))
+    model.closing = pyo.Constraint(expr=model.stock[0, 2] >= 5)
+    model.first = pyo.Constraint(expr=model.quantity[0, 0] <= 30)
+    result = jrp.solve_model(model)
+    assert (result.status, result.cost) == ("optimal", 110)
+
+
+def test_only_a_truly_unbounded_model_is_called_so():
+    model = jrp.build_model(jrp.DynamicProblem(50, 5, 1, [[10] * 3]))
+    model.total_cost.deactivate()
+    model.most = pyo.Objective(expr=model.stock[0, 2], sense=pyo.maximize)
+    with pytest.raises(jrp.InputError, match="unbounded"):
+        jrp.solve_model(model)
+    model.once = pyo.Constraint(expr=model.order[0, 1] + model.order[0, 2] <= 0)
+    model.first = pyo.Constraint(expr=model.quantity[0, 0] <= 40)
+    assert jrp.solve_model(model).details["objective"] == pytest.approx(10)
+
+
+@each_formulation
+def test_a_cost_that_forbids(formulation):
+    problem = jrp.DynamicProblem([50, 50, 50, 1e30], 5, 1, [[10, 90, 10, 10]])
+    result = jrp.solve_model(jrp.build_model(problem, formulation))
+    assert (result.status, result.cost) == ("optimal", brute_force(problem))
+
+
+def test_a_tiny_objective_beside_huge_costs():
+    model = jrp.build_model(jrp.DynamicProblem(5e12, 5e11, 1e11, [[10] * 3]))
+    model.total_cost.deactivate()
+    model.most = pyo.Objective(expr=1e-3 * sum(model.order.values()), sense=pyo.maximize)
+    assert jrp.solve_model(model).details["objective"] == pytest.approx(3e-3)
+
+
+def test_a_fractional_relaxation_is_never_optimal():
+    model = jrp.build_model(
+        jrp.DynamicProblem(0, 0, 1, [[10] * 3]), "inventory-balance", relax=True
+    )
+    model.few = pyo.Constraint(expr=sum(model.joint_order.values()) <= 2)
+    assert jrp.solve_model(model).status == "feasible"
+
+
+def test_a_plan_that_breaks_a_users_constraint_is_never_returned(small):
+    model = jrp.build_model(small)
+    jrp.solve_model(model)
+    model.late = pyo.Constraint(expr=model.stock[0, 2] >= 2)
+    with pytest.raises(jrp.JRPError, match='breaks "late"'):
+        extract_plan(model, small)

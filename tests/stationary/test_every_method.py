@@ -152,6 +152,7 @@ def test_too_much_work_is_refused_or_stopped():
         (lambda p: jrp.StationaryProblem(1, 1, [1, 0], [5, 5], ["a", "b"]), '"b": holding_cost'),
         (lambda p: jrp.StationaryProblem([1, 2], 1, 1, [5, 5]), "joint_cost must be a number"),
         (lambda p: jrp.solve(jrp.StationaryProblem(0, 0, 1, [5])), "shorter cycle is always"),
+        (lambda p: jrp.solve(jrp.StationaryProblem(0, [0, 5e3], 1, [1e14, 1])), "past the limit"),
         (lambda p: jrp.evaluate(p, (0, [1, 1])), "cycle must be a number above 0"),
         (lambda p: jrp.evaluate(p, (1, [1, 1.5])), 'item "2": the multiplier must be a whole'),
         (lambda p: jrp.evaluate(p, (1, [0, 1])), 'item "1": the multiplier'),
