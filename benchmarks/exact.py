@@ -1,7 +1,7 @@
 """`exact` and `beam` against the textbook model: python benchmarks/exact.py FOLDER [TIER ...]
 
-FOLDER holds problems and their optima.csv. The tier "generated" needs no files. Large and hard
-problems are timed against the textbook model on the second small problem.
+FOLDER holds problems and their optima.csv. The tiers "generated" and "stretching" are made here.
+All but the medium tier are timed against the textbook model on the second small problem.
 """
 
 import sys
@@ -11,6 +11,16 @@ from textbook import solve_textbook
 
 import jrpmodels as jrp
 from jrpmodels.validation import generators
+
+STRETCHING = {
+    "low joint cost, 300x104": {"items": 300, "periods": 104, "joint_cost_ratio": 0.03},
+    "daily, 50x365": {
+        "items": 50,
+        "periods": 365,
+        "pattern": "seasonal",
+        "time_between_orders": 10,
+    },
+}
 
 
 def run(problem):
@@ -36,7 +46,7 @@ if __name__ == "__main__":
     yardstick = list(instances(folder, "small"))[1]
     small, _ = timed(solve_textbook, jrp.read(yardstick["path"]))
     print(f"textbook on {yardstick['name']}: {small:.2f} s")
-    for tier in tiers or ["small", "medium", "large", "hard", "generated"]:
+    for tier in tiers or ["small", "medium", "large", "hard", "generated", "stretching"]:
         for row in instances(folder, tier):
             problem, baseline = jrp.read(row["path"]), small
             if tier == "medium":
@@ -46,3 +56,5 @@ if __name__ == "__main__":
         for pattern in generators.PATTERNS if tier == "generated" else ():
             problem = generators.dynamic(seed=0, items=500, periods=52, pattern=pattern)
             report(f"{pattern}-500x52", problem, small)
+        for name, arguments in STRETCHING.items() if tier == "stretching" else ():
+            report(name, generators.dynamic(seed=1, **arguments), small)

@@ -34,11 +34,11 @@ def run_highs(model: Any, request: Request, control: Control) -> Answer:
     """Solve, and load the best solution into the model's variables."""
     matrix = to_matrix(model, control)
     return solve_at_right_scale(
-        lambda size: _Session(matrix, request, control, size).solve(), request.size, matrix.cost
+        lambda size: _Instance(matrix, request, control, size).solve(), request.size, matrix.cost
     )
 
 
-class _Session:
+class _Instance:
     """One HiGHS instance with one scaled copy of a matrix."""
 
     def __init__(self, matrix: Matrix, request: Request, control: Control, size: float) -> None:

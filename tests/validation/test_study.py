@@ -56,6 +56,14 @@ def test_optima_and_bounds_are_counted_apart():
     assert jrp.study(CASES[:1], "kao", against="lp").rows[0]["against"] == "lp bound"
 
 
+def test_rows_as_csv_keep_every_digit(tmp_path):
+    found = jrp.study(CASES, METHODS)
+    found.to_csv(tmp_path / "rows.csv")
+    frame = pd.read_csv(tmp_path / "rows.csv", float_precision="round_trip")
+    assert list(frame) == list(found.rows[0])
+    assert frame["gap"].tolist() == [row["gap"] for row in found.rows]
+
+
 def test_formats_escape_their_text():
     found = jrp.study([generators.Case("a", CASES[0].problem, {"x_y": "5% & |"})], "kao")
     assert r"5\% \& \textbar{}" in found.to_text("latex", by="x_y")
