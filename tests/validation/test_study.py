@@ -59,9 +59,9 @@ def test_optima_and_bounds_are_counted_apart():
 def test_rows_as_csv_keep_every_digit(tmp_path):
     found = jrp.study(CASES, METHODS)
     found.to_csv(tmp_path / "rows.csv")
-    frame = pd.read_csv(tmp_path / "rows.csv", float_precision="round_trip")
-    assert list(frame) == list(found.rows[0])
-    assert frame["gap"].tolist() == [row["gap"] for row in found.rows]
+    rows = list(csv.DictReader((tmp_path / "rows.csv").read_text().splitlines()))
+    assert list(rows[0]) == list(found.rows[0])
+    assert [float(row["gap"]) for row in rows] == [row["gap"] for row in found.rows]
 
 
 def test_formats_escape_their_text():
