@@ -106,9 +106,9 @@ def joint_cost_sweep(
     levels = np.unique(checks.as_floats("joint_costs", joint_costs))
     if not len(levels):
         raise InputError("joint_costs must hold at least one number, got none")
-    variations = (dataclasses.replace(problem, joint_cost=level) for level in levels)
     results = []
-    for variation in variations:
+    for level in levels:
+        variation = dataclasses.replace(problem, joint_cost=level)
         results.append(solve(variation, method, time_limit=time_limit))
         if results[-1].status is Status.INTERRUPTED:
             raise KeyboardInterrupt

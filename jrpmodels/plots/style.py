@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, Literal, TypeVar
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from jrpmodels.errors import InputError
 from jrpmodels.results import Result
@@ -21,7 +22,15 @@ LINES = tuple(
     )
 )
 
+_WIDTH = 8
 _Wanted = TypeVar("_Wanted")
+
+
+class FittedFigure(Figure):
+    """A figure outside pyplot, which takes the height that its plot asks for."""
+
+    def __init__(self) -> None:
+        super().__init__((_WIDTH, 1), layout="constrained")
 
 
 def axes_for(ax: Axes | None, height: float = 4.0) -> Axes:
@@ -29,7 +38,9 @@ def axes_for(ax: Axes | None, height: float = 4.0) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.figure(figsize=(8, height), layout="constrained").add_subplot()
+        ax = pyplot.figure(figsize=(_WIDTH, height), layout="constrained").add_subplot()
+    elif isinstance(ax.figure, FittedFigure):
+        ax.figure.set_figheight(height)
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 

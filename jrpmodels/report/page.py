@@ -96,8 +96,7 @@ def _comparison_page(found: Comparison) -> _Page:
         return title, ["No method gave a solution."], [_Section("Methods", [table])]
     best = min(runs, key=lambda run: (run.status is not Status.OPTIMAL, run.cost))
     bound = max([run.lower_bound or 0.0 for run in runs] + [each.value for each in found.bounds])
-    height = 1.4 + 0.27 * (len(runs) + len(found.bounds))
-    figure = _figure(plots.comparison, found, "Methods and bounds, against the optimum.", height)
+    figure = _figure(plots.comparison, found, "Methods and bounds, against the optimum.")
     return (
         title,
         [*wording.answer(best, bound), f"It was found by {best.method}."],
@@ -112,8 +111,7 @@ def _comparison_page(found: Comparison) -> _Page:
 def _study_page(found: Study) -> _Page:
     from jrpmodels import plots
 
-    height = 1.4 + 0.34 * len(found.summary())
-    figure = _figure(plots.gap_distribution, found, "The gaps of each method.", height)
+    figure = _figure(plots.gap_distribution, found, "The gaps of each method.")
     sections = [_Section("Gaps", figures=[figure]), _Section("Summary", list(found._tables()))]
     return "A study of heuristics", wording.study_answer(found), sections
 
@@ -134,15 +132,14 @@ def _solution_sections(result: Result[Any]) -> list[_Section]:
 
     solution, tables = result.solution, plan_tables(result)
     if isinstance(solution, Plan):
-        height = min(6.0, 1.8 + 0.22 * len(solution.problem.items))
         figures = [
-            _figure(plots.order_calendar, result, "When each item is ordered.", height),
-            _figure(plots.stock, result, "Stock over time.", 3.6),
+            _figure(plots.order_calendar, result, "When each item is ordered."),
+            _figure(plots.stock, result, "Stock over time."),
         ]
         title, (header, *rows), labels = "The plan", tables["orders"], 2
     else:
         caption = "The least cost at each basic cycle."
-        figures = [_figure(plots.cost_curve, result, caption, 4.6)] if solution.cost else []
+        figures = [_figure(plots.cost_curve, result, caption)] if solution.cost else []
         title, (_, header, *rows), labels = "The policy", tables["policy"], 1
     shown = [[c if isinstance(c, str) else amount(c) for c in row] for row in rows[:_ROWS_SHOWN]]
     notes = [f"The first {_ROWS_SHOWN:,} of {len(rows):,} rows; --output writes them all."]
@@ -153,12 +150,13 @@ def _solution_sections(result: Result[Any]) -> list[_Section]:
     ]
 
 
-def _figure(plot: Callable[..., Any], source: Any, caption: str, height: float) -> tuple[str, str]:
+def _figure(plot: Callable[..., Any], source: Any, caption: str) -> tuple[str, str]:
     """Draw without pyplot, which would open windows and keep the figure alive."""
     from matplotlib import rc_context
-    from matplotlib.figure import Figure
 
-    figure, image = Figure((8, height), layout="constrained"), io.BytesIO()
+    from jrpmodels.plots.style import FittedFigure
+
+    figure, image = FittedFigure(), io.BytesIO()
     # Text stays text, so the browser finds a font for names in any script.
     with (
         rc_context({"svg.fonttype": "none", "svg.hashsalt": "jrpmodels"}),
