@@ -25,7 +25,7 @@ def keep_items(content: Content, wanted: str | None) -> None:
     rows = slice(kept.start, kept.stop)
     content.items, content.demand = content.items[rows], content.demand[rows]
     for role, column in content.fields.items():
-        if column.values.ndim and role != "joint_cost":
+        if column.is_by_item(role):
             content.fields[role] = column.of_items(kept)
 
 
@@ -41,7 +41,7 @@ def keep_periods(content: Content, wanted: str | None) -> None:
     content.periods, content.demand = content.periods[columns], content.demand[:, columns]
     content.closed = [period for period in closed if period in content.periods]
     for role, column in content.fields.items():
-        if column.values.ndim == (1 if role == "joint_cost" else 2):
+        if column.is_by_period(role):
             content.fields[role] = replace(column, values=column.values[..., columns])
 
 
@@ -103,10 +103,8 @@ def _checked(role: str, column: Column, content: Content) -> Floats:
     )
     for position in np.argwhere(np.atleast_1d(~(values >= 0)))[:1]:
         value = np.atleast_1d(values)[tuple(position)]
-        by_period = values.ndim == (1 if role == "joint_cost" else 2) and content.periods
-        period = (
-            f' in period "{content.periods[position[-1]]}"' if by_period and content.periods else ""
-        )
+        periods = content.periods if column.is_by_period(role) else None
+        period = f' in period "{periods[position[-1]]}"' if periods else ""
         place = role if role == "joint_cost" and values.ndim else column.place(position[0])
         if np.isnan(value):
             raise InputError(f"{place} is blank{period}; fill it in, or give {flag(role)} for all")

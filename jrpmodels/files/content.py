@@ -9,6 +9,7 @@ import numpy as np
 
 from jrpmodels.errors import InputError
 from jrpmodels.files.formula_guard import unguarded
+from jrpmodels.files.headings import HOLDING_FIELDS
 from jrpmodels.files.numbers import is_percentage
 from jrpmodels.files.options import ReadOptions, flag, some
 from jrpmodels.files.sheet import Cell, text_of
@@ -27,6 +28,14 @@ class Column:
     heading: str
     values: Floats
     place: Callable[[int], str] = str
+
+    def is_by_item(self, role: str) -> bool:
+        """Say whether the first axis follows the items."""
+        return self.values.ndim > 0 and role != "joint_cost"
+
+    def is_by_period(self, role: str) -> bool:
+        """Say whether the last axis follows the periods."""
+        return self.values.ndim == (1 if role == "joint_cost" else 2)
 
     def of_items(self, rows: Sequence[int]) -> "Column":
         """Return the values of some items, which still know where they came from."""
@@ -137,7 +146,7 @@ def is_yes(cell: Cell) -> bool:
 
 def add_field(content: Content, role: str, column: Column, cells: list[Cell]) -> None:
     """Store a field. Percent signs make a holding cost a rate, and are then already divided out."""
-    if role in ("holding_cost", "holding_rate") and any(map(is_percentage, cells)):
+    if role in HOLDING_FIELDS and any(map(is_percentage, cells)):
         role, column = (
             "holding_rate",
             Column(column.heading.replace("%", ""), column.values, column.place),

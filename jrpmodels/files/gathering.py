@@ -8,14 +8,12 @@ import numpy as np
 from jrpmodels import checks
 from jrpmodels.errors import InputError, TooLargeError
 from jrpmodels.files.content import Column, Content, add_field, folded
-from jrpmodels.files.headings import ITEM_FIELDS, role_of
+from jrpmodels.files.headings import HOLDING_FIELDS, ITEM_FIELDS, role_of
 from jrpmodels.files.layouts import read_table
 from jrpmodels.files.numbers import NumberReader, looks_numeric
 from jrpmodels.files.options import ReadOptions, flag, some
 from jrpmodels.files.sheet import Sheet, text_of
 from jrpmodels.files.tables import Labelled, Table, find_table
-
-_HOLDING = {"holding_cost", "holding_rate"}
 
 
 @dataclass(frozen=True)
@@ -142,7 +140,7 @@ def join_costs(
     content.ignored += costs.ignored
     rows = _matching_rows(content.items, costs.items, source, options) if costs.items else []
     for role, column in costs.fields.items():
-        rivals = content.fields.keys() & (_HOLDING if role in _HOLDING else {role})
+        rivals = content.fields.keys() & (HOLDING_FIELDS if role in HOLDING_FIELDS else {role})
         if rivals and not overrides:
             options.notes.append(
                 f"{role} in {source} was not used, as the demand's table has its own"
@@ -150,12 +148,12 @@ def join_costs(
             continue
         for rival in rivals:
             del content.fields[rival]
-        if column.values.ndim == (1 if role == "joint_cost" else 2) and costs.periods is not None:
+        if column.is_by_period(role) and costs.periods is not None:
             if lacking := [p for p in content.periods or ["(none)"] if p not in costs.periods]:
                 raise InputError(f"{source} has no {role} for period {some(lacking)}")
             periods = [costs.periods.index(period) for period in content.periods or []]
             column = replace(column, values=column.values[..., periods])
-        if column.values.ndim and role != "joint_cost":
+        if column.is_by_item(role):
             _check_repeats(costs.items, content.items, role, column, source)
             column = column.of_items(rows)
         content.fields[role] = column

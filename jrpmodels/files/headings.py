@@ -50,6 +50,7 @@ ITEM_FIELDS = (
     *("initial_stock", "safety_stock", "lead_time"),
 )
 FIELDS = (*ITEM_FIELDS, "joint_cost", "closed_periods")
+HOLDING_FIELDS = frozenset(["holding_cost", "holding_rate"])  # two ways to state one cost
 
 
 def _words(text: str) -> str:

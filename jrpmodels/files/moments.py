@@ -155,6 +155,12 @@ def _month(year: int, month: int) -> Moment | None:
     return Moment("month", _full_year(year) * 12 + month - 1) if is_valid else None
 
 
+def month_of(day: float) -> int:
+    """Return the position of the month in which a day falls."""
+    date = datetime.date.fromordinal(int(day))
+    return date.year * 12 + date.month - 1
+
+
 def family(label: str) -> str | None:
     """Return what a label shares with other periods of its kind: "date", or "#" and a prefix."""
     scale = next((moment.scale for moment in readings(label).values()), None)
@@ -186,9 +192,6 @@ def _moments(label: str, coarse: bool) -> set[Moment]:
     """If `coarse`, the first of a month also stands for that month."""
     moments = set(readings(label).values())
     for moment in list(moments) if coarse else ():
-        if (
-            moment.scale == "day"
-            and (date := datetime.date.fromordinal(int(moment.position))).day == 1
-        ):
-            moments.add(Moment("month", date.year * 12 + date.month - 1))
+        if moment.scale == "day" and datetime.date.fromordinal(int(moment.position)).day == 1:
+            moments.add(Moment("month", month_of(moment.position)))
     return moments

@@ -13,7 +13,7 @@ from jrpmodels import checks
 from jrpmodels.errors import InputError, JRPWarning
 from jrpmodels.files import assembly, gathering, json_format
 from jrpmodels.files.content import Column, Content
-from jrpmodels.files.headings import FIELDS
+from jrpmodels.files.headings import FIELDS, HOLDING_FIELDS
 from jrpmodels.files.options import ReadOptions, flag, some
 from jrpmodels.files.sheet import Sheet
 from jrpmodels.files.sources import load, source_name
@@ -82,8 +82,8 @@ def understand(source: Any, costs: Any, keywords: Mapping[str, Any]) -> Reading:
     given = {name: value for name, value in given.items() if value is not None}
     options = ReadOptions(**{name: given.pop(name) for name in _OPTIONS if name in given})
     overridden = {*given} & {*FIELDS}
-    if overridden & {"holding_cost", "holding_rate"}:
-        overridden |= {"holding_cost", "holding_rate"}
+    if overridden & HOLDING_FIELDS:
+        overridden |= HOLDING_FIELDS
     with naming(source):
         loaded = load(source, options)
         if isinstance(loaded, dict):

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from jrpmodels.errors import InputError
-from jrpmodels.files.moments import COUNTER_UNITS, MONTHS, Moment, readings
+from jrpmodels.files.moments import COUNTER_UNITS, MONTHS, Moment, month_of, readings
 from jrpmodels.files.options import ReadOptions, flag, some
 
 _AS_IS = flag("date_order", "as-is")
@@ -86,7 +86,7 @@ def timeline(given: Sequence[str], options: ReadOptions) -> Timeline:
 def _gathered(days: Sequence[int], unit: str) -> _Grid:
     if unit == "week":
         return _Grid([(day - 1) // 7 for day in days], _week_name, unit)
-    return _Grid(list(map(_month_of, days)), _month_name, unit)
+    return _Grid(list(map(month_of, days)), _month_name, unit)
 
 
 def _week_name(week: int) -> str:
@@ -135,7 +135,7 @@ def _best_grid(
 def _grid(moments: list[Moment], example: str) -> _Grid | None:
     scales = {moment.scale for moment in moments}
     if scales == {"day", "month"}:  # a spreadsheet turned some of the months into dates
-        return _month_grid([int(p) if s == "month" else _month_of(p) for s, p in moments])
+        return _month_grid([int(p) if s == "month" else month_of(p) for s, p in moments])
     if len(scales) > 1:
         return None
     scale, positions = moments[0].scale, [int(moment.position) for moment in moments]
@@ -199,11 +199,6 @@ def _month_grid(months: list[int], name: Callable[[int], str] = _month_name) -> 
     return _Grid(grid.steps, grid.name, _UNIT_OF_MONTHS.get(stride))
 
 
-def _month_of(ordinal: float) -> int:
-    date = datetime.date.fromordinal(int(ordinal))
-    return date.year * 12 + date.month - 1
-
-
 def _day_grid(days: list[int]) -> _Grid:
     dates = [datetime.date.fromordinal(day) for day in days]
     gaps = [later - earlier for earlier, later in itertools.pairwise(sorted(set(days)))]
@@ -216,7 +211,7 @@ def _day_grid(days: list[int]) -> _Grid:
         or len({date.day for date in dates}) == 1
         or (set(gaps) <= set(range(27, 35)) and not is_weekly)
     ):
-        months = [_month_of(day) for day in days]
+        months = [month_of(day) for day in days]
         if len(set(months)) == len(set(days)):
             return _month_grid(months)
 
