@@ -20,8 +20,7 @@ def methods(as_json: AsJson = False) -> None:
     """List the methods and bounds, with their sources and guarantees."""
     keys = ["kind", "role", "name", "summary", "source", "guarantee"]
     rows = [[getattr(method, key) for key in keys] for method in METHODS]
-    table = Table(keys, rows, labels=len(keys))
-    show(table, lambda: [dict(zip(keys, row, strict=True)) for row in rows], as_json)
+    _show_list(keys, rows, as_json)
 
 
 def example(
@@ -35,11 +34,7 @@ def example(
             raise InputError("--output needs the name of an example")
         keys = ["name", "size", "source"]
         rows = [[n, size_in_words(examples.example(n)), s] for n, s in examples.example().items()]
-        show(
-            Table(keys, rows, labels=3),
-            lambda: [dict(zip(keys, row, strict=True)) for row in rows],
-            as_json,
-        )
+        _show_list(keys, rows, as_json)
         return
     problem = examples.example(name)
     if output is None:
@@ -49,3 +44,8 @@ def example(
     else:
         write(problem, output)
         say(f"wrote {output}")
+
+
+def _show_list(keys: list[str], rows: list[list[str]], as_json: bool) -> None:
+    table = Table(keys, rows, labels=len(keys))
+    show(table, lambda: [dict(zip(keys, row, strict=True)) for row in rows], as_json)

@@ -13,6 +13,7 @@ from jrpmodels.frozen import Floats
 
 NOISE = 1e-6  # relative; what a solver's tolerances and printed digits can explain
 
+UNIT_NOISE = 1e-7  # in `item_units`; a smaller quantity may be the solver's zero
 _TOO_FINE = "the model's numbers differ too much in size for the solver's tolerances"
 
 
@@ -74,7 +75,7 @@ def _cleaned_quantities(model: Any, problem: DynamicProblem) -> Floats:
     need = problem._net.demand.T
     needed = np.cumsum(need, axis=1)
     smallest = need.min(axis=1, where=need > 0, initial=np.inf)
-    noise = np.minimum(1e-7 * item_units(problem), NOISE * smallest)[:, None]
+    noise = np.minimum(UNIT_NOISE * item_units(problem), NOISE * smallest)[:, None]
     raw[raw < np.where(is_ordered, noise, np.maximum(noise, 1e-8 * needed[:, -1:]))] = 0.0
     exact = problem._net.quantities((raw > 0).T)
     rounded = np.where(np.abs(raw - np.round(raw)) <= 1e-11 * raw, np.round(raw), raw)

@@ -14,7 +14,7 @@ from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InfeasibleProblemError, InputError, JRPWarning, SolverError
 from jrpmodels.mip.matrix import active_objective
-from jrpmodels.mip.plan_extraction import NOISE, extract_plan, item_units, values_of
+from jrpmodels.mip.plan_extraction import NOISE, UNIT_NOISE, extract_plan, item_units, values_of
 from jrpmodels.mip.run import Answer, Request
 from jrpmodels.mip.solvers import run_solver
 from jrpmodels.mip.surplus import SurplusSearch
@@ -72,7 +72,7 @@ def _solved(model: Any, problem: DynamicProblem, control: Control) -> Answer:
         units=[(entry, units[item]) for variable in goods for (item, _), entry in variable.items()],
         options={"mip_feasibility_tolerance": 1e-8},
     )
-    noise = [1e-7 * unit for unit in units]
+    noise = [UNIT_NOISE * unit for unit in units]
     run = functools.partial(run_solver, model, request, control)
     return SurplusSearch(model, run, noise, control.gap or 0.0).solve()
 

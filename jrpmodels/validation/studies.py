@@ -21,8 +21,8 @@ from jrpmodels.solving import Heuristic, Problem, kind_of, lower_bound, solve
 from jrpmodels.table import Displayed, Table, printable
 from jrpmodels.validation.comparison import Failure, attempt, check_consistency, named_methods
 from jrpmodels.validation.generators import Case
-from jrpmodels.validation.study_file import RESULT_COLUMNS, Row, StudyFile, study_key
-from jrpmodels.validation.summary import summarise, summary_table
+from jrpmodels.validation.study_file import RESULT_COLUMNS, StudyFile, study_key
+from jrpmodels.validation.summary import Row, summarise, summary_table
 from jrpmodels.validation.workers import as_finished
 
 

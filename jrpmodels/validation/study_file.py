@@ -20,10 +20,10 @@ from jrpmodels.files.atomic import replacing
 from jrpmodels.files.formula_guard import csv_text
 from jrpmodels.solving import Heuristic, name_of
 from jrpmodels.validation.generators import Case
+from jrpmodels.validation.summary import Row
 
 FORMAT_VERSION = 1
 
-Row = dict[str, Any]
 
 RESULT_COLUMNS = ("method", "status", "cost", "reference", "against", "gap", "runtime", "error")
 _NUMBERS = ("cost", "reference", "gap", "runtime")

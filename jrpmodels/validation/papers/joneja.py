@@ -49,10 +49,11 @@ def _table_1(replications: int, seed: int, control: Control) -> Table:
         raise SolverError("HiGHS did not prove every optimum in time")
     to_optimum = [row | {"gap": relative_gap(row["cost"], optima[row["problem"]])} for row in rows]
     *to_lp, mip = summarise(rows, [])
+    summaries = {"the LP": to_lp, "the optimum": summarise(to_optimum, [])}
     lines = []
     for key, (label, published) in _TABLE_1.items():
         lines.append([label, "paper, to the LP", *(f"{figure:.2f}%" for figure in published)])
-        for source, records in {"the LP": to_lp, "the optimum": summarise(to_optimum, [])}.items():
+        for source, records in summaries.items():
             lines.append(["", f"ours, to {source}", *(percent(r[key], 2) for r in records[:4])])
     notes = [
         f"{len(cases)} problems of 4 items x 20 periods (paper: 156), with joint costs 35 and 55.",
