@@ -9,11 +9,13 @@ import numpy as np
 from jrpmodels import checks
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InfeasiblePlanError, InputError
-from jrpmodels.frozen import Floats, Frozen
+from jrpmodels.frozen import Bools, Floats, Frozen
 from jrpmodels.table import Displayed, Table, amount, counted, money
 
 _ORDERS_SHOWN = 12
 _ITEMS_SHOWN = 5
+_LAST_DIGIT = 4e-16  # relative; what one float cannot resolve
+_SUM_ROUNDING = 2e-14  # relative; what a sum of many floats may be off by
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -104,29 +106,64 @@ def _checked_quantities(problem: DynamicProblem, quantities: Any) -> Floats:
 
 
 def _checked_stock(problem: DynamicProblem, ordered: Floats) -> Floats:
-    arrivals = ordered
-    if problem.lead_time.any():
-        placed = np.arange(problem.shape[1]) - problem.lead_time[:, None]
-        arrivals = np.take_along_axis(ordered, np.maximum(placed, 0), axis=1) * (placed >= 0)
-    stock: Floats = np.cumsum(arrivals - problem.demand, axis=1)
-    stock += problem.initial_stock[:, None]
-    supplied = np.cumsum(arrivals, axis=1)
-    supplied += problem.initial_stock[:, None]
-    spare = stock - problem.safety_stock
-    if spare.min() < 0:
-        # Forgive a solver's last digits, but never so much that a small demand could go unmet.
-        smallest = problem.demand.min(axis=1, where=problem.demand > 0, initial=np.inf)
-        forgiven = np.minimum(1e-9 * supplied, 1e-6 * smallest[:, None])
-        short = spare < -np.maximum(forgiven, 2e-14 * supplied)
-        for period, item in np.argwhere(short.T)[:1]:
-            what = "demand" if stock[item, period] < 0 else "the safety stock"
-            missing = -(stock if what == "demand" else spare)[item, period]
-            raise InfeasiblePlanError(
-                f"{_place(problem, item, period)}: the plan falls {amount(missing)} short of {what}"
-            )
-    # Rounding in the sums must not show up, or be charged, as stock.
-    np.copyto(stock, problem.safety_stock, where=spare <= 1e-15 * supplied)
-    return stock
+    """Return the stock, or name the first shortage.
+
+    Stock is counted lot by lot, as what is still to be used before the next arrival plus what will
+    then be left over. A running total would let the rounding of a large lot swallow small demands.
+    """
+    need, lowest_stock = problem._netted
+    arrivals = _arrivals(problem, ordered)
+    is_lot_start = arrivals > 0
+    is_lot_start[:, 0] = True
+    to_be_used = _need_until_next_lot(need, is_lot_start)
+    excess = np.where(is_lot_start, arrivals - (need + to_be_used), 0.0)
+    if not excess.any():
+        return lowest_stock + to_be_used
+
+    left_over = np.cumsum(excess, axis=1)
+    supplied = problem.initial_stock[:, None] + np.cumsum(arrivals, axis=1)
+    unresolved = _LAST_DIGIT * np.cumsum(np.where(excess != 0, arrivals, 0.0), axis=1)
+    forgiven = np.maximum(_solver_tolerance(problem, supplied), unresolved)
+    spare = left_over + to_be_used
+    is_short = spare < -forgiven
+    if is_short.any():
+        period, item = np.argwhere(is_short.T)[0]
+        stock = lowest_stock[item, period] + spare[item, period]
+        shortfall = f"{amount(-spare[item, period])} short of the safety stock"
+        if stock < -forgiven[item, period] or not problem.safety_stock[item, period]:
+            shortfall = f"{amount(-stock)} short of demand"
+        raise InfeasiblePlanError(f"{_place(problem, item, period)}: the plan falls {shortfall}")
+    # Rounding must not show up, or be charged, as stock.
+    rounding = np.clip(_SUM_ROUNDING * supplied, unresolved, forgiven)
+    return lowest_stock + to_be_used + np.where(left_over > rounding, left_over, 0.0)
+
+
+def _arrivals(problem: DynamicProblem, ordered: Floats) -> Floats:
+    if not problem.lead_time.any():
+        return ordered
+    placed = np.arange(problem.shape[1]) - problem.lead_time[:, None]
+    return np.where(placed >= 0, np.take_along_axis(ordered, np.maximum(placed, 0), axis=1), 0.0)
+
+
+def _need_until_next_lot(need: Floats, is_lot_start: Bools) -> Floats:
+    """Return, for each period, the need of the later periods that the same lot serves."""
+    later_need = np.zeros(need.shape, order="F")
+    goes_on = ~is_lot_start
+    for period in reversed(range(1, need.shape[1])):
+        later_need[:, period - 1] = (later_need[:, period] + need[:, period]) * goes_on[:, period]
+    return later_need
+
+
+def _solver_tolerance(problem: DynamicProblem, supplied: Floats) -> Floats:
+    """Forgive a solver's last digits, but never so much that a small need could go unmet."""
+    smallest_demand, smallest_need = (
+        amounts.min(axis=1, where=amounts > 0, initial=np.inf, keepdims=True)
+        for amounts in (problem.demand, problem._netted.need)
+    )
+    tolerance = np.minimum(1e-9 * supplied, 1e-6 * smallest_demand)
+    tolerance = np.maximum(tolerance, _SUM_ROUNDING * supplied)
+    below_any_need: Floats = np.minimum(tolerance, smallest_need / 2)
+    return below_any_need
 
 
 def _place(problem: DynamicProblem, item: int, period: int) -> str:

@@ -10,9 +10,10 @@ import numpy as np
 
 from jrpmodels import checks
 from jrpmodels.dynamic.net import NetProblem, net_problem
+from jrpmodels.dynamic.netting import Netted, net_of_stock
 from jrpmodels.errors import InfeasibleProblemError, InputError
 from jrpmodels.frozen import Bools, Floats, Frozen, Ints, read_only
-from jrpmodels.table import amount, counted
+from jrpmodels.table import counted
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -102,31 +103,20 @@ class DynamicProblem(Frozen):
         return read_only(np.array([period not in closed for period in self.periods]))
 
     @cached_property
-    def _need(self) -> Floats:
-        """What must arrive in each period once initial stock is used and safety stock kept."""
-        if not (self.initial_stock.any() or self.safety_stock.any()):
-            return self.demand
-        need = self.demand + np.diff(self.safety_stock, axis=1, prepend=0.0)
-        spare = self.initial_stock.copy()
-        # Stock of 0.3 covers demands of 0.1 and 0.2, though their float sum is larger.
-        rounding = 1e-14 * (self.initial_stock + self.safety_stock.max(axis=1))
-        for column, demand in zip(need.T, self.demand.T, strict=True):
-            short = column - spare
-            column[:] = np.where(short > rounding * (short < demand), short, 0.0)
-            spare = np.maximum(-short, 0.0)
-        return read_only(need)
+    def _netted(self) -> Netted:
+        need, lowest_stock = net_of_stock(self.demand, self.initial_stock, self.safety_stock)
+        return Netted(read_only(need), read_only(lowest_stock))
 
     @cached_property
     def _net(self) -> NetProblem:
-        lowest_stock = self.initial_stock[:, None] + np.cumsum(self._need - self.demand, axis=1)
         return net_problem(
             joint_cost=np.where(self._is_open, self.joint_cost, np.inf),
             order_cost=self.order_cost,
             holding_cost=self.holding_cost,
             unit_cost=self.unit_cost,
-            need=self._need,
+            need=self._netted.need,
             lead_time=self.lead_time,
-            lowest_stock=np.where(self._need > 0, self.safety_stock, np.maximum(lowest_stock, 0)),
+            lowest_stock=self._netted.lowest_stock,
         )
 
     def _check_demand_can_be_met(self) -> None:
@@ -135,15 +125,19 @@ class DynamicProblem(Frozen):
         horizon = len(self.periods)
         first_open = int(np.argmax(self._is_open)) if self._is_open.any() else horizon
         too_early = np.arange(horizon) < (first_open + self.lead_time)[:, None]
-        unmet = np.argwhere(too_early & (self._need > 0))
-        if len(unmet):
-            item, period = unmet[0]
-            causes = [f"lead time {self.lead_time[item]}"] * bool(self.lead_time[item])
-            causes += ["closed periods"] * bool(first_open)
+        unmet = np.where(too_early, self._netted.need, 0.0)
+        if unmet.any():
+            item, period = np.argwhere(unmet)[0]
+            causes = []
+            if self.lead_time[item]:
+                causes.append(f"lead time {self.lead_time[item]}")
+            if first_open:
+                causes.append("closed periods")
+            # Every digit, since stock that is rounded down would be refused again.
             raise InfeasibleProblemError(
                 f'item "{self.items[item]}", period "{self.periods[period]}": no order can arrive '
                 f"in time ({', '.join(causes)}); initial_stock must be "
-                f"{amount(self._need[item, too_early[item]].sum())} higher"
+                f"{unmet[item].sum():.15g} higher"
             )
 
     def __repr__(self) -> str:

@@ -216,7 +216,7 @@ def _cost_beside_arcs(m: Any, problem: DynamicProblem, data: _Coefficients) -> A
 
 def _check_span(problem: DynamicProblem, formulation: str) -> None:
     is_big_m = formulation == "inventory-balance"
-    widest, need = _WIDEST_BIG_M if is_big_m else _WIDEST_ROW, problem._need
+    widest, need = _WIDEST_BIG_M if is_big_m else _WIDEST_ROW, problem._netted.need
     for item, period in np.argwhere((need > 0) & (need * widest < need.sum(axis=1)[:, None]))[:1]:
         raise InputError(
             f'item "{problem.items[item]}", period "{problem.periods[period]}": {formulation} '
