@@ -3,14 +3,27 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from jrpmodels import checks
 from jrpmodels.errors import InputError
 from jrpmodels.results import Status
 
-DEFAULT_TIME_LIMIT = 60.0
+
+class _DefaultSeconds(float):
+    """A time limit that the user did not set."""
+
+
+DEFAULT_TIME_LIMIT: float = _DefaultSeconds(60.0)
 DEFAULT_MEMORY_LIMIT = 2 * 1024**3
+
+LEAST_SECONDS = 0.5
+_OVERTIME_SECONDS = 1.0
+
+
+def limit_set_by_user(time_limit: float | None) -> float | None:
+    """Return the time limit, or None if it is only the default."""
+    return None if isinstance(time_limit, _DefaultSeconds) else time_limit
 
 
 @dataclass(frozen=True)
@@ -45,7 +58,7 @@ class Control:
     base_period: float | None = None
     tolerance: float | None = None
     variant: str | None = None
-    started: float = field(default_factory=time.perf_counter)
+    started: float = field(default_factory=lambda: time.perf_counter())
 
     def __post_init__(self) -> None:
         for name in ("time_limit", "memory_limit", "gap", "base_period", "tolerance"):
@@ -62,6 +75,20 @@ class Control:
     @property
     def remaining(self) -> float:
         return math.inf if self.time_limit is None else max(0.0, self.time_limit - self.elapsed)
+
+    def with_time_to_start(self) -> "Control":
+        """Return limits for a quick method, which a limit near 0 should not cut short."""
+        if self.time_limit is None:
+            return self
+        return replace(self, time_limit=max(self.time_limit, LEAST_SECONDS))
+
+    def with_overtime(self) -> "Control":
+        """Return limits for the work that gives even a stopped solve its plan and its bound."""
+        return replace(self, time_limit=self.elapsed + self.remaining + _OVERTIME_SECONDS)
+
+    def end_now(self) -> None:
+        """Let the time be up, as after Ctrl-C."""
+        self.time_limit = 0.0
 
     def check_time(self) -> None:
         if self.remaining == 0:

@@ -6,13 +6,12 @@ from typing import Any, Literal
 
 from jrpmodels.control import Control
 from jrpmodels.dynamic import baselines
-from jrpmodels.dynamic.allocation import allocation_split, split_value
+from jrpmodels.dynamic.allocation import Certificate, allocation_bound
 from jrpmodels.dynamic.cost_covering import cost_covering
-from jrpmodels.dynamic.dual import best_split
+from jrpmodels.dynamic.dual import dual_bound
 from jrpmodels.dynamic.exact import beam, exact, quick_plan
 from jrpmodels.dynamic.kao import kao
 from jrpmodels.dynamic.problem import DynamicProblem
-from jrpmodels.frozen import Floats
 from jrpmodels.results import Bound, Outcome, Status
 from jrpmodels.stationary import heuristics, porras_dekker, wildeman
 from jrpmodels.stationary.chord_search import chord_search
@@ -45,31 +44,40 @@ def _mip(problem: DynamicProblem, control: Control) -> Outcome:
     from jrpmodels.mip.plain import mip_optimum
 
     start = quick_plan(problem._net, control)
-    if start.stopped is Status.INTERRUPTED:
-        return Outcome(start.decision, problem._net.constant, start.stopped)
-    return mip_optimum(problem._net, control, start.decision.any(axis=0))
+    if start.stopped in (Status.INTERRUPTED, Status.TIME_LIMIT):
+        return Outcome(start.decision, start.lower_bound, start.stopped)
+    return mip_optimum(problem._net, control, start.decision)
 
 
-def _certified(
-    name: str, problem: DynamicProblem, control: Control, shares: Floats, complete: bool = True
-) -> Bound:
-    value = split_value(problem._net, shares)
-    return Bound(name, value, control.elapsed, complete, shares.T)
+def _certified(name: str, certificate: Certificate, control: Control) -> Bound:
+    shares, value, is_complete = certificate
+    return Bound(name, value, control.elapsed, is_complete, shares.T)
 
 
 def _dual(problem: DynamicProblem, control: Control) -> Bound:
-    shares, stopped = best_split(problem._net, control, lambda: control.report("dual"))
-    return _certified("dual", problem, control, shares, stopped is None)
+    certificate, _ = dual_bound(problem._net, control, lambda: control.report("dual"))
+    return _certified("dual", certificate, control)
 
 
 def _lp(problem: DynamicProblem, control: Control) -> Bound:
-    from jrpmodels.mip.plain import lp_split
+    from jrpmodels.mip.plain import lp_bound
 
-    return _certified("lp", problem, control, *lp_split(problem._net, control))
+    return _certified("lp", lp_bound(problem._net, control), control)
+
+
+def fallback_bound(problem: DynamicProblem | StationaryProblem, control: Control) -> float:
+    """Return a bound for a method that was stopped and has none of its own."""
+    if isinstance(problem, DynamicProblem):
+        return allocation_bound(problem._net, control).value
+    return relaxation_bound(problem)
 
 
 def _steady(algorithm: Callable[[Costs], Outcome]) -> Callable[[Any, Control], Outcome]:
     return lambda problem, _: run_on(problem, algorithm, allows_free_orders=False)
+
+
+def _timed(algorithm: Callable[[Costs, Control], Outcome]) -> Callable[[Any, Control], Outcome]:
+    return lambda problem, control: _steady(lambda c: algorithm(c, control))(problem, control)
 
 
 def _chords(problem: StationaryProblem, control: Control) -> Outcome:
@@ -101,25 +109,25 @@ METHODS: tuple[Method, ...] = (
     Method("dynamic", "heuristic", "cost-covering",
            "Order when holding costs cover the order and joint costs; pull items back",
            f"{_JONEJA}, section 3", f"3 x the optimum, {_STEADY_COSTS}",
-           lambda p, _: cost_covering(p._net, 0)),
+           lambda p, c: cost_covering(p._net, c, 0)),
     Method("dynamic", "heuristic", "cost-covering-1", "Cost covering with Silver and Meal's rule",
-           f"{_JONEJA}, section 5.1", _NONE, lambda p, _: cost_covering(p._net, 1)),
+           f"{_JONEJA}, section 5.1", _NONE, lambda p, c: cost_covering(p._net, c, 1)),
     Method("dynamic", "heuristic", "cost-covering-2",
            "Cost covering, counted from the last joint order",
            f"{_JONEJA}, section 5.2", f"3 x the optimum, {_STEADY_COSTS}",
-           lambda p, _: cost_covering(p._net, 2)),
+           lambda p, c: cost_covering(p._net, c, 2)),
     Method("dynamic", "heuristic", "cost-covering-3", "Variant 2, which may also push an order on",
            f"{_JONEJA}, section 5.3", f"4 x the optimum, {_STEADY_COSTS}",
-           lambda p, _: cost_covering(p._net, 3)),
+           lambda p, c: cost_covering(p._net, c, 3)),
     Method("dynamic", "heuristic", "kao", "Replan one item at a time until none improves",
            f"Kao (1979), after {_JONEJA}, section 2", _NONE, lambda p, c: kao(p._net, c)),
     Method("dynamic", "heuristic", "beam", "The exact search, keeping only the best few states",
            "this library", "reports its gap to the dual bound", lambda p, c: beam(p._net, c)),
     Method("dynamic", "heuristic", "common-schedule",
            "The best plan in which all items share every order",
-           "baseline", _NONE, lambda p, _: baselines.common_schedule(p._net)),
+           "baseline", _NONE, lambda p, c: baselines.common_schedule(p._net, c)),
     Method("dynamic", "heuristic", "independent", "Each item alone, carrying the whole joint cost",
-           "Wagner and Whitin (1958)", _NONE, lambda p, _: baselines.independent(p._net)),
+           "Wagner and Whitin (1958)", _NONE, lambda p, c: baselines.independent(p._net, c)),
     Method("dynamic", "heuristic", "lot-for-lot", "Order each demand as late as possible",
            "baseline", _NONE, lambda p, _: baselines.lot_for_lot(p._net)),
     Method("dynamic", "bound", "lp", "The LP relaxation of the integer program",
@@ -129,7 +137,7 @@ METHODS: tuple[Method, ...] = (
            "this library", "at most lp, and close to it", _dual),
     Method("dynamic", "bound", "allocation", "The joint cost split as cost covering pays it",
            f"{_JONEJA}, Lemma 2", "at most lp",
-           lambda p, c: _certified("allocation", p, c, allocation_split(p._net))),
+           lambda p, c: _certified("allocation", allocation_bound(p._net, c), c)),
 
     Method("stationary", "exact", "exact", "Branch and bound on chords of the cost curve",
            "this library", _PROVED, _chords, ("gap", "base_period")),
@@ -137,17 +145,17 @@ METHODS: tuple[Method, ...] = (
            _WILDEMAN, "within its tolerance, by default 1e-5",
            _lipschitz, ("tolerance", "variant")),
     Method("stationary", "exact", "porras-wild", "Enumeration between the relaxation's bounds",
-           _PORRAS, _PROVED, _steady(porras_dekker.porras_wild)),
+           _PORRAS, _PROVED, _timed(porras_dekker.porras_wild)),
     Method("stationary", "exact", "porras-wild-plus", "The same, with a rising lower bound",
-           _PORRAS, _PROVED, _steady(porras_dekker.porras_wild_plus)),
+           _PORRAS, _PROVED, _timed(porras_dekker.porras_wild_plus)),
     Method("stationary", "exact", "porras-wv", "The same, with bounds tightened by iteration",
-           _PORRAS, _PROVED, _steady(porras_dekker.porras_wv)),
+           _PORRAS, _PROVED, _timed(porras_dekker.porras_wv)),
     Method("stationary", "exact", "viswanathan", "Van Eijs's bounds, tightened by iteration",
-           f"Viswanathan (1996), after {_PORRAS}", _PROVED, _steady(porras_dekker.viswanathan)),
+           f"Viswanathan (1996), after {_PORRAS}", _PROVED, _timed(porras_dekker.viswanathan)),
     Method("stationary", "exact", "van-eijs", "Enumeration between van Eijs's bounds",
-           f"van Eijs (1993), after {_PORRAS}", _PROVED, _steady(porras_dekker.van_eijs)),
+           f"van Eijs (1993), after {_PORRAS}", _PROVED, _timed(porras_dekker.van_eijs)),
     Method("stationary", "exact", "yao-lee", "All local minima, from the junction points",
-           "Yao and Lee", _PROVED, _steady(yao_lee)),
+           "Yao and Lee", _PROVED, _timed(yao_lee)),
     Method("stationary", "heuristic", "relaxation-rounding",
            "The relaxation's cycle with whole multipliers",
            _WILDEMAN, "1.061 x the relaxation", _steady(wildeman.relaxation_rounding)),
@@ -157,9 +165,9 @@ METHODS: tuple[Method, ...] = (
            "Goyal and Belton (1979), after Yao and Lee", _NONE, _steady(heuristics.goyal_belton)),
     Method("stationary", "heuristic", "kaspi-rosenblatt", "Recompute cycle and multipliers in turn",
            "Kaspi and Rosenblatt (1983), after Yao and Lee",
-           _NONE, _steady(heuristics.kaspi_rosenblatt)),
+           _NONE, _timed(heuristics.kaspi_rosenblatt)),
     Method("stationary", "heuristic", "rand", "That iteration from ten equally spaced cycles",
-           f"Kaspi and Rosenblatt (1991), after {_WILDEMAN}", _NONE, _steady(heuristics.rand)),
+           f"Kaspi and Rosenblatt (1991), after {_WILDEMAN}", _NONE, _timed(heuristics.rand)),
     Method("stationary", "heuristic", "power-of-two", "Multipliers that are powers of two",
            f"Jackson, Maxwell and Muckstadt (1985), after {_JONEJA}",
            "1.021 x the relaxation; 1.061 x for a fixed base period up to its cycle",

@@ -1,5 +1,6 @@
 """What `solve` and `lower_bound` return, and the one place where "optimal" is decided."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -64,8 +65,32 @@ class Result(Frozen, Displayed, Generic[SolutionT]):
     def _tables(self) -> Sequence[Table]:
         row = [self.method, self.status, money(self.cost), money(self.lower_bound)]
         header = ["method", "status", "cost", "lower bound", "gap", "time"]
-        summary = Table(header, [[*row, percent(self.gap), seconds(self.runtime)]], labels=2)
+        rows = [[*row, percent(self.gap), seconds(self.runtime)]]
+        note = objective_note(self)
+        summary = Table(header, rows, notes=[note] if note else [], labels=2)
         return [summary, *self.solution._tables()]
+
+
+def own_objective(result: Result[Any]) -> float | None:
+    """Return a model's objective, if that and not the plan's cost is what the solver optimised."""
+    objective: float | None = result.details.get("objective")
+    if objective is None:
+        return None
+    is_cost = result.lower_bound is not None and math.isclose(objective, result.cost, rel_tol=1e-6)
+    return None if is_cost else objective
+
+
+def objective_note(result: Result[Any]) -> str | None:
+    """Return the sentence that keeps a reader from taking the status for a claim about the cost."""
+    objective = own_objective(result)
+    if objective is None:
+        return None
+    bound = result.details.get("objective_bound")
+    with_bound = "" if bound is None else f", with the bound {bound:.10g}"
+    return (
+        f"The model's objective is {objective:.10g}{with_bound}. "
+        "The status refers to that objective, not to the cost."
+    )
 
 
 @dataclass(frozen=True, eq=False)

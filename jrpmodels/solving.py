@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, overload
 
 from jrpmodels import checks
@@ -9,7 +10,7 @@ from jrpmodels.control import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Control,
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InputError
-from jrpmodels.methods import Kind, Method, Role, methods_for
+from jrpmodels.methods import Kind, Method, Role, fallback_bound, methods_for
 from jrpmodels.results import Bound, Outcome, Result, judged
 from jrpmodels.stationary.policy import Policy
 from jrpmodels.stationary.problem import StationaryProblem
@@ -131,6 +132,8 @@ def solve(
         progress=progress,
     )
     outcome = entry.run(problem, control)
+    if outcome.stopped and outcome.lower_bound is None:
+        outcome = replace(outcome, lower_bound=fallback_bound(problem, control))
     solution = evaluate(problem, outcome.decision)
     return judged(entry.name, solution, outcome, control.elapsed)
 

@@ -20,11 +20,12 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from jrpmodels.control import Control
 from jrpmodels.dynamic.net import NetProblem
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InputError
 from jrpmodels.frozen import Bools, Floats, Frozen
-from jrpmodels.results import Outcome
+from jrpmodels.results import Outcome, Status
 
 
 class OrderKind(IntEnum):
@@ -152,13 +153,21 @@ class CostCovering:
             self._saving_per_unit[pulled] = 0.0
 
 
-def cost_covering(net: NetProblem, variant: int) -> Outcome:
-    """Run the heuristic; `order_kinds` marks the orders that are not empty."""
-    run = CostCovering(net, variant)
-    for _ in run.steps():
-        pass
+def cost_covering(net: NetProblem, control: Control, variant: int = 0) -> Outcome:
+    """Run the heuristic; `order_kinds` marks the orders that are not empty.
+
+    If time runs out, the remaining periods are ordered lot for lot.
+    """
+    run, stopped = CostCovering(net, variant), None
+    control = control.with_time_to_start()
+    for step in run.steps():
+        if control.remaining == 0:
+            run.kinds[step.period :][net.is_open[step.period :]] = OrderKind.REGULAR
+            stopped = Status.TIME_LIMIT
+            break
     quantities = net.quantities(run.kinds > 0)
-    return Outcome(quantities, details={"order_kinds": run.kinds.T * (quantities > 0)})
+    details = {"order_kinds": run.kinds.T * (quantities > 0)}
+    return Outcome(quantities, stopped=stopped, details=details)
 
 
 @dataclass(frozen=True, eq=False)

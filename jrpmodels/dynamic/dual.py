@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jrpmodels.control import Control, Stopped
-from jrpmodels.dynamic.allocation import allocation_split, split_value, whole_split
+from jrpmodels.dynamic.allocation import Certificate, allocation_bound, certify, whole_split
 from jrpmodels.dynamic.lot_lengths import longest_lots
 from jrpmodels.dynamic.net import NetProblem
 from jrpmodels.dynamic.network import Network
@@ -30,34 +30,39 @@ _LOG_OF_NEGLIGIBLE = -40.0
 _NEGLIGIBLE = np.float32(1e-15)
 
 
-def best_split(
+def dual_bound(
     net: NetProblem, control: Control, heartbeat: Callable[[], None]
-) -> tuple[Floats, Status | None]:
-    """Return a split (periods x items) whose bound is near the LP's, and any limit that it met."""
+) -> tuple[Certificate, Status | None]:
+    """Return a split whose bound is near the LP's, and any limit that it met."""
+    # Where the heuristic is optimal its own split may be exact, which cooling only approaches.
+    allocation = allocation_bound(net, control)
     if not net.demand.any():
-        return allocation_split(net), None
+        return allocation, None
     try:
         network = Network(net, longest_lots(net, control), control, block_saving=2_500)
         ascent, stopped = Ascent(network, control, heartbeat), None
     except Stopped as stop:
-        return allocation_split(net), stop.status
+        return allocation._replace(is_complete=False), stop.status
     try:
         ascent.cool(0.15, 0.01, sweeps=14)
-        if not _meets_a_plan(network.net, ascent.shares):
+        if not _meets_a_plan(network.net, ascent.shares, control):
             ascent.cool(0.12, 0.0007, sweeps=120)
     except Stopped as stop:
         stopped = stop.status
-    shares = ascent.shares[:, np.argsort(network.rank)]
-    # Where the heuristic is optimal its own split may be exact, which cooling only approaches.
-    return max(shares, allocation_split(net), key=lambda split: split_value(net, split)), stopped
+    cooled = certify(net, ascent.shares[:, np.argsort(network.rank)], control)
+    if not cooled.is_complete:
+        stopped = Status.TIME_LIMIT
+    best = max(cooled, allocation, key=lambda certificate: certificate.value)
+    return best._replace(is_complete=stopped is None), stopped
 
 
-def _meets_a_plan(net: NetProblem, shares: Floats) -> bool:
+def _meets_a_plan(net: NetProblem, shares: Floats, control: Control) -> bool:
     """Say whether the items' own orders form a plan that costs no more than the bound."""
-    costs, orders = wagner_whitin(net, shares)
+    costs, orders = wagner_whitin(net, shares, control)
     paid = (shares * orders).sum(axis=1) > net.joint_cost / 2
     paid[net.first_order] = True
-    return bool(best_orders(net, paid | (net.joint_cost == 0))[0] <= costs.sum() * (1 + 1e-10))
+    plan_cost, _ = best_orders(net, paid | (net.joint_cost == 0), control)
+    return bool(plan_cost <= costs.sum() * (1 + 1e-10))
 
 
 class Ascent:

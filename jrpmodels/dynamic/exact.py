@@ -9,9 +9,9 @@ from collections.abc import Callable
 import numpy as np
 
 from jrpmodels.control import Control, Stopped
-from jrpmodels.dynamic.allocation import allocation_split, split_value
+from jrpmodels.dynamic.allocation import allocation_bound
 from jrpmodels.dynamic.cost_covering import cost_covering
-from jrpmodels.dynamic.dual import Ascent, best_split
+from jrpmodels.dynamic.dual import Ascent, dual_bound
 from jrpmodels.dynamic.lot_lengths import joint_order_deadlines, longest_lots
 from jrpmodels.dynamic.net import NetProblem
 from jrpmodels.dynamic.network import Network
@@ -31,7 +31,7 @@ _FIRST_SUFFIX_WIDTH = 1_024
 _GROWTH = 64
 _BLOCK_SAVING, _WIDE_BLOCK_SAVING = 500, 40
 _SECONDS_PER_REPORT = 0.1
-_QUICK_BOUND_CELLS = 1e8  # what Wagner-Whitin does in a fraction of a second
+_LARGE_CELLS = 200_000  # items x periods from which the fallback bound would delay a stop
 
 
 def exact(net: NetProblem, control: Control) -> Outcome:
@@ -59,8 +59,11 @@ class _Solve:
         self._next_report = 0.0
 
     def outcome(self, strategy: Callable[["_Solve"], None]) -> Outcome:
-        net, stopped = self._net, None
+        net, stopped, has_fallback = self._net, None, False
         try:
+            if net.demand.size >= _LARGE_CELLS:
+                self._raise_bound(allocation_bound(net, self._control).value)
+                has_fallback = True
             if net.demand.any():
                 strategy(self)
         except Stopped as stop:
@@ -69,19 +72,22 @@ class _Solve:
             stopped = Status.MEMORY_LIMIT
         except KeyboardInterrupt:
             stopped = Status.INTERRUPTED
-        is_quick = net.items * net.periods**2 < _QUICK_BOUND_CELLS or stopped is Status.MEMORY_LIMIT
-        if stopped and self._bound == net.constant and is_quick:
-            self._raise_bound(split_value(net, allocation_split(net)))
+            self._control.end_now()
+        if stopped and not has_fallback:
+            self._raise_bound(allocation_bound(net, self._control).value)
         orders = self._best[1]
-        quantities = cost_covering(net, 0).decision if orders is None else net.quantities(orders)
+        if orders is None:
+            quantities = cost_covering(net, self._control.with_overtime()).decision
+        else:
+            quantities = net.quantities(orders)
         return Outcome(quantities, self._bound, stopped, {"states": self._states})
 
     def run_beam(self) -> None:
         search = self._search(*self._prepare())
         self._offer(search.run(0, self._affordable(8), math.inf).orders)
         self._stage = "dual"
-        shares, stopped = best_split(self._net, self._control, self._heartbeat)
-        self._raise_bound(split_value(self._net, shares))
+        certificate, stopped = dual_bound(self._net, self._control, self._heartbeat)
+        self._raise_bound(certificate.value)
         if stopped:
             raise Stopped(stopped)
         self._stage = "beam"
@@ -194,7 +200,7 @@ class _Solve:
 
     def _offer(self, joint_periods: Bools | None) -> None:
         if joint_periods is not None:
-            candidate = best_orders(self._net, joint_periods)
+            candidate = best_orders(self._net, joint_periods, self._control.with_overtime())
             self._best = min(self._best, candidate, key=lambda plan: plan[0])
             self._report()
 

@@ -20,6 +20,7 @@ def joint_order_deadlines(net: NetProblem, control: Control) -> Ints:
     cheapest = np.full(net.items, np.inf)  # per unit, bought up to `after` and held past it
     until = 1
     for after in range(net.periods - 1):
+        control.check_time()
         if net.is_open[after]:
             cheapest = np.minimum(cheapest, net.premium[after])
         cheapest = cheapest + net.holding_cost[after]

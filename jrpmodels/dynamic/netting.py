@@ -9,12 +9,13 @@ would cost a whole order, so each item is netted in the first of three ways that
 """
 
 import decimal
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jrpmodels.frozen import Floats
+from jrpmodels.frozen import Bools, Floats
 
 _MOST_DECIMALS = 8
 _LARGEST_WHOLE = 2.0**50  # up to here, neighbouring whole numbers are several floats apart
@@ -52,13 +53,14 @@ def net_of_stock(demand: Floats, initial_stock: Floats, safety_stock: Floats) ->
     is_rounded = has_stock & ~is_ordinary & ~is_short
 
     need, lowest_stock = demand.copy(), np.zeros(demand.shape)
-    for items, method in [
+    ways: list[tuple[Bools, Callable[..., Netted]]] = [
         (is_ordinary, _in_whole_numbers),
         (is_short, _in_decimals),
         (is_rounded, _in_floats),
-    ]:
+    ]
+    for items, way in ways:
         if items.any():
-            need[items], lowest_stock[items] = method(*(field[items] for field in fields))
+            need[items], lowest_stock[items] = way(*(field[items] for field in fields))
     return Netted(need, lowest_stock)
 
 

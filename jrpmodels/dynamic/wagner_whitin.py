@@ -6,34 +6,49 @@ Science 5, 89-96. Any cost may vary by period, so an order can pay in a period w
 
 import numpy as np
 
+from jrpmodels.control import Control, Stopped
 from jrpmodels.dynamic.net import NetProblem
 from jrpmodels.frozen import Bools, Floats
+from jrpmodels.results import Status
 
 _CELLS_PER_BLOCK = 200_000  # keeps the working arrays near the processor's cache
 
 
-def wagner_whitin(net: NetProblem, extra_cost: Floats) -> tuple[Floats, Bools]:
+def wagner_whitin(net: NetProblem, extra_cost: Floats, control: Control) -> tuple[Floats, Bools]:
     """Return each item's least cost and its orders (periods x items).
 
     `extra_cost` (periods, or periods x items) is added to the order costs, in place of the joint
     cost. Where it is infinite, and in closed periods, nothing is ordered.
     """
+    costs, orders, solved = wagner_whitin_in_time(net, extra_cost, control)
+    if solved < net.items:
+        raise Stopped(Status.TIME_LIMIT)
+    return costs, orders
+
+
+def wagner_whitin_in_time(
+    net: NetProblem, extra_cost: Floats, control: Control
+) -> tuple[Floats, Bools, int]:
+    """The same for as many of the first items as time allows. Return their number too."""
     extra = np.broadcast_to(extra_cost.reshape(net.periods, -1), net.demand.shape)
+    costs, orders = np.zeros(net.items), np.zeros(net.demand.shape, dtype=bool)
     step = max(64, _CELLS_PER_BLOCK // net.periods)
-    if net.items <= step:
-        return _solve_block(net, extra)
-    blocks = [slice(first, first + step) for first in range(0, net.items, step)]
-    costs, orders = zip(*(_solve_block(net.only(b), extra[:, b]) for b in blocks), strict=True)
-    return np.concatenate(costs), np.concatenate(orders, axis=1)
+    for first in range(0, net.items, step):
+        block = slice(first, first + step)
+        try:
+            costs[block], orders[:, block] = _solve_block(net.only(block), extra[:, block], control)
+        except Stopped:
+            return costs, orders, first
+    return costs, orders, net.items
 
 
-def best_orders(net: NetProblem, joint_periods: Bools) -> tuple[float, Bools]:
+def best_orders(net: NetProblem, joint_periods: Bools, control: Control) -> tuple[float, Bools]:
     """Return the cost and the orders of the best plan that orders in `joint_periods` only."""
-    costs, orders = wagner_whitin(net, np.where(joint_periods, 0.0, np.inf))
+    costs, orders = wagner_whitin(net, np.where(joint_periods, 0.0, np.inf), control)
     return float(costs.sum() + net.joint_cost[orders.any(axis=1)].sum()) + net.constant, orders
 
 
-def _solve_block(net: NetProblem, extra: Floats) -> tuple[Floats, Bools]:
+def _solve_block(net: NetProblem, extra: Floats, control: Control) -> tuple[Floats, Bools]:
     fixed = net.order_cost + extra
     starts = np.flatnonzero(net.is_open & np.isfinite(fixed).any(axis=1))
     # Row k describes the plans whose last order so far is in period starts[k].
@@ -45,6 +60,7 @@ def _solve_block(net: NetProblem, extra: Floats) -> tuple[Floats, Bools]:
     every_item = np.arange(net.items)
     oldest = rows = 0
     for period, demand in enumerate(net.demand):
+        control.check_time()
         if rows < len(starts) and starts[rows] == period:
             total[rows] += best
             rows += 1

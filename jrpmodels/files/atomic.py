@@ -1,10 +1,11 @@
 """Writes that either finish or leave what was there."""
 
 import os
+import secrets
 import shutil
-import tempfile
+import stat
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from jrpmodels.errors import InputError
@@ -26,12 +27,19 @@ def replacing(target: Path) -> Iterator[Path]:
     """Yield a scratch path that takes the place of `target` if the block succeeds."""
     check_target(target)
     real = target.resolve()
+    # A sibling gets the folder's usual permissions, which a file from `tempfile` does not.
+    scratch = real.with_name(f".jrpmodels-{secrets.token_hex(8)}{target.suffix}")
     try:
-        with tempfile.TemporaryDirectory(dir=real.parent, prefix=".jrpmodels-") as folder:
-            scratch = Path(folder, target.name)
-            yield scratch
-            if real.exists():
-                shutil.copymode(real, scratch)
-            scratch.replace(real)
+        scratch.touch(exist_ok=False)
+        if real.exists():
+            # Before the writing, so that private data is never open to others.
+            scratch.chmod(real.stat().st_mode | stat.S_IWUSR)
+        yield scratch
+        if real.exists():
+            shutil.copymode(real, scratch)
+        scratch.replace(real)
     except OSError as error:
         raise InputError(f"{target}: cannot be written ({error.strerror or error})") from None
+    finally:
+        with suppress(OSError):
+            scratch.unlink()

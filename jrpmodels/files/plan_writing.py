@@ -9,14 +9,16 @@ import numpy as np
 
 from jrpmodels import checks
 from jrpmodels.dynamic.plan import Plan
-from jrpmodels.errors import InputError, TooLargeError
+from jrpmodels.errors import TooLargeError
 from jrpmodels.files.formula_guard import csv_text
 from jrpmodels.files.json_format import FORMAT_VERSION
 from jrpmodels.files.records import result_record, to_json
 from jrpmodels.frozen import Floats
-from jrpmodels.results import Result
+from jrpmodels.results import Result, own_objective
 
 STOCK_CORNER = "stock of item"
+
+TABLES = {"dynamic": ("orders", "plan", "stock", "costs"), "stationary": ("policy", "costs")}
 
 Rows = list[list[Any]]
 
@@ -35,6 +37,8 @@ def plan_tables(result: Result[Any]) -> dict[str, Rows]:
     costs: Rows = [["figure", "value"], ["method", result.method], ["status", result.status.value]]
     costs += [[kind, getattr(solution, kind)] for kind in _COST_KINDS if hasattr(solution, kind)]
     costs += [["cost", result.cost], ["lower_bound", result.lower_bound], ["gap", result.gap]]
+    if own_objective(result) is not None:
+        costs.append(["objective", own_objective(result)])
     costs.append(["format_version", FORMAT_VERSION])
 
     def by_item(header: Iterable[str], cells: Floats) -> Rows:
@@ -86,7 +90,7 @@ def write_workbook(result: Result[Any], path: Path) -> None:
             for name, rows in tables.items():
                 _write_sheet(workbook, name, rows)
     except xlsxwriter.exceptions.XlsxWriterException as error:
-        raise InputError(f"{path.name}: cannot be written ({error})") from None
+        raise OSError(str(error)) from None
 
 
 def _write_sheet(workbook: Any, name: str, rows: Rows) -> None:

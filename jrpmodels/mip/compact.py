@@ -22,7 +22,7 @@ Lot = tuple[int, int, int, int, float]
 """Period of the order, first and last period with demand in it, next such period, and cost."""
 
 
-def useful_lots(net: NetProblem, item: int) -> Iterator[Lot]:
+def useful_lots(net: NetProblem, item: int, control: Control) -> Iterator[Lot]:
     """Yield an item's lots, except where one more order inside saves more than it costs."""
     demand, holding = net.demand[:, item].tolist(), net.holding_cost[:, item].tolist()
     premium, order_cost = net.premium[:, item].tolist(), net.order_cost[:, item].tolist()
@@ -31,6 +31,9 @@ def useful_lots(net: NetProblem, item: int) -> Iterator[Lot]:
     for period in reversed(range(net.periods)):
         next_demand[period] = period if demand[period] else next_demand[period + 1]
     for start in np.flatnonzero(net.is_open).tolist():
+        control.check_time()
+        if next_demand[start] == net.periods:
+            break
         cost, per_unit, room = order_cost[start], premium[start], math.inf
         for period in range(start, net.periods):
             if (saving := per_unit - premium[period]) > 0:
@@ -41,6 +44,8 @@ def useful_lots(net: NetProblem, item: int) -> Iterator[Lot]:
                     break
                 cost += per_unit * demand[period]
                 yield start, next_demand[start], period, next_demand[period + 1], cost
+                if next_demand[period + 1] == net.periods:
+                    break
             per_unit += holding[period]
 
 
@@ -48,7 +53,7 @@ def fits(net: NetProblem, variables: int) -> bool:
     """Say whether the model has at most this many variables, without building it."""
     if np.count_nonzero(net.demand) > variables:
         return False
-    lots = (lot for item in range(net.items) for lot in useful_lots(net, item))
+    lots = (lot for item in range(net.items) for lot in useful_lots(net, item, Control()))
     return next(islice(lots, variables, None), None) is None
 
 
@@ -56,45 +61,50 @@ def compact_model(net: NetProblem, relax: bool, control: Control) -> Any:
     """Build the model. Its objective leaves out `net.constant`."""
     import pyomo.environ as pyo
     from pyomo.common.gc_manager import PauseGC
+    from pyomo.core.expr import LinearExpression
 
-    lots: list[tuple[int, Lot]] = []
-    for item in range(net.items):
-        control.check_time()
-        lots.extend((item, lot) for lot in useful_lots(net, item))
-        if len(lots) > MAX_VARIABLES:
-            raise TooLargeError(
-                f"the model of {net.items:,} items x {net.periods:,} periods has more than "
-                f'{MAX_VARIABLES:,} variables; use the method "exact" or the bound "dual"'
-            )
     with PauseGC():
+        lots = _all_lots(net, control)
         m = pyo.ConcreteModel()
         m.OPEN = pyo.Set(initialize=np.flatnonzero(net.is_open).tolist())
         # Relaxed, z needs no upper bound; one would take a part of the duals that form the split.
         m.joint_order = pyo.Var(m.OPEN, within=pyo.NonNegativeReals if relax else pyo.Binary)
-        m.LOTS = pyo.Set(dimen=3, initialize=[(i, lot[0], lot[2]) for i, lot in lots])
-        m.flow = pyo.Var(m.LOTS, within=pyo.NonNegativeReals)
-        ordered_in, leaving, entering = (defaultdict(list) for _ in range(3))
-        terms = [float(net.joint_cost[s]) * m.joint_order[s] for s in m.OPEN]
-        for (i, (start, first, _, following, cost)), flow in zip(
-            lots, m.flow.values(), strict=True
-        ):
+        cost = [float(net.joint_cost[s]) * m.joint_order[s] for s in m.OPEN]
+
+        # Everything is added entry by entry, so that the clock can be read in between.
+        m.flow = pyo.Var(pyo.Any, dense=False, within=pyo.NonNegativeReals)
+        ordered_in, leaving, entering = defaultdict(list), defaultdict(list), defaultdict(list)
+        for i, (start, first, last, following, lot_cost) in lots:
+            control.check_time()
+            flow = m.flow[i, start, last]
             ordered_in[i, start].append(flow)
             leaving[i, first].append(flow)
             entering[i, following].append(flow)
-            terms.append(cost * flow)
-        control.check_time()
+            cost.append(lot_cost * flow)
+        m.total_cost = pyo.Objective(expr=LinearExpression(cost))
+
+        m.flow_is_conserved = pyo.Constraint(pyo.Any)
         first_demand = (net.demand > 0).argmax(axis=0).tolist()
-
         # A closed period has no lots leaving it, and still must not swallow flow.
-        @m.Constraint([node for node in leaving | entering if node[1] < net.periods])
-        def flow_is_conserved(m: Any, i: int, t: int) -> Any:
-            return sum(leaving[i, t]) == sum(entering[i, t]) + int(t == first_demand[i])
+        for i, t in leaving | entering:
+            control.check_time()
+            if t < net.periods:
+                source = int(t == first_demand[i])
+                m.flow_is_conserved[i, t] = sum(leaving[i, t]) == sum(entering[i, t]) + source
 
-        control.check_time()
-
-        @m.Constraint(list(ordered_in))
-        def flow_needs_joint_order(m: Any, i: int, s: int) -> Any:
-            return sum(ordered_in[i, s]) - m.joint_order[s] <= 0
-
-        m.total_cost = pyo.Objective(expr=sum(terms))
+        m.flow_needs_joint_order = pyo.Constraint(pyo.Any)
+        for (i, s), flows in ordered_in.items():
+            control.check_time()
+            m.flow_needs_joint_order[i, s] = sum(flows) - m.joint_order[s] <= 0
     return m
+
+
+def _all_lots(net: NetProblem, control: Control) -> list[tuple[int, Lot]]:
+    every_lot = ((i, lot) for i in range(net.items) for lot in useful_lots(net, i, control))
+    lots = list(islice(every_lot, MAX_VARIABLES + 1))
+    if len(lots) > MAX_VARIABLES:
+        raise TooLargeError(
+            f"the model of {net.items:,} items x {net.periods:,} periods has more than "
+            f'{MAX_VARIABLES:,} variables; use the method "exact" or the bound "dual"'
+        )
+    return lots

@@ -1,18 +1,21 @@
 """The optimum and the LP bound of the plain problem, through the compact Pyomo model."""
 
+import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from jrpmodels.control import Control, Stopped
-from jrpmodels.dynamic.allocation import allocation_split, split_value, whole_split
+from jrpmodels.dynamic.allocation import Certificate, allocation_bound, certify, whole_split
 from jrpmodels.dynamic.net import NetProblem
 from jrpmodels.dynamic.wagner_whitin import best_orders
+from jrpmodels.errors import JRPWarning, SolverError
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.mip.compact import compact_model
-from jrpmodels.mip.run import Answer, Request
-from jrpmodels.mip.solvers import run_solver
+from jrpmodels.mip.solvers.request import Answer, Request
+from jrpmodels.mip.solvers.running import run_solver
 from jrpmodels.results import Outcome, Status
 
 # With a good start, HiGHS's own heuristics, restarts and strong branching only cost time.
@@ -27,27 +30,49 @@ _PROOF_ONLY = {
 }
 
 
-def mip_optimum(net: NetProblem, control: Control, start: Bools) -> Outcome:
-    """Solve from the joint periods `start`. The bound is the solver's alone."""
-    cost, orders = best_orders(net, start)
-    if cost == net.constant:
-        return Outcome(net.quantities(orders), cost)  # no cost is negative
+def mip_optimum(net: NetProblem, control: Control, start: Floats) -> Outcome:
+    """Solve from a plan (items x periods). A finished solve's bound is the solver's alone."""
+    quantities, answer = start, Answer(Status.TIME_LIMIT)
     try:
+        cost, orders = best_orders(net, np.asarray(start.any(axis=0)), control)
+        quantities = net.quantities(orders)
+        if cost == net.constant:
+            return Outcome(quantities, cost)  # no cost is negative
         model = compact_model(net, False, control)
-        ones = list(_variables_at_one(model, net, orders))
-        request = Request(cost - net.constant, ones, options=_PROOF_ONLY, offset=net.constant)
+        request = Request(
+            solver=control.solver,
+            gap=control.gap or 0.0,
+            size=cost - net.constant,
+            start=list(_variables_at_one(model, net, orders)),
+            highs_options=_PROOF_ONLY,
+            offset=net.constant,
+        )
         answer = run_solver(model, request, control)
+        answer.expect_an_optimum("the plain problem")
+        if answer.objective is not None:
+            # Flows may be fractional among ties, so each item's orders are found again.
+            new_cost, orders = best_orders(net, _joint_periods(model, net), control.with_overtime())
+            if new_cost < cost:
+                quantities = net.quantities(orders)
     except Stopped as stop:
-        answer = Answer(stop.status)
+        answer = Answer(stop.status, bound=answer.bound)
     except KeyboardInterrupt:
-        answer = Answer(Status.INTERRUPTED)
-    if answer.objective is not None:
-        joint_periods = np.zeros(net.periods, dtype=bool)
-        joint_periods[list(model.OPEN)] = [(z.value or 0) > 0.5 for z in model.joint_order.values()]
-        # Flows may be fractional among ties, so each item's orders are found again.
-        cost, orders = min((cost, orders), best_orders(net, joint_periods), key=lambda c: c[0])
+        answer = Answer(Status.INTERRUPTED, bound=answer.bound)
+    if answer.note:
+        warnings.warn(answer.note, JRPWarning, stacklevel=4)
+    if answer.stopped is Status.INTERRUPTED:
+        control.end_now()
     bound = net.constant if answer.bound is None else max(answer.bound, net.constant)
-    return Outcome(net.quantities(orders), bound, answer.stopped_by("the plain problem"))
+    if answer.stopped or answer.bound is None:
+        bound = max(bound, allocation_bound(net, control).value)
+    return Outcome(quantities, bound, answer.stopped)
+
+
+def _joint_periods(model: Any, net: NetProblem) -> Bools:
+    is_order = np.zeros(net.periods, dtype=bool)
+    for period, joint_order in model.joint_order.items():
+        is_order[period] = (joint_order.value or 0) > 0.5
+    return is_order
 
 
 def _variables_at_one(model: Any, net: NetProblem, orders: Bools) -> Iterator[Any]:
@@ -62,30 +87,34 @@ def _variables_at_one(model: Any, net: NetProblem, orders: Bools) -> Iterator[An
                 yield model.flow[lot]
 
 
-def lp_split(net: NetProblem, control: Control) -> tuple[Floats, bool]:
-    """Return the LP's duals as a split of the joint cost, and whether the LP was finished.
+def lp_bound(net: NetProblem, control: Control) -> Certificate:
+    """Return the LP's duals as a split of the joint cost.
 
-    The caller values the split by Wagner-Whitin, so no solver tolerance can raise the bound.
+    Wagner-Whitin then values the split, so no solver tolerance can raise the bound.
     """
-    fallback = allocation_split(net)
-    size = split_value(net, np.where(net.is_open, net.joint_cost, 0.0) / net.items) - net.constant
+    allocation = allocation_bound(net, control)
     if not net.demand.any():
-        return fallback, True
-    try:
+        return allocation
+    best = allocation._replace(is_complete=False)
+    with suppress(Stopped):
         model = compact_model(net, True, control)
-    except Stopped:
-        return fallback, False
-    links = model.flow_needs_joint_order
-    answer = run_solver(model, Request(size, duals_of=list(links.values())), control)
-    stopped = answer.stopped_by("the LP")
-    if stopped is Status.INTERRUPTED:
-        raise KeyboardInterrupt
-    if answer.duals is None:
-        return fallback, False
-    weights = np.zeros(net.demand.shape)
-    items, periods = np.array(list(links)).T
-    weights[periods, items] = np.abs(answer.duals)
-    split = whole_split(net, weights)
-    if stopped:
-        return max(split, fallback, key=lambda shares: split_value(net, shares)), False
-    return split, True
+        request = Request(control.solver, size=allocation.value - net.constant, wants_duals=True)
+        answer = run_solver(model, request, control)
+        answer.expect_an_optimum("the LP")
+        if answer.stopped is Status.INTERRUPTED:
+            raise KeyboardInterrupt
+        if answer.duals is not None:
+            weights = np.zeros(net.demand.shape)
+            for (item, period), link in model.flow_needs_joint_order.items():
+                weights[period, item] = abs(answer.duals[id(link)])
+            certificate = certify(net, whole_split(net, weights), control)
+            if certificate.is_complete and not answer.stopped:
+                return certificate
+            if certificate.value > best.value:
+                best = certificate._replace(is_complete=False)
+        elif not answer.stopped:
+            raise SolverError(
+                f'"{control.solver}" gives no duals, which the bound "lp" needs; '
+                'use the solver "highs", or the bound "dual"'
+            )
+    return best

@@ -1,20 +1,24 @@
-"""Reads the plan from a solved model, and checks it against the user's own constraints."""
+"""Reads the plan from a solved model, and holds it to everything that the model states."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
-from pyomo.repn import generate_standard_repn
+from pyomo.core.expr import identify_variables
 
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InfeasiblePlanError, SolverError
 from jrpmodels.frozen import Floats
+from jrpmodels.mip.solvers.violations import RELATIVE_NOISE, Noise, broken_parts
 
 NOISE = 1e-6  # relative; what a solver's tolerances and printed digits can explain
 
 UNIT_NOISE = 1e-7  # in `item_units`; a smaller quantity may be the solver's zero
-_TOO_FINE = "the model's numbers differ too much in size for the solver's tolerances"
+_TOO_FINE = (
+    "the model's numbers differ too much in size for the solver's tolerances; "
+    "lower any big-M, or state the data in other units"
+)
 
 
 def item_units(problem: DynamicProblem) -> Floats:
@@ -36,37 +40,117 @@ def extract_plan(model: Any, problem: DynamicProblem) -> Plan:
     try:
         plan = Plan(problem, _cleaned_quantities(model, problem))
     except InfeasiblePlanError as error:
-        raise SolverError(f"the solver's plan is not feasible ({error}): {_TOO_FINE}") from None
-    for variable, values in [(model.quantity, plan.quantities), (model.stock, plan.stock)]:
-        for entry, value in zip(variable.values(), values.ravel().tolist(), strict=True):
-            lower, upper = (entry.value, entry.value) if entry.fixed else entry.bounds
-            _check(entry.name, lower, value, upper, NOISE * value)
-            if not entry.fixed:
-                entry.set_value(value, skip_validation=True)
-    for constraint in model.component_data_objects(pyo.Constraint, active=True):
-        if constraint.parent_component().name not in model._jrp_constraints:
-            _check_constraint(constraint, model)
+        cause = _TOO_FINE
+        if not has_own_stock_balance(model):
+            cause = "every plan must meet demand, so keep model.stock_balance as it was built"
+        raise SolverError(f"the solver's plan is not feasible ({error}): {cause}") from None
+    noise = _noise(model, problem)
+    _put_back(model.quantity, plan.quantities, noise)
+    if has_own_stock_balance(model):
+        _put_back(model.stock, plan.stock, noise)
+    _pay_for_every_order(model, plan)
+    broken = next(_broken_parts(model, noise), None)
+    if broken is not None:
+        raise _breaks(broken)
     return plan
 
 
-def _check_constraint(constraint: Any, model: Any) -> None:
-    lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
-    terms = generate_standard_repn(body, quadratic=False)
-    if not terms.is_linear():
-        return
-    value, slack = terms.constant, NOISE * abs(terms.constant)
-    for coefficient, variable in zip(terms.linear_coefs, terms.linear_vars, strict=True):
-        term, owner = coefficient * (variable.value or 0.0), variable.parent_component()
-        is_exact = owner is model.quantity or owner is model.stock or variable.is_integer()
-        value, slack = value + term, slack + NOISE * (abs(term) + abs(coefficient) * (not is_exact))
-    _check(constraint.name, lower, value, upper, slack)
+def has_own_stock_balance(model: Any) -> bool:
+    """Say whether `stock` still means what it means in a plan."""
+    rows = list(model.stock_balance.values()) if hasattr(model, "stock_balance") else []
+    return len(rows) == len(model._jrp_balance) and all(
+        row.active and row.expr is built
+        for row, built in zip(rows, model._jrp_balance, strict=True)
+    )
 
 
-def _check(name: str, lower: float | None, value: float, upper: float | None, slack: float) -> None:
-    if (lower is not None and value < lower - slack) or (
-        upper is not None and value > upper + slack
-    ):
-        raise SolverError(f'the solver\'s plan breaks "{name}": {_TOO_FINE}')
+def empty_orders(model: Any, plan: Plan) -> list[Any]:
+    """Return the order variables that pay for an order which the plan does not place."""
+    problem, is_ordered = plan.problem, plan.quantities > 0
+    unused = [
+        model.order[i, t] for i, t in np.argwhere(~is_ordered & (problem.order_cost > 0)).tolist()
+    ]
+    is_idle = ~is_ordered.any(axis=0) & (problem.joint_cost > 0)
+    unused += [model.joint_order[t] for t in np.flatnonzero(is_idle).tolist()]
+    return [order for order in unused if (order.value or 0) > 1 - NOISE]
+
+
+def drop_empty_orders(model: Any, plan: Plan) -> None:
+    """Take back the empty orders that no constraint needs. A stopped solver often leaves some."""
+    is_ordered = plan.quantities > 0
+    unused = [model.order[i, t] for i, t in np.argwhere(~is_ordered).tolist()]
+    unused += [model.joint_order[t] for t in np.flatnonzero(~is_ordered.any(axis=0)).tolist()]
+    dropped = {
+        id(order): (order, order.value) for order in unused if order.value and not order.fixed
+    }
+    for order, _ in dropped.values():
+        order.set_value(0.0)
+    noise = _noise(model, plan.problem)
+    while dropped:
+        broken = list(_broken_parts(model, noise))
+        needed = {id(variable) for part in broken for variable in _variables_in(part)}
+        if needed.isdisjoint(dropped):
+            break
+        for key in needed.intersection(dropped):
+            order, value = dropped.pop(key)
+            order.set_value(value, skip_validation=True)
+
+
+def _variables_in(part: Any) -> list[Any]:
+    if part.is_variable_type():
+        return [part]
+    if hasattr(part, "get_variables"):  # an SOS constraint
+        return list(part.get_variables())
+    return list(identify_variables(part.body))
+
+
+def _put_back(variable: Any, values: Floats, noise: Noise) -> None:
+    for entry, value in zip(variable.values(), values.ravel().tolist(), strict=True):
+        if not entry.fixed:
+            entry.set_value(value, skip_validation=True)
+        elif abs(entry.value - value) > RELATIVE_NOISE * value + noise(entry):
+            raise _breaks(entry)
+
+
+def _pay_for_every_order(model: Any, plan: Plan) -> None:
+    """A solver may let goods through on an order variable that is almost 0. Make that 1."""
+    for item, period in np.argwhere(plan.quantities > 0).tolist():
+        order = model.order[item, period]
+        if order.is_continuous() or order.value == 1:
+            continue
+        for variable in (order, model.joint_order[period]):
+            if not variable.fixed:
+                variable.set_value(1.0, skip_validation=True)
+            elif variable.value < NOISE:
+                raise _breaks(variable)
+
+
+def _broken_parts(model: Any, noise: Noise) -> Iterator[Any]:
+    # The surplus search lifts the big-M on purpose, and `evaluate` has made the plan's stock.
+    exempt = [model.surplus_needs_order]
+    if has_own_stock_balance(model):
+        exempt.append(model.stock_balance)
+    return broken_parts(model, noise, exempt)
+
+
+def _noise(model: Any, problem: DynamicProblem) -> Noise:
+    """Return the error that each variable may have. The plan's own figures have next to none."""
+    units = item_units(problem).tolist()
+    exact = [model.quantity, model.stock] if has_own_stock_balance(model) else [model.quantity]
+
+    def noise(variable: Any) -> float:
+        owner = variable.parent_component()
+        if any(owner is goods for goods in exact):
+            return float(1e-9 * min(units[variable.index()[0]], 1.0))
+        if owner is model.surplus or owner is model.stock:
+            return float(NOISE * units[variable.index()[0]])
+        return 0.0 if variable.is_integer() else NOISE
+
+    return noise
+
+
+def _breaks(part: Any) -> SolverError:
+    return SolverError(f'the solver\'s plan breaks "{part.name}": {_TOO_FINE}')
 
 
 def _cleaned_quantities(model: Any, problem: DynamicProblem) -> Floats:

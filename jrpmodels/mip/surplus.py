@@ -8,13 +8,14 @@ bound stays weak, and we branch on the surplus that lacks an order.
 
 import math
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import pyomo.environ as pyo
 
 from jrpmodels.errors import SolverError
-from jrpmodels.mip.matrix import active_objective
-from jrpmodels.mip.run import Answer
+from jrpmodels.mip.solvers.honoured import active_objective
+from jrpmodels.mip.solvers.request import Answer
 from jrpmodels.results import PROOF_TOLERANCE, Status
 
 _ROUNDS, _GROWTH, _NODES = 4, 8, 200
@@ -31,7 +32,8 @@ class SurplusSearch:
         self._model, self._run, self._noise = model, run, noise
         self._gap = max(gap, PROOF_TOLERANCE / 2)
         self._sense = int(active_objective(model).sense)
-        self._best, self._solution = math.inf, list[tuple[Any, Any]]()
+        self._best = math.inf
+        self._solution: Answer | None = None
         self._stopped: Status | None = None
 
     def solve(self) -> Answer:
@@ -46,6 +48,8 @@ class SurplusSearch:
             is_unbounded = relaxed.ending == "unbounded"
             if not is_unbounded and (relaxed.objective is None or self._unordered() is None):
                 return relaxed
+            if relaxed.stopped:
+                return relaxed  # its plan counts if paying for the missing orders breaks no rule
             seen = 0.0 if is_unbounded else sum(v.value or 0.0 for v in model.surplus.values())
             first = {item: max(2 * seen, limit) or 1.0 for item, limit in limits.items()}
             bound, keeps_improving = self._split_by_total(first)
@@ -63,11 +67,10 @@ class SurplusSearch:
                     "orders far beyond demand, raise model.max_surplus"
                 )
             return Answer(self._stopped or "infeasible")
-        for variable, value in self._solution:
-            variable.set_value(value, skip_validation=True)
+        self._solution.load()
         bound = min(max(bound, self._bound_of(relaxed)), self._best)
         known = self._sense * bound if math.isfinite(bound) else None
-        return Answer(self._stopped or Status.OPTIMAL, self._sense * self._best, known)
+        return replace(self._solution, ending=self._stopped or Status.OPTIMAL, bound=known)
 
     def _split_by_total(self, limits: dict[int, float]) -> tuple[float, bool]:
         """Return a bound, and whether the widest limits still gave a better plan."""
@@ -78,6 +81,8 @@ class SurplusSearch:
             below = self._run_with([])
             model.surplus_needs_order.deactivate()
             improved = self._offer(below)
+            if self._stopped:
+                break
             fullness = sum(v / limits[item] for (item, _), v in model.surplus.items())
             above = self._run_with([fullness >= 1])
             bound = max(bound, min(self._bound_of(below), self._bound_of(above)))
@@ -113,8 +118,7 @@ class SurplusSearch:
             answer = self._run()
         finally:
             self._model.del_component(added)
-        if isinstance(answer.ending, Status) and answer.ending is not Status.OPTIMAL:
-            self._stopped = answer.ending
+        self._stopped = answer.stopped
         return answer
 
     def _offer(self, answer: Answer) -> bool:
@@ -122,9 +126,9 @@ class SurplusSearch:
         if answer.objective is None or self._unordered() is not None:
             return False
         value = self._sense * answer.objective
-        if is_better := value + PROOF_TOLERANCE / 4 * abs(value) < self._best:
-            variables = self._model.component_data_objects(pyo.Var)
-            self._best, self._solution = value, [(v, v.value) for v in variables]
+        is_better = value + PROOF_TOLERANCE / 4 * abs(value) < self._best
+        if is_better:
+            self._best, self._solution = value, answer
         return is_better
 
     def _bound_of(self, answer: Answer) -> float:

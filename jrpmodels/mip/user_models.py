@@ -7,16 +7,20 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pyomo.environ as pyo
 
 from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, ProgressCallback
+from jrpmodels.dynamic.allocation import allocation_bound
 from jrpmodels.dynamic.baselines import independent
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InfeasibleProblemError, InputError, JRPWarning, SolverError
-from jrpmodels.mip.matrix import active_objective
-from jrpmodels.mip.plan_extraction import NOISE, UNIT_NOISE, extract_plan, item_units, values_of
-from jrpmodels.mip.run import Answer, Request
-from jrpmodels.mip.solvers import run_solver
+from jrpmodels.mip import plan_extraction
+from jrpmodels.mip.plan_extraction import NOISE, UNIT_NOISE, values_of
+from jrpmodels.mip.solvers.honoured import active_objective
+from jrpmodels.mip.solvers.request import Answer, Request
+from jrpmodels.mip.solvers.running import run_solver
+from jrpmodels.mip.suffixes import fill_suffixes, wants_duals
 from jrpmodels.mip.surplus import SurplusSearch
 from jrpmodels.results import PROOF_TOLERANCE, Outcome, Result, Status, judged
 
@@ -33,7 +37,8 @@ def solve_model(
 
     The model's variables hold the solution afterwards. `cost` is the plan's cost by `evaluate`;
     `details` has the model's `objective` and `objective_bound`. With an objective of your own,
-    `optimal` refers to that objective and `lower_bound` is None.
+    `optimal` refers to that objective and `lower_bound` is None. Suffixes named `dual`, `rc` and
+    `slack` are filled.
 
     >>> import pyomo.environ as pyo
     >>> from jrpmodels import build_model
@@ -47,34 +52,52 @@ def solve_model(
         raise InputError(f"solve_model needs a model from build_model, got {type(model).__name__}")
     control = Control(time_limit=time_limit, progress=progress, gap=gap, solver=solver)
     answer = _solved(model, problem, control)
-    if answer.ending == "infeasible":
-        raise InfeasibleProblemError(
-            "the model is infeasible: no plan meets demand within the constraints added to it"
-        )
-    if answer.ending == "unbounded":
-        raise InputError("the model is unbounded or infeasible; check the sign of its objective")
-    if answer.objective is None:
-        if answer.ending is Status.INTERRUPTED:
-            raise KeyboardInterrupt
-        raise SolverError(
-            f"the solver reached its {answer.ending.replace('_', ' ')} before it found a plan; "
-            "allow it more"
-        )
-    return _result(model, extract_plan(model, problem), answer, control)
+    plan = _plan_of(answer, model, problem)
+    result, notes = _result(model, plan, answer, control)
+    for note in [*notes, *fill_suffixes(model, answer)]:
+        warnings.warn(note, JRPWarning, stacklevel=2)
+    return result
 
 
 def _solved(model: Any, problem: DynamicProblem, control: Control) -> Answer:
-    units = item_units(problem).tolist()
+    units = plan_extraction.item_units(problem).tolist()
     goods = (model.quantity, model.stock, model.surplus)
-    plan_size = Plan(problem, independent(problem._net).decision).cost - problem._net.constant
+    simple_plan = Plan(problem, independent(problem._net, control).decision)
     request = Request(
-        size=plan_size if _minimises_cost(model) else 0.0,
-        units=[(entry, units[item]) for variable in goods for (item, _), entry in variable.items()],
-        options={"mip_feasibility_tolerance": 1e-8},
+        solver=control.solver,
+        gap=control.gap or 0.0,
+        size=simple_plan.cost - problem._net.constant if _minimises_cost(model) else 0.0,
+        units={id(entry): units[i] for variable in goods for (i, _), entry in variable.items()},
+        highs_options={"mip_feasibility_tolerance": 1e-8},
+        wants_duals=wants_duals(model),
     )
+    # Until a solver gives it a value, a variable's old one is not held against the plan.
+    for variable in model.component_data_objects(pyo.Var):
+        variable.stale = True
     noise = [UNIT_NOISE * unit for unit in units]
     run = functools.partial(run_solver, model, request, control)
-    return SurplusSearch(model, run, noise, control.gap or 0.0).solve()
+    return SurplusSearch(model, run, noise, request.gap).solve()
+
+
+def _plan_of(answer: Answer, model: Any, problem: DynamicProblem) -> Plan:
+    """Return the checked plan, or raise the reason why there is none."""
+    if answer.ending == "infeasible":
+        cause = answer.note or "no plan meets demand within the constraints added to it"
+        raise InfeasibleProblemError(f"the model is infeasible: {cause}")
+    if answer.ending == "unbounded":
+        raise InputError("the model is unbounded or infeasible; check the sign of its objective")
+    if answer.objective is not None:
+        try:
+            return plan_extraction.extract_plan(model, problem)
+        except SolverError:
+            if not answer.stopped:
+                raise
+    if answer.ending is Status.INTERRUPTED:
+        raise KeyboardInterrupt
+    raise SolverError(
+        f"the solver reached its {answer.ending.replace('_', ' ')} before it found a plan; "
+        "allow it more"
+    )
 
 
 def _minimises_cost(model: Any) -> bool:
@@ -82,37 +105,72 @@ def _minimises_cost(model: Any) -> bool:
     return goal.expr is model.cost and model.cost.expr is model._jrp_cost and goal.is_minimizing()
 
 
-def _result(model: Any, plan: Plan, answer: Answer, control: Control) -> Result[Plan]:
-    objective, bound = answer.objective or 0.0, answer.bound
-    is_cost = _minimises_cost(model)
+def _result(
+    model: Any, plan: Plan, answer: Answer, control: Control
+) -> tuple[Result[Plan], list[str]]:
+    """Return the result, and what the user should be warned of."""
     orders = np.concatenate([values_of(model.order), values_of(model.joint_order)])
     is_whole = bool(np.allclose(orders, orders.round(), rtol=0, atol=1e-9))
-    if is_cost and objective > plan.cost * (1 + NOISE):
-        _warn(
+    is_cost = _minimises_cost(model)
+    if is_cost and is_whole and plan_extraction.empty_orders(model, plan):
+        plan_extraction.drop_empty_orders(model, plan)
+    objective = _objective(model, answer)
+
+    notes = []
+    mismatch = _why_objective_is_not_cost(model, plan, objective, is_whole) if is_cost else None
+    if mismatch:
+        notes.append(
             f"the model's objective is {objective:.10g} but the plan costs {plan.cost:.10g}: "
-            "the model pays for orders that are empty"
+            + mismatch
         )
-        is_cost = False
-    elif is_cost and is_whole and plan.cost > objective * (1 + NOISE):
-        _warn(
-            f"the plan costs {plan.cost:.10g}, not the solver's {objective:.10g}, so it is not "
-            "proved optimal; a very large coefficient can let orders through unpaid"
+    elif is_cost and is_whole and not answer.stopped and _exceeds(plan.cost, answer.objective):
+        notes.append(
+            f"the plan costs {plan.cost:.10g}, not the solver's {answer.objective:.10g}, so it is "
+            "not proved optimal; a very large coefficient can let orders through unpaid"
         )
-    # Any excess of the bound over the cost is now known to be noise.
-    cost_bound = min(bound, plan.cost) if is_cost and bound is not None else None
-    details = {"objective": objective, "objective_bound": bound}
-    stopped = answer.stopped_by("the model")
-    result = judged("model", plan, Outcome(plan, cost_bound, stopped, details), control.elapsed)
+
+    bounds = []
+    if is_cost and not mismatch and answer.bound is not None:
+        bounds.append(min(answer.bound, plan.cost))  # any excess is now known to be noise
+    if is_cost and answer.stopped:
+        control.end_now()
+        bounds.append(allocation_bound(plan.problem._net, control).value)
+    details = {"objective": objective, "objective_bound": answer.bound}
+    outcome = Outcome(plan, max(bounds, default=None), answer.stopped, details)
+    result = judged("model", plan, outcome, control.elapsed)
+
+    is_closed = answer.bound is not None and math.isclose(
+        objective, answer.bound, rel_tol=PROOF_TOLERANCE
+    )
     if not is_whole:  # a relaxation's quantities need not suit the constraints on its orders
-        return replace(result, status=stopped or Status.FEASIBLE)
-    if (
-        not is_cost
-        and bound is not None
-        and math.isclose(objective, bound, rel_tol=PROOF_TOLERANCE)
-    ):
-        return replace(result, status=Status.OPTIMAL)
-    return result
+        result = replace(result, status=answer.stopped or Status.FEASIBLE)
+    elif is_closed and (mismatch or not is_cost):
+        result = replace(result, status=Status.OPTIMAL)
+    if answer.note and result.status is not Status.OPTIMAL:
+        notes.append(answer.note)
+    return result, notes
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, JRPWarning, stacklevel=4)
+def _objective(model: Any, answer: Answer) -> float:
+    """Return the solver's objective, unless mending the plan's orders has changed it."""
+    current: float = pyo.value(active_objective(model))
+    solved = answer.objective or 0.0
+    is_noise = abs(current - solved) <= NOISE * max(abs(solved), abs(answer.varying_part), 1e-300)
+    return solved if is_noise else current
+
+
+def _why_objective_is_not_cost(
+    model: Any, plan: Plan, objective: float, is_whole: bool
+) -> str | None:
+    """Return why the model's cost is not the plan's, in which case its bound is not either."""
+    if not plan_extraction.has_own_stock_balance(model):
+        stock = values_of(model.stock).reshape(plan.stock.shape)
+        if not np.allclose(stock, plan.stock, rtol=NOISE, atol=NOISE * plan.quantities.max()):
+            return "with stock_balance changed, the model's stock is not the plan's"
+    if _exceeds(objective, plan.cost) or (is_whole and plan_extraction.empty_orders(model, plan)):
+        return "the model pays for orders that are empty"
+    return None
+
+
+def _exceeds(cost: float | None, other: float | None) -> bool:
+    return cost is not None and other is not None and cost > other * (1 + NOISE)

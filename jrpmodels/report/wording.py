@@ -3,9 +3,9 @@
 from typing import Any
 
 from jrpmodels.dynamic.problem import DynamicProblem
-from jrpmodels.results import Result, Status
+from jrpmodels.results import Result, Status, own_objective
 from jrpmodels.solving import Problem, solve
-from jrpmodels.table import counted, money, percent
+from jrpmodels.table import amount, counted, money, percent
 from jrpmodels.validation.studies import Study
 
 BOUND_MEANINGS = {
@@ -28,7 +28,7 @@ def size_in_words(problem: Problem) -> str:
 def separate_cost(problem: Problem) -> float:
     """Return the cost if each item is ordered alone, and pays the joint cost every time."""
     if isinstance(problem, DynamicProblem):
-        return float(solve(problem, "independent").details["separate_cost"])
+        return float(solve(problem, "independent", time_limit=None).details["separate_cost"])
     fixed = problem.joint_cost + problem.order_cost
     return float(((2 * fixed * problem.holding_cost * problem.demand) ** 0.5).sum())
 
@@ -49,11 +49,20 @@ def answer(result: Result[Any], bound: float) -> list[str]:
         f"That is {money(abs(alone - cost))} ({share}) {'less' if cost <= alone else 'more'} than "
         f"ordering each item independently, which costs {money(alone)}."
     )
+    objective = own_objective(result)
+    if objective is not None:
+        proof = "is" if result.status is Status.OPTIMAL else "is not"
+        own = (
+            f"The model's objective is {amount(objective)}, which {proof} proved optimal. "
+            f"As for cost, no plan costs less than {money(bound)}."
+        )
+        return [opening, saving, own]
+    rivals = f"{noun} within the model's constraints" if result.method == "model" else noun
     if result.status is Status.OPTIMAL or cost <= bound:
         grid = result.details.get("base_period")
         among = f" whose cycle is a whole multiple of {grid:g}" if grid else ""
-        return [opening, saving, f"It is proved optimal: no {noun}{among} costs less."]
-    quality = f"It is not proved optimal. No {noun} costs less than {money(bound)}"
+        return [opening, saving, f"It is proved optimal: no {rivals}{among} costs less."]
+    quality = f"It is not proved optimal. No {rivals} costs less than {money(bound)}"
     if bound > 0:
         # Round up, since this is a promise.
         quality += f", so it is at most {percent(cost / bound - 1 + 5e-6)} above the optimum"

@@ -1,11 +1,14 @@
 """The problems on which no search makes sense, settled once for all methods."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
+from jrpmodels.control import Stopped
 from jrpmodels.errors import InputError, TooLargeError
 from jrpmodels.results import Outcome
 from jrpmodels.stationary.costs import Costs
 from jrpmodels.stationary.problem import StationaryProblem
+from jrpmodels.stationary.wildeman import relaxation_rounding
 
 
 def run_on(
@@ -14,7 +17,10 @@ def run_on(
     base_period: float | None = None,
     allows_free_orders: bool = True,
 ) -> Outcome:
-    """Run an algorithm, unless nothing is ever ordered or the best cycle is zero."""
+    """Run an algorithm, unless nothing is ever ordered or the best cycle is zero.
+
+    One that is stopped before it has a policy gives way to the relaxation's, with its bound.
+    """
     costs = Costs(problem)
     if not len(costs):
         return costs.outcome(costs.eoq_cycle, base_period or 1.0, 0.0)
@@ -29,4 +35,7 @@ def run_on(
                 f'item "{problem.items[costs.item[0]]}": with joint_cost and order_cost both 0 '
                 'this method would shorten the cycle without end; use the method "exact"'
             )
-    return algorithm(costs)
+    try:
+        return algorithm(costs)
+    except Stopped as stop:
+        return replace(relaxation_rounding(costs), stopped=stop.status)

@@ -4,10 +4,13 @@ Silver (1976), Goyal and Belton (1979) and Kaspi and Rosenblatt (1983) follow th
 section 1.2 of Yao and Lee; Kaspi and Rosenblatt (1991) follows Wildeman, Frenk and Dekker (1997).
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
+from jrpmodels.control import Control
 from jrpmodels.frozen import Floats
-from jrpmodels.results import Outcome
+from jrpmodels.results import Outcome, Status
 from jrpmodels.stationary.costs import Costs
 from jrpmodels.stationary.relaxation import Relaxation
 
@@ -33,17 +36,16 @@ def goyal_belton(costs: Costs) -> Outcome:
     return costs.outcome(_goyal_belton(costs))
 
 
-def kaspi_rosenblatt(costs: Costs) -> Outcome:
+def kaspi_rosenblatt(costs: Costs, control: Control) -> Outcome:
     """From Goyal and Belton's policy, recompute multipliers and cycle in turn."""
-    return costs.outcome(_iterated(costs, costs.best_cycle(_goyal_belton(costs)))[1])
+    return _best_iterated(costs, [costs.best_cycle(_goyal_belton(costs))], control)
 
 
-def rand(costs: Costs) -> Outcome:
+def rand(costs: Costs, control: Control) -> Outcome:
     """Iterate from equally spaced cycles between Goyal's bounds, and keep the best."""
     high = costs.common_cycle
     low = float(costs.eoq_cycle.min(where=costs.eoq_cycle > 0, initial=high))
-    runs = (_iterated(costs, start) for start in np.linspace(low, high, _RAND_CYCLES))
-    return costs.outcome(min(runs, key=lambda run: run[0])[1])
+    return _best_iterated(costs, np.linspace(low, high, _RAND_CYCLES), control)
 
 
 def power_of_two(costs: Costs, base_period: float | None) -> Outcome:
@@ -78,10 +80,19 @@ def _goyal_belton(costs: Costs) -> Floats:
     return _rounded(costs, float(_cycles_carrying_joint_cost(costs).min()))
 
 
-def _iterated(costs: Costs, cycle: float) -> tuple[float, Floats]:
-    for _ in range(_MAX_ITERATIONS):
-        multipliers = costs.multipliers(cycle)
-        previous, cycle = cycle, costs.best_cycle(multipliers)
-        if cycle == previous:
+def _best_iterated(costs: Costs, starts: Iterable[float], control: Control) -> Outcome:
+    """From each starting cycle, recompute multipliers and cycle in turn. Keep the cheapest."""
+    control = control.with_time_to_start()
+    policies, stopped = [], None
+    for cycle in starts:
+        for _ in range(_MAX_ITERATIONS):
+            multipliers = costs.multipliers(cycle)
+            previous, cycle = cycle, costs.best_cycle(multipliers)
+            if cycle == previous or control.remaining == 0:
+                break
+        policies.append((costs.cost(cycle, multipliers), multipliers))
+        if control.remaining == 0:
+            stopped = Status.TIME_LIMIT
             break
-    return costs.cost(cycle, multipliers), multipliers
+    _, multipliers = min(policies, key=lambda policy: policy[0])
+    return costs.outcome(multipliers, stopped=stopped)

@@ -13,6 +13,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from jrpmodels.control import Control
 from jrpmodels.frozen import Floats
 from jrpmodels.results import Outcome
 from jrpmodels.stationary.costs import Costs
@@ -25,29 +26,29 @@ _MAX_ITERATIONS = 20_000  # the bounds are valid after any number
 _Cost = TypeVar("_Cost", float, Floats)
 
 
-def van_eijs(costs: Costs) -> Outcome:
+def van_eijs(costs: Costs, control: Control) -> Outcome:
     """Enumerate between van Eijs's bounds."""
-    return _enumerate(costs, *_van_eijs_bounds(costs))
+    return _enumerate(costs, control, *_van_eijs_bounds(costs))
 
 
-def viswanathan(costs: Costs) -> Outcome:
+def viswanathan(costs: Costs, control: Control) -> Outcome:
     """Visw: van Eijs's bounds, tightened by iteration."""
-    return _enumerate(costs, *_tightened(costs, *_van_eijs_bounds(costs)))
+    return _enumerate(costs, control, *_tightened(costs, control, *_van_eijs_bounds(costs)))
 
 
-def porras_wild(costs: Costs) -> Outcome:
+def porras_wild(costs: Costs, control: Control) -> Outcome:
     """Porras-Wild: the bounds that the relaxation gives."""
-    return _enumerate(costs, *_wildeman_bounds(costs))
+    return _enumerate(costs, control, *_wildeman_bounds(costs))
 
 
-def porras_wild_plus(costs: Costs) -> Outcome:
+def porras_wild_plus(costs: Costs, control: Control) -> Outcome:
     """Porras-Wild+: each better local minimum raises the lower bound during the enumeration."""
-    return _enumerate(costs, *_wildeman_bounds(costs), raise_low=True)
+    return _enumerate(costs, control, *_wildeman_bounds(costs), raise_low=True)
 
 
-def porras_wv(costs: Costs) -> Outcome:
+def porras_wv(costs: Costs, control: Control) -> Outcome:
     """Porras-WV: the relaxation's bounds, tightened by iteration."""
-    return _enumerate(costs, *_tightened(costs, *_wildeman_bounds(costs)))
+    return _enumerate(costs, control, *_tightened(costs, control, *_wildeman_bounds(costs)))
 
 
 def _van_eijs_bounds(costs: Costs) -> tuple[float, float, int]:
@@ -69,10 +70,14 @@ def _equation_5(costs: Costs, cost: _Cost) -> _Cost:
     return costs.joint_cost / above
 
 
-def _tightened(costs: Costs, low: float, high: float, steps: int) -> tuple[float, float, int]:
+def _tightened(
+    costs: Costs, control: Control, low: float, high: float, steps: int
+) -> tuple[float, float, int]:
     """Apply equations 2 and 1 in turn. That map is monotone and the optimum is a fixed point."""
+    control = control.with_time_to_start()
     low_moves = high_moves = True
     while (low_moves or high_moves) and high > _NARROW_ENOUGH * low and steps < _MAX_ITERATIONS:
+        control.check_time()
         if high_moves:
             moved = costs.best_cycle(costs.multipliers(high))
             high, high_moves, steps = min(high, moved), moved < high, steps + 1
@@ -83,10 +88,10 @@ def _tightened(costs: Costs, low: float, high: float, steps: int) -> tuple[float
 
 
 def _enumerate(
-    costs: Costs, low: float, high: float, steps: int, raise_low: bool = False
+    costs: Costs, control: Control, low: float, high: float, steps: int, raise_low: bool = False
 ) -> Outcome:
     """Steps 1 and 2. As printed, step 1 forgets the best cost when T* is outside; we keep it."""
-    sweep = Sweep(costs, low, high)
+    sweep = Sweep(costs, low, high, control)
     piece_costs = sweep.best_cost
     if raise_low:
         best_so_far = np.minimum.accumulate(np.where(sweep.has_minimum, piece_costs, np.inf))

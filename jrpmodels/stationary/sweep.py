@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from jrpmodels.control import Control
 from jrpmodels.errors import TooLargeError
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.stationary.costs import Costs, junction_point
@@ -24,7 +25,10 @@ class Sweep:
     There item `item[j]` (a position in Costs) goes from `multiplier[j]` to the next one.
     """
 
-    def __init__(self, costs: Costs, low: float, high: float) -> None:
+    def __init__(
+        self, costs: Costs, low: float, high: float, control: Control | None = None
+    ) -> None:
+        control = (control or Control()).with_time_to_start()
         check_range(low)
         self._low, self._high = low, high
         self._first, last = costs.multipliers(high), costs.multipliers(low)
@@ -37,8 +41,11 @@ class Sweep:
         item = np.repeat(np.arange(len(costs)), counts)
         multiplier = np.arange(len(item)) - (np.cumsum(counts) - counts)[item] + self._first[item]
         points = junction_point(costs.eoq_cycle[item], multiplier)
+        control.check_time()
         rank = np.argsort(points)[::-1]
+        control.check_time()
         self.points, self.item, self.multiplier = points[rank], item[rank], multiplier[rank]
+        control.check_time()
         # A is summed from below and B from above, so that both only ever add.
         step = costs.order_cost[self.item] / (self.multiplier * (self.multiplier + 1))
         self.fixed = np.cumsum(np.concatenate([[costs.sums(last)[0]], step[::-1]]))[::-1]

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jrpmodels import checks
+from jrpmodels.control import Control
 from jrpmodels.frozen import Floats, Frozen, Ints
 from jrpmodels.results import Outcome
 from jrpmodels.stationary.costs import Costs
@@ -22,9 +23,9 @@ from jrpmodels.stationary.problem import StationaryProblem
 from jrpmodels.stationary.sweep import Sweep, check_range
 
 
-def yao_lee(costs: Costs) -> Outcome:
+def yao_lee(costs: Costs, control: Control) -> Outcome:
     """The global optimum search of section 3.6."""
-    sweep = _all_pieces(costs)
+    sweep = _all_pieces(costs, control)
     first, last = _locate_bounds(sweep)
     searched = slice(first, last + 1)
     local_costs = np.where(sweep.has_minimum, sweep.best_cost, np.inf)[searched]
@@ -44,8 +45,8 @@ def lowest_cycle(costs: Costs) -> float:
     return min(2 * costs.joint_cost / common_cost, costs.common_cycle)
 
 
-def _all_pieces(costs: Costs) -> Sweep:
-    return Sweep(costs, lowest_cycle(costs), costs.common_cycle)
+def _all_pieces(costs: Costs, control: Control | None = None) -> Sweep:
+    return Sweep(costs, lowest_cycle(costs), costs.common_cycle, control)
 
 
 def _locate_bounds(sweep: Sweep) -> tuple[int, int]:

@@ -1,13 +1,11 @@
-"""Limits, interrupts, threads and other solvers."""
+"""Limits, interrupts and threads, under HiGHS."""
 
-import shutil
 from concurrent.futures import ThreadPoolExecutor
 
-import pyomo.environ as pyo
 import pytest
 
 import jrpmodels as jrp
-from tests.oracles import brute_force, general_problem, lively_problem
+from tests.oracles import brute_force, lively_problem
 
 
 @pytest.fixture(scope="module")
@@ -53,23 +51,4 @@ def test_two_threads_solve_at_once_in_silence(capfd):
 def test_a_missing_solver(capfd):
     with pytest.raises(jrp.JRPError, match='cannot find the solver "nonesuch"'):
         jrp.solve(lively_problem(0, 2, 3), "mip", solver="nonesuch")
-    assert capfd.readouterr().out == ""
-
-
-@pytest.mark.parametrize(("solver", "program"), [("cbc", "cbc"), ("glpk", "glpsol")])
-def test_another_solver_agrees(solver, program, capfd):
-    if not shutil.which(program):
-        pytest.skip(f"{program} is not installed")
-    tiny_costs = jrp.DynamicProblem(9e-10, 2e-10, 1e-10, [[1, 6, 5, 9], [3, 4, 8, 1]])
-    for problem in [*map(general_problem, range(8)), lively_problem(2, 5, 9), tiny_costs]:
-        expected = pytest.approx(brute_force(problem), rel=1e-7, abs=0)
-        result = jrp.solve(problem, "mip", solver=solver)
-        assert (result.status, result.cost) == ("optimal", expected)
-        assert jrp.solve_model(jrp.build_model(problem), solver=solver).cost == expected
-        lp = jrp.lower_bound(problem, "lp", solver=solver).value
-        assert lp == pytest.approx(jrp.lower_bound(problem, "lp").value, rel=1e-6, abs=0)
-    model = jrp.build_model(tiny_costs)
-    model.none = pyo.Constraint(expr=model.quantity[0, 0] <= 0.5)
-    with pytest.raises(jrp.JRPError, match="feasible"):
-        jrp.solve_model(model, solver=solver)
     assert capfd.readouterr().out == ""

@@ -46,7 +46,8 @@ def large_problem(seed, items, joint_cost):
 def assert_in_order(problem, optimum, may_refuse=False):
     for method in EXACT + HEURISTICS:
         try:
-            result = jrp.solve(problem, method, time_limit=0.2 if may_refuse else None)
+            may_crawl = may_refuse and method == "wildeman"
+            result = jrp.solve(problem, method, time_limit=0.2 if may_crawl else None)
         except TooLargeError:
             assert may_refuse and method != "exact"
             continue

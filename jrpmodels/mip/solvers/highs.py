@@ -1,0 +1,141 @@
+"""Hands a scaled matrix to HiGHS.
+
+Pyomo's own HiGHS interfaces ignore some of its errors, take no start, cannot be interrupted and
+hang when two threads use them. So the matrix goes to highspy directly.
+"""
+
+import threading
+from typing import Any
+
+import highspy
+import numpy as np
+
+from jrpmodels.control import Control
+from jrpmodels.errors import SolverError
+from jrpmodels.mip.solvers.profiles import HIGHS
+from jrpmodels.mip.solvers.request import Ending, Request
+from jrpmodels.mip.solvers.scaling import ScaledAnswer, ScaledProblem
+from jrpmodels.results import Status
+
+_ENDINGS: dict[str, Ending] = {
+    "kOptimal": Status.OPTIMAL,
+    "kTimeLimit": Status.TIME_LIMIT,
+    "kInterrupt": Status.TIME_LIMIT,
+    "kMemoryLimit": Status.MEMORY_LIMIT,
+    "kInfeasible": "infeasible",
+    "kUnbounded": "unbounded",
+    "kUnboundedOrInfeasible": "unbounded",
+}
+_SECONDS_PER_REPORT = 0.1
+
+
+def run_highs(problem: ScaledProblem, request: Request, control: Control) -> ScaledAnswer:
+    """Solve a linear problem with a fresh instance of HiGHS."""
+    highs = highspy.Highs()
+    options = {
+        "output_flag": False,
+        "mip_rel_gap": request.gap_to_objective,
+        "mip_abs_gap": 0.0,
+        "small_matrix_value": HIGHS.smallest_coefficient,
+        **request.highs_options,
+    }
+    for name, value in options.items():
+        _checked(highs.setOptionValue(name, value), f"set its option {name}")
+    _pass_problem(highs, problem)
+    if request.start:
+        at_one = set(map(id, request.start))
+        start = highspy.HighsSolution()
+        start.col_value = [float(id(variable) in at_one) for variable in problem.matrix.variables]
+        _checked(highs.setSolution(start), "take the starting plan")
+    control.check_time()
+    is_interrupted = _run_on_worker(highs, problem, control)
+    return _answer(highs, problem, request, is_interrupted)
+
+
+def _pass_problem(highs: Any, problem: ScaledProblem) -> None:
+    matrix = problem.matrix
+    status = highs.passModel(
+        len(problem.cost),
+        len(problem.row_lower),
+        len(problem.coefficient),
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        0.0,
+        problem.cost,
+        problem.lower,
+        problem.upper,
+        problem.row_lower,
+        problem.row_upper,
+        matrix.row_start[:-1].astype(np.int32),
+        matrix.column.astype(np.int32),
+        problem.coefficient,
+        matrix.is_integer.astype(np.int32),
+    )
+    _checked(status, "take the model")
+
+
+def _run_on_worker(highs: Any, problem: ScaledProblem, control: Control) -> bool:
+    """Run HiGHS on a fresh thread, so that this one can hear Ctrl-C. Return whether it did."""
+    is_mip = problem.matrix.is_integer.any()
+    should_stop, has_finished = threading.Event(), threading.Event()
+    cost, bound = np.inf, -np.inf
+
+    def poll(event: Any) -> None:
+        nonlocal cost, bound
+        if is_mip:
+            cost, bound = event.data_out.mip_primal_bound, event.data_out.mip_dual_bound
+        if should_stop.is_set():
+            event.interrupt()
+
+    def work() -> None:
+        try:
+            highs.run()
+        finally:
+            has_finished.set()
+
+    (highs.cbMipInterrupt if is_mip else highs.cbSimplexInterrupt).subscribe(poll)
+    highs.cbIpmInterrupt.subscribe(poll)
+    _checked(highs.setOptionValue("time_limit", control.remaining), "set its time limit")
+    worker = threading.Thread(target=work, name="HiGHS")
+    worker.start()
+    try:
+        while not has_finished.wait(_SECONDS_PER_REPORT):
+            unscaled = problem.unscaled_objective
+            control.report("HiGHS", unscaled(cost), unscaled(bound))
+            if control.remaining == 0:
+                should_stop.set()
+    except KeyboardInterrupt:
+        return True
+    finally:
+        should_stop.set()
+        has_finished.wait()
+        worker.join()
+        highs.clearCallbacks()
+    return False
+
+
+def _answer(
+    highs: Any, problem: ScaledProblem, request: Request, is_interrupted: bool
+) -> ScaledAnswer:
+    status = highs.getModelStatus().name
+    if status not in _ENDINGS:
+        raise SolverError(f"HiGHS ended without an answer (status {status.removeprefix('k')})")
+    ending = Status.INTERRUPTED if is_interrupted else _ENDINGS[status]
+    if not isinstance(_ENDINGS[status], Status):
+        return ScaledAnswer(ending)
+    info, solution = highs.getInfo(), highs.getSolution()
+    values = bound = duals = None
+    if info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible):
+        values = np.array(solution.col_value)
+    if problem.matrix.is_integer.any():
+        bound = info.mip_dual_bound
+    elif status == "kOptimal":
+        bound = info.objective_function_value
+    if request.wants_duals and solution.dual_valid:
+        duals = np.array(solution.row_dual)
+    return ScaledAnswer(ending, values, bound, duals)
+
+
+def _checked(status: Any, action: str) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolverError(f"HiGHS could not {action}")

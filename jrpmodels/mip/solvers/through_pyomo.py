@@ -1,0 +1,232 @@
+"""Runs a solver other than HiGHS through Pyomo's SolverFactory, and reads what it meant."""
+
+import logging
+import math
+import re
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.tee import capture_output
+
+from jrpmodels.control import Control, Stopped
+from jrpmodels.errors import SolverError
+from jrpmodels.frozen import Floats
+from jrpmodels.mip.solvers.highs import run_highs
+from jrpmodels.mip.solvers.profiles import CPLEX, GLPK, GUROBI, Profile, profile_of
+from jrpmodels.mip.solvers.request import Ending, Request
+from jrpmodels.mip.solvers.scaled_copy import scaled_copy
+from jrpmodels.mip.solvers.scaling import ScaledAnswer, ScaledProblem
+from jrpmodels.results import Status
+
+_ENDINGS: dict[str, Ending] = {
+    "optimal": Status.OPTIMAL,
+    "locallyOptimal": Status.OPTIMAL,
+    "globallyOptimal": Status.OPTIMAL,
+    "feasible": Status.TIME_LIMIT,
+    "maxTimeLimit": Status.TIME_LIMIT,
+    "intermediateNonInteger": Status.TIME_LIMIT,
+    "resourceInterrupt": Status.INTERRUPTED,
+    "userInterrupt": Status.INTERRUPTED,
+    "infeasible": "infeasible",
+    "unbounded": "unbounded",
+    "infeasibleOrUnbounded": "unbounded",
+}
+# Pyomo calls these endings "error", "other" or "feasible".
+_GUROBI_CODES: dict[int, Ending] = {11: Status.INTERRUPTED, 17: Status.MEMORY_LIMIT}
+_CPLEX_CODES: dict[int, Ending] = {
+    13: Status.INTERRUPTED,
+    108: Status.TIME_LIMIT,
+    111: Status.MEMORY_LIMIT,
+    112: Status.MEMORY_LIMIT,
+    113: Status.INTERRUPTED,
+    114: Status.INTERRUPTED,
+}
+_GLPK_MESSAGES: dict[str, Ending] = {
+    "RELATIVE MIP GAP TOLERANCE REACHED": Status.OPTIMAL,
+    "TIME LIMIT EXCEEDED": Status.TIME_LIMIT,
+    "HAS NO (PRIMAL |INTEGER )?FEASIBLE SOLUTION": "infeasible",
+    "HAS UNBOUNDED|HAS NO DUAL FEASIBLE SOLUTION": "unbounded",
+}
+_PRINTED_DIGITS = 1e-7  # relative; how far a number with eight digits may be off
+_pyomo_in_use = threading.Lock()
+
+
+def run_through_pyomo(problem: ScaledProblem, request: Request, control: Control) -> ScaledAnswer:
+    """Solve a copy of the problem with `request.solver`."""
+    name, profile = str(request.solver), profile_of(request.solver)
+    with _quiet_pyomo():
+        solver = _found(name)
+        copy = scaled_copy(problem, control)
+        is_discrete = problem.matrix.is_discrete
+        if request.wants_duals and profile.gives_duals and not is_discrete:
+            copy.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+        control.check_time()
+        _set_options(solver, profile, request, control)
+        results, log = _solve(solver, name, profile, copy)
+        ending = _ending(solver, name, profile, results, log, control)
+        if not isinstance(ending, Status):
+            return ScaledAnswer(ending)
+        is_finished = ending is Status.OPTIMAL
+        # A simplex that is stopped halfway has no feasible point to show.
+        values = _loaded_values(copy, results, problem) if is_finished or is_discrete else None
+
+    reported = _reported_bound(profile, results, log) if problem.matrix.is_integer.any() else None
+    if values is None:
+        if is_finished:
+            raise SolverError(f'{name} finished but gave no solution; use the solver "highs"')
+        return ScaledAnswer(ending, bound=reported)
+    answer = ScaledAnswer(ending, values, reported, _duals(copy))
+    if not is_finished:
+        return answer
+    if profile.gap_option is None:
+        note = (
+            f'the gap and time limit of "{name}" cannot be set, so its plan is not proved optimal'
+        )
+        return replace(answer, note=note)
+    objective = pyo.value(copy.cost)
+    if profile.has_few_digits:
+        answer, objective = _with_all_digits(answer, problem, control)
+    proved = objective
+    if is_discrete:
+        proved -= abs(objective) * (request.gap_to_objective if objective > 0 else request.gap)
+    if reported is not None:
+        proved = max(proved, min(reported, objective))
+    return replace(answer, bound=proved)
+
+
+@contextmanager
+def _quiet_pyomo() -> Iterator[None]:
+    """Pyomo logs to standard output, and its capture of solver output is not thread-safe."""
+    logger = logging.getLogger("pyomo")
+    with _pyomo_in_use:
+        level = logger.level
+        logger.setLevel(logging.CRITICAL + 1)
+        try:
+            yield
+        finally:
+            logger.setLevel(level)
+
+
+def _found(name: str) -> Any:
+    with capture_output(capture_fd=True):  # licence banners
+        solver = pyo.SolverFactory(name)
+        if solver.available(exception_flag=False):
+            return solver
+        has_package = pyo.SolverFactory(f"{name}_direct").available(exception_flag=False)
+    way_out = (
+        f'its Python package is "{name}_direct"' if has_package else 'install it, or use "highs"'
+    )
+    raise SolverError(f'Pyomo cannot find the solver "{name}"; {way_out}')
+
+
+def _set_options(solver: Any, profile: Profile, request: Request, control: Control) -> None:
+    for option, value in profile.options.items():
+        solver.options[option] = value
+    if profile.gap_option:
+        solver.options[profile.gap_option] = request.gap_to_objective
+    if profile.time_option and control.remaining < 1e6:
+        whole_seconds = math.ceil(control.remaining)
+        solver.options[profile.time_option] = (
+            whole_seconds if profile is GLPK else control.remaining
+        )
+
+
+def _solve(solver: Any, name: str, profile: Profile, copy: Any) -> tuple[Any, str]:
+    """Return Pyomo's results, and the solver's log if we need it."""
+    with tempfile.TemporaryDirectory() as folder, capture_output(capture_fd=True):
+        log = Path(folder, "solver.log")
+        keeps_log = {"logfile": str(log)} if profile.bound_in_log else {}
+        try:
+            results = solver.solve(copy, load_solutions=False, **keeps_log)
+        except MemoryError:
+            raise Stopped(Status.MEMORY_LIMIT) from None
+        except Exception as error:  # each solver's package has error classes of its own
+            cause = " ".join(str(error).split()).rstrip(".")
+            raise SolverError(f'{name} failed: {cause}; try the solver "highs"') from error
+        return results, log.read_text(errors="replace") if log.exists() else ""
+
+
+def _ending(
+    solver: Any, name: str, profile: Profile, results: Any, log: str, control: Control
+) -> Ending:
+    condition = str(results.solver.termination_condition)
+    ending = _own_ending(solver, profile, log) or _ENDINGS.get(condition)
+    if not isinstance(ending, Status) and control.remaining == 0:
+        return Status.TIME_LIMIT  # CBC calls a model infeasible if time runs out in its presolve
+    if ending is None:
+        cause = " ".join(str(results.solver.termination_message or condition).split()).rstrip(".")
+        raise SolverError(f'{name} ended without a plan ({cause}); try the solver "highs"')
+    return ending
+
+
+def _own_ending(solver: Any, profile: Profile, log: str) -> Ending | None:
+    """Return the ending where only the solver itself can tell it."""
+    if profile is GLPK:
+        matches = (ending for text, ending in _GLPK_MESSAGES.items() if re.search(text, log))
+        return next(matches, None)
+    native_model = getattr(solver, "_solver_model", None)
+    if native_model is not None and profile.title == GUROBI.title:
+        return _GUROBI_CODES.get(native_model.Status)
+    if native_model is not None and profile.title == CPLEX.title:
+        return _CPLEX_CODES.get(native_model.solution.get_status())
+    return None
+
+
+def _loaded_values(copy: Any, results: Any, problem: ScaledProblem) -> Floats | None:
+    is_fractional = str(results.solver.termination_condition) == "intermediateNonInteger"
+    if is_fractional or len(results.solution) == 0 or not results.solution(0).variable:
+        return None
+    results.solver.status = pyo.SolverStatus.ok  # Pyomo refuses to load after Ctrl-C
+    copy.solutions.load_from(results)
+    # A variable that is in no row and has no cost gets no value.
+    values = np.array([column.value for column in copy.x.values()], dtype=float)
+    return np.where(np.isnan(values), np.clip(0.0, problem.lower, problem.upper), values)
+
+
+def _duals(copy: Any) -> Floats | None:
+    if not hasattr(copy, "dual") or (len(copy.rows) and not len(copy.dual)):
+        return None
+    return np.array([copy.dual.get(row, 0.0) for row in copy.rows.values()], dtype=float)
+
+
+def _reported_bound(profile: Profile, results: Any, log: str) -> float | None:
+    if profile.bound_in_log:
+        printed = re.findall(profile.bound_in_log, log, flags=re.MULTILINE)
+        if not printed:
+            return None
+        bound = float(printed[-1])
+        return bound - _PRINTED_DIGITS * abs(bound) - 1e-3  # CBC prints three decimals
+    reported = results.problem.lower_bound if profile.reports_bound else None
+    # Solvers write "no bound yet" as a huge number.
+    return float(reported) if reported is not None and abs(reported) < 1e19 else None
+
+
+def _with_all_digits(
+    answer: ScaledAnswer, problem: ScaledProblem, control: Control
+) -> tuple[ScaledAnswer, float]:
+    """Let HiGHS recompute the values that lie between their bounds. Return the objective too."""
+    values = np.asarray(answer.values)
+    objective = float(problem.cost @ values)
+    doubt = _PRINTED_DIGITS * float(np.abs(problem.cost) @ np.abs(values))
+    settled = np.where(problem.matrix.is_integer, np.round(values), values)
+    is_settled = problem.matrix.is_integer | (values == 0) | (values == problem.lower)
+    rest = replace(
+        problem,
+        matrix=replace(problem.matrix, is_integer=np.zeros(len(values), dtype=bool)),
+        lower=np.where(is_settled, settled, problem.lower),
+        upper=np.where(is_settled, settled, problem.upper),
+    )
+    precise = run_highs(rest, Request(), replace(control.with_overtime(), progress=None))
+    if precise.values is not None and precise.ending is Status.OPTIMAL:
+        precise_objective = float(problem.cost @ precise.values)
+        if abs(precise_objective - objective) <= doubt:
+            return replace(answer, values=precise.values), precise_objective
+    note = "the solver gives only eight digits, which is too few to prove the plan optimal"
+    return replace(answer, note=note), objective - doubt

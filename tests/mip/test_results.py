@@ -1,0 +1,132 @@
+"""What `solve_model` reports, where the model's objective and the plan's cost can differ."""
+
+import csv
+from dataclasses import replace
+
+import pyomo.environ as pyo
+import pytest
+
+import jrpmodels as jrp
+from jrpmodels.mip import user_models
+from jrpmodels.mip.plan_extraction import extract_plan
+
+P = jrp.DynamicProblem(55, [12, 18], 1, [[4, 0, 9], [7, 3, 5]])
+
+
+@pytest.fixture
+def stop_each_run(monkeypatch):
+    """Let each run end at a limit, after `spoil(model)` has made its solution worse."""
+    run_solver, runs = user_models.run_solver, []
+
+    def install(ending, bound, spoil=lambda model: None):
+        def stopped_run(model, request, control):
+            runs.append(run_solver(model, request, control))
+            spoil(model)
+            return replace(runs[-1], ending=ending, objective=pyo.value(model.cost), bound=bound)
+
+        monkeypatch.setattr(user_models, "run_solver", stopped_run)
+        return runs
+
+    return install
+
+
+def place_an_empty_order(model):
+    model.order[0, 1].value = model.joint_order[1].value = 1
+
+
+def test_a_stopped_solve_with_an_empty_order_keeps_its_bound_and_gap(stop_each_run):
+    model = jrp.build_model(P)
+    model.truck = pyo.Constraint(expr=model.quantity[0, 0] + model.quantity[1, 0] <= 20)
+    stop_each_run(jrp.Status.TIME_LIMIT, 150.0, place_an_empty_order)
+    result = jrp.solve_model(model)
+    assert (result.status, result.cost, result.lower_bound) == ("time_limit", 165, 150)
+    assert result.gap == pytest.approx(0.1)
+    assert (result.details["objective"], model.order[0, 1].value) == (165, 0)
+
+
+def test_a_stopped_solve_without_a_bound_gets_the_plain_problems(stop_each_run):
+    model = jrp.build_model(P)
+    model.truck = pyo.Constraint(expr=model.quantity[0, 0] + model.quantity[1, 0] <= 20)
+    stop_each_run(jrp.Status.TIME_LIMIT, None)
+    assert jrp.solve_model(model).lower_bound == jrp.lower_bound(P, "allocation").value > 0
+
+
+def test_an_empty_order_that_a_constraint_needs_stays_and_voids_the_solvers_bound(stop_each_run):
+    model = jrp.build_model(P)
+    model.twice = pyo.Constraint(expr=sum(model.joint_order.values()) >= 3)
+    stop_each_run(jrp.Status.TIME_LIMIT, 200.0)
+    with pytest.warns(jrp.JRPWarning, match="pays for orders that are empty"):
+        result = jrp.solve_model(model)
+    assert sum(z.value for z in model.joint_order.values()) == 3
+    assert result.lower_bound <= 116
+
+
+def test_ctrl_c_ends_the_search_for_surplus_and_pays_for_its_orders(stop_each_run):
+    model = jrp.build_model(jrp.DynamicProblem(50, 5, 1, [[10, 10, 10]]))
+    model.closing = pyo.Constraint(expr=model.stock[0, 2] >= 5)
+    runs = stop_each_run(jrp.Status.INTERRUPTED, 90.0)
+    result = jrp.solve_model(model)
+    assert (len(runs), result.status) == (1, "interrupted")
+    assert result.solution.stock[0, 2] == 5
+    assert result.cost == pyo.value(model.cost)
+
+
+@pytest.fixture
+def fewest_orders():
+    model = jrp.build_model(jrp.DynamicProblem(1, 1, 9, [[4, 5, 9]]))
+    model.total_cost.expr = 1.5 * sum(model.joint_order.values())
+    return jrp.solve_model(model)
+
+
+def test_an_objective_of_ones_own_is_printed(fewest_orders):
+    assert "The model's objective is 1.5, with the bound 1.5." in str(fewest_orders)
+    assert "objective" not in str(jrp.solve_model(jrp.build_model(P)))
+
+
+def test_an_objective_of_ones_own_is_in_the_report_and_the_plans_file(fewest_orders, tmp_path):
+    jrp.write_report(fewest_orders, tmp_path / "plan.html")
+    page = (tmp_path / "plan.html").read_text(encoding="utf-8")
+    assert "objective is 1.5, which is proved optimal" in page
+    assert "It is proved optimal" not in page
+    jrp.write(fewest_orders, tmp_path / "costs.csv", table="costs")
+    assert ["objective", "1.5"] in csv.reader((tmp_path / "costs.csv").read_text().splitlines())
+
+
+def test_a_changed_stock_balance_is_kept_and_reported():
+    model = jrp.build_model(jrp.DynamicProblem(50, 5, 1, [[10, 10]]), "inventory-balance")
+    spoiling = model.stock[0, 1] == model.stock[0, 0] / 2 + model.quantity[0, 1] - 10
+    model.stock_balance[0, 1].set_value(spoiling)
+    with pytest.warns(jrp.JRPWarning, match="the model's stock is not the plan's"):
+        result = jrp.solve_model(model)
+    assert result.solution.quantities.tolist() == [[30, 0]]
+    assert (model.stock[0, 1].value, result.solution.stock[0, 1]) == (0, 10)
+    assert (result.details["objective"], result.lower_bound) == (75, None)
+
+
+@pytest.mark.parametrize(
+    ("part", "value"),
+    [
+        (lambda m: pyo.Constraint(expr=m.x**2 <= 4), 2.001),
+        (lambda m: pyo.Constraint(expr=(0, m.x + m.quantity[0, 0], 14)), 1.001),
+        (lambda m: pyo.SOSConstraint(rule=lambda m: [m.x, m.quantity[0, 0]], sos=1), 0.001),
+    ],
+)
+def test_the_last_check_holds_the_plan_to_every_kind_of_constraint(part, value):
+    model = jrp.build_model(P)
+    jrp.solve_model(model)
+    model.x = pyo.Var(initialize=value - 0.001)
+    model.rule = part(model)
+    assert extract_plan(model, P).cost == 116
+    model.x.value = value
+    with pytest.raises(jrp.JRPError, match='breaks "rule"'):
+        extract_plan(model, P)
+
+
+@pytest.mark.parametrize(("domain", "value"), [(pyo.Integers, 0.5), (pyo.UnitInterval, 1.001)])
+def test_the_last_check_holds_the_plan_to_every_domain(domain, value):
+    model = jrp.build_model(P)
+    jrp.solve_model(model)
+    model.x = pyo.Var(within=domain)
+    model.x.set_value(value, skip_validation=True)
+    with pytest.raises(jrp.JRPError, match='breaks "x"'):
+        extract_plan(model, P)
