@@ -1,6 +1,8 @@
 """The experiments of Joneja (1988)."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,13 +14,14 @@ from jrpmodels.results import relative_gap
 from jrpmodels.solving import solve
 from jrpmodels.table import Table, percent
 from jrpmodels.validation import generators
+from jrpmodels.validation.generators import Case
 from jrpmodels.validation.papers.joneja_examples import (
     cost_with_empty_orders,
     kao_family,
     tight_example,
 )
 from jrpmodels.validation.studies import study
-from jrpmodels.validation.summary import summarise
+from jrpmodels.validation.summary import Row, summarise
 
 _METHODS = ("cost-covering", "cost-covering-1", "cost-covering-2", "cost-covering-3")
 _TABLE_1 = {
@@ -59,9 +62,21 @@ def _table_1(replications: int, seed: int, control: Control) -> Table:
         f"{len(cases)} problems of 4 items x 20 periods (paper: 156), with joint costs 35 and 55.",
         "The paper gives no holding costs or mean demands. We assume holding cost 1, and demand",
         "uniform within 0, 1.5, 3.5 or 5.5 of 6.5.",
+        *_effect_of_assumptions(cases, rows, control),
         f"The LP bound equals the optimum on {percent(mip['share_optimal'], 1)} of the problems.",
     ]
     return Table(["", "", *_METHODS], lines, "Table 1", notes, labels=2)
+
+
+def _effect_of_assumptions(cases: list[Case], rows: Sequence[Row], control: Control) -> list[str]:
+    own_rows = [row for row in rows if row["method"] == _METHODS[0]]
+    by_spread = [percent(record["mean_gap"], 2) for record in summarise(own_rows, ["spread"])]
+    lower_demand = [replace(case.problem, demand=case.problem.demand * 5 / 6.5) for case in cases]
+    (lower,) = study(lower_demand, _METHODS[0], against="lp", progress=control.progress).summary()
+    return [
+        f"They matter: by spread, the mean gap of {_METHODS[0]} is {', '.join(by_spread)},",
+        f"and with demand scaled to a mean of 5 it is {percent(lower['mean_gap'], 2)}.",
+    ]
 
 
 def _tight() -> Table:
