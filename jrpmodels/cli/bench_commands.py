@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from typer import Argument, Context, Option
 
 from jrpmodels import checks
-from jrpmodels.cli.options import AsJson, ReadFlags, TimeLimit
+from jrpmodels.cli.options import AsJson, ReadFlags, TimeLimit, limit_as_given
 from jrpmodels.cli.reporting import Report, check_report, save_report
 from jrpmodels.cli.terminal import say, show, working
 from jrpmodels.cli.user_functions import resolve, resolve_all
@@ -52,6 +52,7 @@ def study(
     as_json: AsJson = False,
 ) -> None:
     """Run methods over many problems, and summarise their gaps."""
+    time_limit = limit_as_given(context, time_limit)
     check_report(report, files or [], output)
     checks.one_of("--format", summary_format, ["text", "markdown", "latex"])
     if bool(files) == bool(generate) or (factor and not generate):
@@ -72,7 +73,7 @@ def study(
             )
         found = studies.study(
             cases,
-            resolve_all(method),
+            resolve_all(method, time_limit),
             against=against,
             output=output,
             jobs=jobs,
@@ -122,6 +123,7 @@ def _dask_client(address: str | None) -> Iterator[Any]:
 
 
 def worst_case(
+    context: Context,
     name: Annotated[str | None, Argument(metavar="[METHOD]", help="The same as --method.")] = None,
     method: Annotated[str, Option(help="A name, or file.py:function.")] = "cost-covering",
     items: Annotated[int, Option(help="At most this many items.")] = 3,
@@ -141,7 +143,7 @@ def worst_case(
         checked_suffix(output, PROBLEM_SUFFIXES)
     with working("worst case") as progress:
         found = find_worst_case(
-            resolve(name or method),
+            resolve(name or method, limit_as_given(context, time_limit)),
             items,
             periods,
             seed,

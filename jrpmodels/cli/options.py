@@ -7,9 +7,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from jrpmodels.cli.terminal import say
+from jrpmodels.control import DEFAULT_TIME_LIMIT
 from jrpmodels.files.reading import understand
 from jrpmodels.solving import Problem
 from jrpmodels.stationary.problem import StationaryProblem
@@ -17,6 +18,12 @@ from jrpmodels.stationary.problem import StationaryProblem
 AsJson = Annotated[bool, Option("--json", help="Print strict JSON and nothing else.")]
 TimeLimit = Annotated[float, Option(help="Seconds for each run; inf for no limit.")]
 Solver = Annotated[str | None, Option(help="A Pyomo solver in place of HiGHS, such as cbc.")]
+
+
+def limit_as_given(context: Context, time_limit: float) -> float:
+    """Return the time limit so that the default can be told from 60 s that the user set."""
+    source = context.get_parameter_source("time_limit")
+    return DEFAULT_TIME_LIMIT if source is None or source.name == "DEFAULT" else time_limit
 
 
 def _field(text: str, *names: str) -> Any:

@@ -5,22 +5,24 @@ from typing import Annotated, Any
 
 from typer import Argument, Context, Exit, Option
 
-from jrpmodels import solving
-from jrpmodels.cli.options import AsJson, ProblemFile, Solver, TimeLimit
+from jrpmodels import checks, solving
+from jrpmodels.cli.options import AsJson, ProblemFile, Solver, TimeLimit, limit_as_given
 from jrpmodels.cli.reporting import Report, check_report, save_report
 from jrpmodels.cli.terminal import FAILED, INTERRUPTED, say, show, working
 from jrpmodels.cli.user_functions import resolve, resolve_all
 from jrpmodels.control import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
-from jrpmodels.errors import InfeasiblePlanError, InputError, JRPError, SolverError
+from jrpmodels.errors import InfeasiblePlanError, InputError, SolverError
 from jrpmodels.files import records
 from jrpmodels.files.atomic import check_target, replacing
 from jrpmodels.files.options import ReadOptions
 from jrpmodels.files.plan_reading import read_plan
+from jrpmodels.files.plan_writing import TABLES
 from jrpmodels.files.writing import PLAN_SUFFIXES, checked_suffix, write
 from jrpmodels.mip import FORMULATIONS
 from jrpmodels.results import Result, Status, bounds_table
 from jrpmodels.stationary.wildeman import VARIANTS
 from jrpmodels.validation import comparison
+from jrpmodels.validation.isolation import HeuristicFailed, Isolated
 from jrpmodels.validation.plan_check import check_plan
 
 
@@ -43,7 +45,7 @@ def compare(
     with working("compare") as progress:
         found = comparison.compare(
             source.read(),
-            resolve_all(method),
+            resolve_all(method, limit_as_given(context, time_limit)),
             bounds=bound,
             time_limit=time_limit,
             solver=solver,
@@ -88,10 +90,11 @@ def solve(
         raise InputError("--table chooses what --output FILE.csv holds")
     with working(method) as progress:
         problem = source.read()
-        run = solving.solve if ":" not in method else _solve_by_users_function
-        result = run(
+        if table is not None:
+            checks.one_of("--table", table, TABLES[solving.kind_of(problem)])
+        result = _solve(
             problem,
-            resolve(method),
+            resolve(method, limit_as_given(context, time_limit)),
             time_limit=time_limit,
             memory_limit=memory_limit * 2**20,
             gap=gap,
@@ -110,16 +113,13 @@ def solve(
         raise Exit(INTERRUPTED)
 
 
-def _solve_by_users_function(problem: Any, function: Any, **options: Any) -> Result[Any]:
-    """A fault in the user's code is a failed check, and gets one line like our own errors."""
+def _solve(problem: solving.Problem, method: str | Isolated, **options: Any) -> Result[Any]:
+    if isinstance(method, str):
+        return solving.solve(problem, method, **options)
     try:
-        return solving.solve(problem, function, **options)
-    except JRPError:
-        raise
-    except Exception as error:
-        raise SolverError(
-            f"{solving.name_of(function)} failed: {type(error).__name__}: {error}"
-        ) from error
+        return method.solve(problem, **options)
+    except HeuristicFailed as error:
+        raise SolverError(f"{solving.name_of(method)} failed: {error}") from None
 
 
 def bound(
@@ -177,10 +177,11 @@ def export(
     relax: Annotated[bool, Option("--relax", help="Write the LP relaxation.")] = False,
 ) -> None:
     """Write the integer program as an LP or MPS file."""
-    from jrpmodels.mip.export import write_model
+    from jrpmodels.mip.export import model_suffix, write_model
     from jrpmodels.mip.formulations import build_model
 
     check_target(model, source.inputs)
+    model_suffix(model)
     problem: Any = source.read()
     with working("export"), replacing(model) as scratch:
         write_model(build_model(problem, formulation, relax), scratch)

@@ -22,6 +22,7 @@ from jrpmodels.errors import (
 from jrpmodels.files.records import to_json
 from jrpmodels.results import relative_gap
 from jrpmodels.table import money, percent, printable
+from jrpmodels.validation.isolation import end_heuristic_process
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -57,6 +58,8 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             except KeyboardInterrupt:
                 say("interrupted")
                 raise typer.Exit(INTERRUPTED) from None
+            finally:
+                end_heuristic_process()
 
     return run
 

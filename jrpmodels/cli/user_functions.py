@@ -7,12 +7,17 @@ from pathlib import Path
 from types import ModuleType
 
 from jrpmodels import checks
+from jrpmodels.control import limit_set_by_user
 from jrpmodels.errors import InputError
 from jrpmodels.solving import Heuristic
+from jrpmodels.validation.isolation import Isolated
 
 
-def resolve(method: str) -> str | Heuristic:
-    """Return a method's name as it is, or the function that it points to."""
+def resolve(method: str, time_limit: float | None) -> str | Isolated:
+    """Return a method's name as it is, or the function that it points to.
+
+    The function will run in a process of its own, so that it cannot end or hang the command.
+    """
     file, colon, name = method.rpartition(":")
     if not colon:
         if method.endswith(".py"):
@@ -21,15 +26,21 @@ def resolve(method: str) -> str | Heuristic:
     path = Path(file).resolve()
     if not path.is_file():
         raise InputError(f"{file}: no such file")
-    module = _loaded(path, path.stat().st_mtime_ns)
-    functions = [key for key, value in vars(module).items() if callable(value)]
-    function: Heuristic = getattr(module, checks.one_of(f"the function in {file}", name, functions))
-    return function
+    modified = path.stat().st_mtime_ns
+    functions = [key for key, value in vars(_loaded(path, modified)).items() if callable(value)]
+    checks.one_of(f"the function in {file}", name, functions)
+    load = functools.partial(_function_in, path, modified, name)
+    return Isolated(load(), limit_set_by_user(time_limit), load)
 
 
-def resolve_all(methods: list[str] | None) -> list[str | Heuristic] | None:
+def resolve_all(methods: list[str] | None, time_limit: float | None) -> list[str | Isolated] | None:
     """Resolve a repeated flag, which is None if it was not given."""
-    return [resolve(method) for method in methods] if methods else None
+    return [resolve(method, time_limit) for method in methods] if methods else None
+
+
+def _function_in(path: Path, modified: int, name: str) -> Heuristic:
+    function: Heuristic = getattr(_loaded(path, modified), name)
+    return function
 
 
 @functools.cache

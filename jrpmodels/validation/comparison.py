@@ -15,6 +15,7 @@ from jrpmodels.mip.compact import fits
 from jrpmodels.results import PROOF_TOLERANCE, Bound, Result, Status, bounds_table, relative_gap
 from jrpmodels.solving import Heuristic, Problem, find_method, kind_of, lower_bound, name_of, solve
 from jrpmodels.table import Displayed, Table, money, percent, seconds
+from jrpmodels.validation.isolation import Isolated
 
 SOLVER_VARIABLES = 20_000
 SOLVER_SECONDS = 10.0
@@ -197,6 +198,8 @@ def attempt(
 ) -> Result[Any] | Failure:
     """Solve, and turn what a user's function or a stated limit can cause into a Failure."""
     try:
+        if isinstance(method, Isolated):
+            return replace(method.solve(problem, **options), method=name)
         return replace(solve(problem, method, **options), method=name)
     except (TooLargeError, SolverError) as error:
         return Failure(name, str(error))

@@ -21,6 +21,8 @@ from jrpmodels.solving import Heuristic, Problem, kind_of, lower_bound, solve
 from jrpmodels.table import Displayed, Table, printable
 from jrpmodels.validation.comparison import Failure, attempt, check_consistency, named_methods
 from jrpmodels.validation.generators import Case
+from jrpmodels.validation.isolation import isolated
+from jrpmodels.validation.processes import this_process
 from jrpmodels.validation.study_file import RESULT_COLUMNS, StudyFile, study_key
 from jrpmodels.validation.summary import Row, summarise, summary_table
 from jrpmodels.validation.workers import as_finished
@@ -86,7 +88,8 @@ def study(
         output: A CSV file that gets the rows as they finish. The same call resumes from it.
         jobs: The number of local processes.
         executor: Any concurrent.futures executor, or a Dask client, in place of `jobs`.
-        time_limit: Seconds for each run.
+        time_limit: Seconds for each run. In a worker process, a function of your own that outlasts
+            a limit which you set becomes a failed row.
 
     >>> from jrpmodels.validation import generators
     >>> found = study(generators.grid(generators.joneja, 2), ["cost-covering", "kao"])
@@ -116,7 +119,7 @@ def study(
         file = StudyFile(Path(output), ["problem", *factors, *RESULT_COLUMNS], key, len(chosen))
         earlier = ((case, file.finished.get(guarded(case.name))) for case in cases)
         done = {case.name: rows_of(case, results) for case, results in earlier if results}
-    run = functools.partial(_run_problem, chosen, against, time_limit)
+    run = functools.partial(_run_problem, this_process(), chosen, against, time_limit)
     tasks = [(case, case.problem) for case in cases if case.name not in done]
     control.report(f"{len(done)} of {len(cases)} problems")
     with closing(as_finished(run, tasks, jobs, executor)) as finished:
@@ -172,8 +175,15 @@ def _common_kind(cases: Sequence[Case]) -> Kind:
 
 
 def _run_problem(
-    methods: Mapping[str, str | Heuristic], against: str, time_limit: float | None, problem: Problem
+    caller: str,
+    methods: Mapping[str, str | Heuristic],
+    against: str,
+    time_limit: float | None,
+    problem: Problem,
 ) -> list[Row]:
+    if this_process() != caller:
+        # In a worker, a user's function must not take the other rows down with it.
+        methods = {name: isolated(method, time_limit) for name, method in methods.items()}
     runs = [attempt(problem, name, m, time_limit=time_limit) for name, m in methods.items()]
     results = [run for run in runs if not isinstance(run, Failure)]
     bounds = []

@@ -17,9 +17,10 @@ import numpy as np
 
 from jrpmodels.errors import InputError
 from jrpmodels.files.atomic import replacing
-from jrpmodels.files.formula_guard import csv_text
+from jrpmodels.files.formula_guard import csv_text, unguarded
 from jrpmodels.solving import Heuristic, name_of
 from jrpmodels.validation.generators import Case
+from jrpmodels.validation.isolation import Isolated
 from jrpmodels.validation.summary import Row
 
 FORMAT_VERSION = 1
@@ -50,6 +51,8 @@ def _identity(method: Any) -> Any:
     """Describe a function by its text and its bound numbers, so that an edit is noticed."""
     if isinstance(method, str | int | float | None):
         return method
+    if isinstance(method, Isolated):
+        return _identity(method.function)
     if isinstance(method, functools.partial):
         bound = [*method.args, *sorted(method.keywords.items())]
         return [_identity(method.func), *map(_identity, bound)]
@@ -71,6 +74,23 @@ def _simple(values: Iterable[Any]) -> list[Any]:
     return [value for value in values if isinstance(value, str | int | float)]
 
 
+def _records(lines: Sequence[str]) -> list[list[str]]:
+    """Split each line into its cells, however long an error text is. A bad line has none."""
+    usual_limit = csv.field_size_limit()
+    csv.field_size_limit(max([usual_limit, *map(len, lines)]))
+    try:
+        return [_cells(line) for line in lines]
+    finally:
+        csv.field_size_limit(usual_limit)
+
+
+def _cells(line: str) -> list[str]:
+    try:
+        return next(csv.reader([line]), [])
+    except csv.Error:
+        return []
+
+
 class StudyFile:
     """`finished` holds the result cells, by problem name, of an earlier run of the same study."""
 
@@ -79,9 +99,9 @@ class StudyFile:
         self.finished: dict[str, list[Row]] = {}
         lines = self._earlier_lines()
         whole = lines[: len(lines) - len(lines) % methods]
-        for cells in csv.reader(whole):
+        for cells in _records(whole):
             row = dict(zip(self._columns, cells, strict=True))
-            result: Row = {name: row[name] or None for name in RESULT_COLUMNS}
+            result: Row = {name: unguarded(row[name]) or None for name in RESULT_COLUMNS}
             self.finished.setdefault(row["problem"], []).append(self._typed(result))
         if any(len(rows) != methods for rows in self.finished.values()):
             raise self._refusal("has missing or repeated rows")
@@ -94,10 +114,10 @@ class StudyFile:
             return []
         # What follows the last line break was torn by a kill.
         *lines, _ = content.decode("utf-8-sig", errors="replace").replace("\r\n", "\n").split("\n")
-        header = next(csv.reader(lines[:1]), [])
+        header = next(iter(_records(lines[:1])), [])
         if header[-len(RESULT_COLUMNS) - 1 :] != [*RESULT_COLUMNS, "study"]:
             raise self._refusal("is not the file of a study")
-        for number, cells in enumerate(csv.reader(lines[1:]), start=2):
+        for number, cells in enumerate(_records(lines[1:]), start=2):
             if len(cells) != len(header) or cells[-1].count(":") != 2:
                 raise self._refusal(f"is damaged in line {number}")
             parts = ("another format version", "other problems", "other methods or settings")

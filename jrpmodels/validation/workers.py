@@ -1,12 +1,16 @@
 """Runs tasks here, in local processes or on any executor, and yields them as they finish."""
 
 import itertools
+import os
+import signal
+import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from jrpmodels.errors import InputError, SolverError
+from jrpmodels.validation.processes import end_with_parent
 
 _Key = TypeVar("_Key")
 
@@ -65,7 +69,10 @@ def as_finished(
                 done = wait(running, return_when=FIRST_COMPLETED).done
                 for future in sorted(done, key=lambda each: each.exception() is not None):
                     yield running.pop(future), future.result()
-        except BrokenExecutor as error:
+        except Exception as error:
+            # Dask is optional, so its error is known by name.
+            if not isinstance(error, BrokenExecutor) and type(error).__name__ != "KilledWorker":
+                raise
             raise SolverError(
                 "a worker process died, perhaps for lack of memory; rows written so far are kept"
             ) from error
@@ -82,17 +89,14 @@ def _opened(jobs: int, executor: Any | None) -> Iterator[Executor]:
         return
     from loky import ProcessPoolExecutor
 
-    # Idle workers leave, so a study that is killed outright does not strand them.
-    pool = ProcessPoolExecutor(jobs, timeout=10, initializer=_print_to_standard_error)
+    pool = ProcessPoolExecutor(jobs, initializer=_prepare_worker, initargs=(os.getpid(),))
     try:
         yield pool
     finally:
         pool.shutdown(kill_workers=True)
 
 
-def _print_to_standard_error() -> None:
-    import signal
-    import sys
-
+def _prepare_worker(parent: int) -> None:
+    end_with_parent(parent)
     sys.stdout = sys.stderr  # a heuristic's prints must not end up among the results
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C

@@ -105,3 +105,18 @@ def test_the_commands_take_a_stationary_problem(cli):
     assert "relaxation" in cli("bound steady.csv").stdout
     assert "DynamicProblem" in cli("export steady.csv model.lp", status=2).stderr
     assert "multipliers" in cli("solve plain.csv --stationary --json").json["solution"]
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps", "LP"])
+def test_export_prints_nothing_on_standard_output(cli, suffix):
+    command = [sys.executable, "-m", "jrpmodels", "export", "plain.csv", f"model.{suffix}"]
+    finished = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert finished.stdout == ""
+    assert "WARNING" not in finished.stderr
+
+
+@pytest.mark.parametrize("flags", ["--table stok", "--table stock --stationary"])
+def test_a_wrong_table_is_reported_before_the_solve(cli, flags):
+    result = cli(f"solve plain.csv --output plan.csv {flags}", status=2)
+    assert "--table must be one of" in result.stderr
+    assert result.stdout == ""

@@ -9,9 +9,11 @@ from multiprocessing import get_context
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 
 import jrpmodels as jrp
+from jrpmodels.errors import SolverError
 from jrpmodels.validation import generators
 from jrpmodels.validation.summary import student_quantile
 from tests.oracles import brute_force, lively_problem
@@ -22,6 +24,11 @@ METHODS = ["cost-covering", "kao"]
 
 def timeless(rows):
     return [{key: value for key, value in row.items() if key != "runtime"} for row in rows]
+
+
+def end_the_worker():
+    """A heuristic runs in a child of the worker, so this stands for the system killing that."""
+    return lambda problem: psutil.Process().parent().kill()
 
 
 def test_rows_and_summary_agree_with_brute_force_and_pandas():
@@ -103,6 +110,11 @@ def test_a_dask_cluster_on_loopback(cli):
         found = jrp.study(CASES, methods, executor=client.get_executor())
         command = "study --generate joneja --replications 2 --method kao --json"
         remote = cli(command, "--scheduler", cluster.scheduler_address).json
+        ending = jrp.study(CASES[:1], [lambda problem: os._exit(3), "kao"], executor=client)
+        cluster.scheduler.allowed_failures = 0
+        with pytest.raises(jrp.JRPError, match="a worker process died"):
+            jrp.study(CASES[:1], [end_the_worker()], executor=client)
+    assert [row["status"] for row in ending.rows] == ["failed", "feasible"]
     assert timeless(found.rows) == timeless(jrp.study(CASES, methods).rows)
     assert timeless(remote["rows"]) == timeless(cli(command).json["rows"])
 
@@ -112,7 +124,7 @@ def test_trouble_with_workers_is_explained():
     with pytest.raises(jrp.InputError, match="cannot be sent to another process"):
         jrp.study(CASES, [lambda problem: lock], jobs=2)
     with pytest.raises(jrp.JRPError, match="a worker process died"):
-        jrp.study(CASES, [lambda problem: os._exit(1)], jobs=2)
+        jrp.study(CASES, [end_the_worker()], jobs=2)
 
 
 KILLED_ON_FOURTH_CALL = """
@@ -122,7 +134,7 @@ def mine(problem):
     with open("calls", "a") as calls:
         calls.write("x")
     if pathlib.Path("calls").read_text() == "xxxx":
-        os.kill(os.getpid(), signal.SIGKILL)
+        os.kill(os.getppid(), signal.SIGKILL)
     return problem.demand
 """
 
@@ -140,6 +152,16 @@ def test_a_killed_study_resumes_to_the_rows_of_an_unbroken_run(cli, tmp_path):
     assert timeless(resumed) == timeless(cli(command).json["rows"])
     with open("rows.csv") as file:
         assert [float(row["cost"]) for row in csv.DictReader(file)] == [r["cost"] for r in resumed]
+
+
+@pytest.mark.parametrize("text", ["x" * 200_000, "=1+1", "lone \udc80", 'two\n"lines"'], ids=len)
+def test_a_study_resumes_whatever_an_error_says(tmp_path, text):
+    def failing(problem):
+        raise SolverError(text)
+
+    first = jrp.study(CASES[:2], [failing, "kao"], output=tmp_path / "rows.csv")
+    assert len(first.rows[0]["error"]) >= len(text)
+    assert jrp.study(CASES[:2], [failing, "kao"], output=tmp_path / "rows.csv") == first
 
 
 def test_a_study_resumes_only_onto_itself(tmp_path):
