@@ -120,9 +120,9 @@ def _found(name: str) -> Any:
         if solver.available(exception_flag=False):
             return solver
         has_package = pyo.SolverFactory(f"{name}_direct").available(exception_flag=False)
-    way_out = (
-        f'its Python package is "{name}_direct"' if has_package else 'install it, or use "highs"'
-    )
+    way_out = 'install it and check any licence, or use "highs"'
+    if has_package:
+        way_out = f'its Python package is installed, so use "{name}_direct"'
     raise SolverError(f'Pyomo cannot find the solver "{name}"; {way_out}')
 
 
