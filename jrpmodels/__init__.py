@@ -1,5 +1,7 @@
 """The joint replenishment problem: many items share one fixed cost per order.
 
+The public names are below. To read the code, start with `solving`, and with docs/architecture.md.
+
 >>> import jrpmodels as jrp
 >>> problem = jrp.DynamicProblem(55, [12, 18], 1, demand=[[4, 0, 9], [7, 3, 5]])
 >>> jrp.solve(problem).solution.quantities.tolist()
@@ -9,7 +11,8 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from jrpmodels.dynamic.allocation import verify_split
+from jrpmodels import moved_modules
+from jrpmodels.dynamic.bounds.allocation import verify_split
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InfeasiblePlanError, InputError, JRPError, JRPWarning
@@ -26,10 +29,12 @@ from jrpmodels.validation.studies import study
 from jrpmodels.validation.worst_case import find_worst_case
 
 if TYPE_CHECKING:
-    from jrpmodels.mip.formulations import build_model
+    from jrpmodels.mip.models.formulations import build_model
     from jrpmodels.mip.user_models import solve_model
 
 __version__ = "0.1.0"
+
+moved_modules.keep_old_names_working()
 
 __all__ = [
     "Bound",
@@ -59,7 +64,10 @@ __all__ = [
 ]
 
 # Pyomo takes half a second to load, so it waits until one of these is used.
-_LAZY = {"build_model": "jrpmodels.mip.formulations", "solve_model": "jrpmodels.mip.user_models"}
+_LAZY = {
+    "build_model": "jrpmodels.mip.models.formulations",
+    "solve_model": "jrpmodels.mip.user_models",
+}
 
 
 def __dir__() -> list[str]:

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from jrpmodels.errors import InputError
 from jrpmodels.frozen import Floats
@@ -16,6 +17,9 @@ from jrpmodels.frozen import Floats
 # Products of three such numbers, summed over any real problem, stay within a float's range.
 LARGEST = 1e60
 SMALLEST = 1e-60
+
+Amounts = ArrayLike | Mapping[Any, ArrayLike]
+"""A number, a list or array of them, a pandas object, or a mapping from names to such."""
 
 Axis = tuple[str, Sequence[str]]
 """What one dimension of an array counts, with its labels: ("item", ["bolt", "nut"])."""
@@ -57,10 +61,11 @@ def check_amounts(field: str, array: Floats, axes: Sequence[Axis]) -> None:
     place = ", ".join(
         f'{kind} "{labels[index]}"' for (kind, labels), index in zip(axes, position, strict=False)
     )
-    raise InputError(f"{place}{': ' if place else ''}{field} must be {rule}, got {value:g}")
+    message = f"{field} must be {rule}, got {value:g}"
+    raise InputError(f"{place}: {message}" if place else message)
 
 
-def amounts(field: str, value: Any, axes: Sequence[Axis]) -> Floats:
+def amounts(field: str, value: Amounts, axes: Sequence[Axis]) -> Floats:
     """Spread a number, or an array over the leading axes, over all of `axes`."""
     shape = tuple(len(labels) for _, labels in axes)
     array = as_floats(field, in_label_order(field, value, axes))
@@ -84,7 +89,8 @@ def in_label_order(field: str, value: Any, axes: Sequence[Axis]) -> Any:
     if axes and isinstance(value, Mapping):
         by_label = {str(key): entry for key, entry in value.items()}
         kind, labels = axes[0]
-        if missing := [label for label in labels if label not in by_label]:
+        missing = [label for label in labels if label not in by_label]
+        if missing:
             raise InputError(f'{field} has no value for {kind} "{missing[0]}"')
         return [by_label[label] for label in labels]
     for dimension, (kind, labels) in enumerate(axes):
@@ -110,7 +116,7 @@ def pandas_labels(value: Any, dimension: int) -> list[str] | None:
     return [_label(entry) for entry in index]
 
 
-def labels_for(kind: str, given: Any, count: int) -> tuple[str, ...]:
+def labels_for(kind: str, given: Iterable[object] | None, count: int) -> tuple[str, ...]:
     """Return `count` distinct labels; by default they count from 1."""
     if given is None:
         return tuple(map(str, range(1, count + 1)))
@@ -125,11 +131,13 @@ def labels_for(kind: str, given: Any, count: int) -> tuple[str, ...]:
     return labels
 
 
-def _label(entry: Any) -> str:
+def _label(entry: object) -> str:
     return entry if type(entry) is str else str(entry).removesuffix(" 00:00:00")
 
 
-def positive(option: str, value: Any, *, or_zero: bool = False, or_infinite: bool = False) -> float:
+def positive(
+    option: str, value: object, *, or_zero: bool = False, or_infinite: bool = False
+) -> float:
     """Check an option that is a single number."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         number = float(value)
@@ -139,14 +147,14 @@ def positive(option: str, value: Any, *, or_zero: bool = False, or_infinite: boo
     raise InputError(f"{option} must be a number {rule}, got {reprlib.repr(value)}")
 
 
-def whole(option: str, value: Any, least: int = 1) -> int:
+def whole(option: str, value: object, least: int = 1) -> int:
     """Check an option that is a count."""
     if isinstance(value, numbers.Integral) and not isinstance(value, bool) and int(value) >= least:
         return int(value)
     raise InputError(f"{option} must be a whole number, {least} or more, got {reprlib.repr(value)}")
 
 
-def one_of(what: str, value: Any, choices: Iterable[str]) -> str:
+def one_of(what: str, value: object, choices: Iterable[str]) -> str:
     """Check a name against its choices, and suggest the nearest."""
     choices = list(choices)
     if isinstance(value, str) and value in choices:

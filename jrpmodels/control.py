@@ -1,4 +1,4 @@
-"""The limits and options of one solve, and its progress reports."""
+"""The limits of one solve, and its progress reports."""
 
 import math
 import time
@@ -48,23 +48,18 @@ class Stopped(Exception):
 
 @dataclass
 class Control:
-    """Checked settings, with a clock that starts when they are made."""
+    """Checked limits, with a clock that starts when they are made."""
 
     time_limit: float | None = None
     memory_limit: float | None = None
     progress: ProgressCallback | None = None
-    gap: float | None = None
-    solver: str | None = None
-    base_period: float | None = None
-    tolerance: float | None = None
-    variant: str | None = None
     started: float = field(default_factory=lambda: time.perf_counter())
 
     def __post_init__(self) -> None:
-        for name in ("time_limit", "memory_limit", "gap", "base_period", "tolerance"):
-            if (value := getattr(self, name)) is not None:
-                may_be_zero, is_limit = name in ("time_limit", "gap"), name.endswith("limit")
-                checks.positive(name, value, or_zero=may_be_zero, or_infinite=is_limit)
+        if self.time_limit is not None:
+            checks.positive("time_limit", self.time_limit, or_zero=True, or_infinite=True)
+        if self.memory_limit is not None:
+            checks.positive("memory_limit", self.memory_limit, or_infinite=True)
         if self.progress is not None and not callable(self.progress):
             raise InputError(f"progress must be a function, got {self.progress!r}")
 

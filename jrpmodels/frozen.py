@@ -1,6 +1,7 @@
 """Array types, and what keeps problems and results read-only, also after pickling."""
 
-from collections.abc import Iterator, Mapping
+import functools
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -12,6 +13,8 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
+_Owner = TypeVar("_Owner", bound="Frozen")
+_Value = TypeVar("_Value")
 
 
 def read_only(array: _Array) -> _Array:
@@ -23,7 +26,7 @@ def read_only(array: _Array) -> _Array:
 class Frozen:
     """Base of immutable classes that hold arrays and compare by value."""
 
-    def _set(self, **fields: Any) -> None:
+    def _set(self, **fields: object) -> None:
         for name, value in fields.items():
             self.__dict__[name] = read_only(value) if isinstance(value, np.ndarray) else value
 
@@ -48,6 +51,20 @@ class Frozen:
 
     def __hash__(self) -> int:
         return hash(type(self))
+
+
+def computed_once(function: Callable[[_Owner], _Value]) -> Callable[[_Owner], _Value]:
+    """Keep a function's value with its frozen argument, for as long as that lives."""
+    key = f"_{function.__name__}"
+
+    @functools.wraps(function)
+    def remembered(owner: _Owner) -> _Value:
+        if key not in owner.__dict__:
+            owner.__dict__[key] = function(owner)
+        value: _Value = owner.__dict__[key]
+        return value
+
+    return remembered
 
 
 class Details(Frozen, Mapping[str, Any]):
@@ -85,7 +102,7 @@ class _Broadcast:
         return np.broadcast_to(self.values, self.shape)
 
 
-def _packed(value: Any) -> Any:
+def _packed(value: object) -> object:
     if isinstance(value, np.ndarray) and value.size and 0 in value.strides:
         distinct = tuple(slice(None if stride else 1) for stride in value.strides)
         return _Broadcast(value[distinct], value.shape)

@@ -34,6 +34,8 @@ class Solution(Protocol):
 
 
 SolutionT = TypeVar("SolutionT", bound=Solution, covariant=True)
+DecisionT = TypeVar("DecisionT", covariant=True)
+_JudgedT = TypeVar("_JudgedT", bound=Solution)
 
 
 def relative_gap(cost: float, reference: float | None) -> float | None:
@@ -71,7 +73,7 @@ class Result(Frozen, Displayed, Generic[SolutionT]):
         return [summary, *self.solution._tables()]
 
 
-def own_objective(result: Result[Any]) -> float | None:
+def own_objective(result: Result[Solution]) -> float | None:
     """Return a model's objective, if that and not the plan's cost is what the solver optimised."""
     objective: float | None = result.details.get("objective")
     if objective is None:
@@ -80,7 +82,7 @@ def own_objective(result: Result[Any]) -> float | None:
     return None if is_cost else objective
 
 
-def objective_note(result: Result[Any]) -> str | None:
+def objective_note(result: Result[Solution]) -> str | None:
     """Return the sentence that keeps a reader from taking the status for a claim about the cost."""
     objective = own_objective(result)
     if objective is None:
@@ -124,16 +126,25 @@ def bounds_table(bounds: Sequence[Bound]) -> Table:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Outcome(Generic[DecisionT]):
     """What an algorithm hands back: a decision still to be costed, and what it proved."""
 
-    decision: Any
+    decision: DecisionT
     lower_bound: float | None = None
     stopped: Status | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
 
 
-def judged(method: str, solution: Solution, outcome: Outcome, runtime: float) -> Result[Any]:
+PlanOutcome = Outcome[Floats]
+"""Its decision is the quantities, items x periods."""
+
+PolicyOutcome = Outcome[tuple[float, Floats]]
+"""Its decision is the basic cycle and the multipliers."""
+
+
+def judged(
+    method: str, solution: _JudgedT, outcome: Outcome[object], runtime: float
+) -> Result[_JudgedT]:
     """Hold an algorithm's bound against the independently computed cost of its solution."""
     cost, bound = solution.cost, outcome.lower_bound
     status = outcome.stopped or Status.FEASIBLE

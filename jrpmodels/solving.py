@@ -1,23 +1,42 @@
 """`solve`, `lower_bound` and `evaluate`, for both kinds of problem."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any, overload
+from typing import Any, TypedDict, Unpack, overload
 
 from jrpmodels import checks
 from jrpmodels.control import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Control, ProgressCallback
-from jrpmodels.dynamic.plan import Plan
+from jrpmodels.dynamic.bounds.allocation import allocation_bound
+from jrpmodels.dynamic.net import net_of
+from jrpmodels.dynamic.plan import Plan, Quantities
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InputError
-from jrpmodels.methods import Kind, Method, Role, fallback_bound, methods_for
+from jrpmodels.methods import bounding_methods, methods_for, solving_methods
+from jrpmodels.methods.entry import Kind, Method
 from jrpmodels.results import Bound, Outcome, Result, judged
-from jrpmodels.stationary.policy import Policy
+from jrpmodels.stationary.curves import relaxation_bound
+from jrpmodels.stationary.policy import CycleAndMultipliers, Policy
 from jrpmodels.stationary.problem import StationaryProblem
 
 Problem = DynamicProblem | StationaryProblem
-Heuristic = Callable[[Any], Any]
-"""A user's function from a problem to what `evaluate` takes."""
+Decision = Quantities | CycleAndMultipliers
+PlanOrPolicyResult = Result[Plan | Policy]
+Heuristic = Callable[[Any], Decision | PlanOrPolicyResult]
+"""A user's function. It takes one kind of problem, and returns what `evaluate` takes."""
+
+
+class SolveOptions(TypedDict, total=False):
+    """The keywords of `solve`, for the functions that pass them on."""
+
+    time_limit: float | None
+    memory_limit: float | None
+    gap: float | None
+    progress: ProgressCallback | None
+    solver: str | None
+    base_period: float | None
+    tolerance: float | None
+    variant: str | None
 
 
 def kind_of(problem: object) -> Kind:
@@ -32,49 +51,68 @@ def kind_of(problem: object) -> Kind:
     )
 
 
-def name_of(method: str | Heuristic) -> str:
+def name_of(method: object) -> str:
     """Return the name that a method's row takes."""
     while isinstance(method, functools.partial) and not hasattr(method, "__name__"):
         method = method.func
-    return method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
+    if isinstance(method, str):
+        return method
+    return getattr(method, "__name__", type(method).__name__)
 
 
-def find_method(kind: Kind, method: str | Heuristic) -> Method:
-    """Return the table's entry for a name, or make one for a user's function."""
+def find_method(kind: Kind, method: str | Heuristic) -> Method[Outcome[Any]]:
+    """Return the table's row for a name, or make one for a user's function."""
     if not callable(method):
-        return _entry(kind, method, "exact", "heuristic")
+        rows = solving_methods(kind)
+        return rows[checks.one_of(f"the method for a {kind} problem", method, rows)]
 
-    def run(problem: Problem, _: Control) -> Outcome:
+    def run(problem: Problem, control: Control) -> Outcome[Decision]:
         decision = method(problem)
         if decision is None:
             raise InputError(f"{name_of(method)} must return a plan or policy, got None")
         # Even a Result is only a proposal: its cost and bound are not taken on trust.
         return Outcome(decision.solution if isinstance(decision, Result) else decision)
 
-    return Method(kind, "heuristic", name_of(method), "", "", "", run)
+    return Method(
+        name=name_of(method),
+        kind=kind,
+        role="heuristic",
+        summary="A function of the user's",
+        source="the user",
+        guarantee="none",
+        run=run,
+    )
 
 
-def _entry(kind: Kind, name: object, *roles: Role) -> Method:
-    entries = methods_for(kind, *roles)
-    what = "bound" if "bound" in roles else "method"
-    return entries[checks.one_of(f"the {what} for a {kind} problem", name, entries)]
-
-
-def _control(entry: Method, options: dict[str, Any], **limits: Any) -> Control:
-    for option, value in options.items():
-        if value is not None and option not in entry.options:
-            every = methods_for(entry.kind, "exact", "heuristic", "bound").values()
-            takers = ", ".join(m.name for m in every if option in m.options) or "none"
+def _given_options(method: Method[object], options: Mapping[str, object]) -> dict[str, object]:
+    """Return the options that are not None, if the method takes them and their values are sound."""
+    given = {name: value for name, value in options.items() if value is not None}
+    for name in given:
+        if name not in method.options:
+            rows = methods_for(method.kind, "exact", "heuristic", "bound").values()
+            takers = ", ".join(row.name for row in rows if name in row.options) or "none"
             raise InputError(
-                f'"{entry.name}" has no option {option}; {entry.kind} methods with it: {takers}'
+                f'"{method.name}" has no option {name}; {method.kind} methods with it: {takers}'
             )
-    return Control(**limits, **options)
+    for name in ("gap", "base_period", "tolerance"):
+        if name in given:
+            checks.positive(name, given[name], or_zero=name == "gap")
+    return given
+
+
+def _fallback_bound(problem: Problem, control: Control) -> float:
+    """Return a bound for a method that was stopped and has none of its own."""
+    if isinstance(problem, DynamicProblem):
+        return allocation_bound(net_of(problem), control).value
+    return relaxation_bound(problem)
 
 
 @overload
-def evaluate(problem: DynamicProblem, decision: Any) -> Plan: ...
+def evaluate(problem: DynamicProblem, decision: Quantities) -> Plan: ...
 @overload
-def evaluate(problem: StationaryProblem, decision: Any) -> Policy: ...
+def evaluate(problem: StationaryProblem, decision: CycleAndMultipliers) -> Policy: ...
+@overload
+def evaluate(problem: Problem, decision: Decision) -> Plan | Policy: ...
 def evaluate(problem: Problem, decision: Any) -> Plan | Policy:
     """Check and cost a plan (quantities) or a policy (cycle, multipliers), without a solver.
 
@@ -89,6 +127,14 @@ def evaluate(problem: Problem, decision: Any) -> Plan | Policy:
     return Plan(problem, decision)
 
 
+@overload
+def solve(
+    problem: DynamicProblem, method: str | Heuristic = "exact", **options: Unpack[SolveOptions]
+) -> Result[Plan]: ...
+@overload
+def solve(
+    problem: StationaryProblem, method: str | Heuristic = "exact", **options: Unpack[SolveOptions]
+) -> Result[Policy]: ...
 def solve(
     problem: Problem,
     method: str | Heuristic = "exact",
@@ -101,7 +147,7 @@ def solve(
     base_period: float | None = None,
     tolerance: float | None = None,
     variant: str | None = None,
-) -> Result[Any]:
+) -> PlanOrPolicyResult:
     """Solve a problem by a named method, or by a function of your own.
 
     A search that reaches a limit, or hears Ctrl-C, returns its best solution and a valid bound.
@@ -122,20 +168,23 @@ def solve(
     >>> result.status.value, result.cost
     ('optimal', 116.0)
     """
-    entry = find_method(kind_of(problem), method)
-    control = _control(
-        entry,
-        {"gap": gap, "solver": solver, "base_period": base_period}
-        | {"tolerance": tolerance, "variant": variant},
-        time_limit=time_limit,
-        memory_limit=memory_limit,
-        progress=progress,
+    row = find_method(kind_of(problem), method)
+    options = _given_options(
+        row,
+        {
+            "gap": gap,
+            "solver": solver,
+            "base_period": base_period,
+            "tolerance": tolerance,
+            "variant": variant,
+        },
     )
-    outcome = entry.run(problem, control)
+    control = Control(time_limit=time_limit, memory_limit=memory_limit, progress=progress)
+    outcome = row.run(problem, control, **options)
     if outcome.stopped and outcome.lower_bound is None:
-        outcome = replace(outcome, lower_bound=fallback_bound(problem, control))
-    solution = evaluate(problem, outcome.decision)
-    return judged(entry.name, solution, outcome, control.elapsed)
+        outcome = replace(outcome, lower_bound=_fallback_bound(problem, control))
+    solution: Plan | Policy = evaluate(problem, outcome.decision)
+    return judged(row.name, solution, outcome, control.elapsed)
 
 
 def lower_bound(
@@ -153,14 +202,10 @@ def lower_bound(
     116.0
     """
     kind = kind_of(problem)
-    default = "lp" if kind == "dynamic" else "relaxation"
-    entry = _entry(kind, default if method is None else method, "bound")
-    control = _control(
-        entry,
-        {"solver": solver},
-        time_limit=time_limit,
-        memory_limit=memory_limit,
-        progress=progress,
-    )
-    bound: Bound = entry.run(problem, control)
-    return bound
+    if method is None:
+        method = "lp" if kind == "dynamic" else "relaxation"
+    rows = bounding_methods(kind)
+    row = rows[checks.one_of(f"the bound for a {kind} problem", method, rows)]
+    options = _given_options(row, {"solver": solver})
+    control = Control(time_limit=time_limit, memory_limit=memory_limit, progress=progress)
+    return row.run(problem, control, **options)

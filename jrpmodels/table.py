@@ -130,3 +130,8 @@ class Displayed:
 
     def _repr_html_(self) -> str:
         return "".join(table._repr_html_() for table in self._tables())
+
+
+def tables_of(displayed: Displayed) -> Sequence[Table]:
+    """Return the tables that an object prints. The method stays out of its public names."""
+    return displayed._tables()

@@ -6,7 +6,12 @@ from typer.testing import CliRunner
 
 from jrpmodels.cli import app
 
-PLAIN = "joint_cost,55\nitem,order_cost,holding_cost,Jan,Feb,Mar\nbolt,12,1,4,0,9\nnut,18,1,7,3,5\n"
+PLAIN = """\
+joint_cost,55
+item,order_cost,holding_cost,Jan,Feb,Mar
+bolt,12,1,4,0,9
+nut,18,1,7,3,5
+"""
 
 
 @pytest.fixture

@@ -1,4 +1,9 @@
-"""The `jrpmodels` command."""
+"""The `jrpmodels` command: arguments in, text or JSON and an exit status out.
+
+Start with `problem_commands`; `bench_commands` and `catalogue_commands` hold the others. `options`
+has the flags that they share, `user_functions` loads a user's heuristic, and `terminal`,
+`json_output` and `reporting` give the output.
+"""
 
 import io
 import sys

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Context, Option
 
@@ -15,10 +15,13 @@ from jrpmodels.cli.terminal import say, show, working
 from jrpmodels.cli.user_functions import resolve, resolve_all
 from jrpmodels.control import DEFAULT_TIME_LIMIT
 from jrpmodels.errors import InputError, SolverError
-from jrpmodels.files.atomic import check_target
 from jrpmodels.files.json_format import problem_record
-from jrpmodels.files.writing import PROBLEM_SUFFIXES, checked_suffix, write
-from jrpmodels.validation import generators, papers, studies
+from jrpmodels.files.writing.atomic import check_target
+from jrpmodels.files.writing.saving import PROBLEM_SUFFIXES, checked_suffix, write
+from jrpmodels.validation import generators, papers
+from jrpmodels.validation.studies.cases import gather_cases
+from jrpmodels.validation.studies.running import study as run_study
+from jrpmodels.validation.studies.workers import Workers
 from jrpmodels.validation.worst_case import DEFAULT_EVALUATIONS, find_worst_case
 
 Seed = Annotated[int, Option(help="The same seed gives the same problems.")]
@@ -66,12 +69,12 @@ def study(
             ]
             cases = generators.grid(generator, replications, seed, **_levels(factor or []))
         else:
-            cases = studies.gather_cases(
-                files,
+            cases = gather_cases(
+                files or [],
                 leave_out=output,
                 reader=lambda file: flags.read_from(Path(file), quietly=True),
             )
-        found = studies.study(
+        found = run_study(
             cases,
             resolve_all(method, time_limit),
             against=against,
@@ -86,8 +89,8 @@ def study(
     save_report(found, report, context)
 
 
-def _levels(factors: list[str]) -> dict[str, list[Any]]:
-    levels: dict[str, list[Any]] = {}
+def _levels(factors: list[str]) -> dict[str, list[int | float | str]]:
+    levels: dict[str, list[int | float | str]] = {}
     for factor in factors:
         name, equals, values = factor.partition("=")
         if not (equals and values) or name in ("seed", "replications", "generator"):
@@ -96,7 +99,7 @@ def _levels(factors: list[str]) -> dict[str, list[Any]]:
     return levels
 
 
-def _level(text: str) -> Any:
+def _level(text: str) -> int | float | str:
     for number in (int, float):
         try:
             return number(text)
@@ -106,7 +109,7 @@ def _level(text: str) -> Any:
 
 
 @contextmanager
-def _dask_client(address: str | None) -> Iterator[Any]:
+def _dask_client(address: str | None) -> Iterator[Workers | None]:
     if address is None:
         yield None
         return

@@ -10,7 +10,7 @@ from jrpmodels.cli.options import AsJson
 from jrpmodels.cli.terminal import say, show
 from jrpmodels.errors import InputError
 from jrpmodels.files.json_format import problem_record
-from jrpmodels.files.writing import problem_csv, write
+from jrpmodels.files.writing.saving import problem_csv, write
 from jrpmodels.methods import METHODS
 from jrpmodels.report.wording import size_in_words
 from jrpmodels.table import Table

@@ -1,25 +1,28 @@
 """The commands that work on one problem."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Unpack, cast
 
 from typer import Argument, Context, Exit, Option
 
 from jrpmodels import checks, solving
+from jrpmodels.cli import json_output
 from jrpmodels.cli.options import AsJson, ProblemFile, Solver, TimeLimit, limit_as_given
 from jrpmodels.cli.reporting import Report, check_report, save_report
 from jrpmodels.cli.terminal import FAILED, INTERRUPTED, say, show, working
 from jrpmodels.cli.user_functions import resolve, resolve_all
 from jrpmodels.control import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
+from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InfeasiblePlanError, InputError, SolverError
-from jrpmodels.files import records
-from jrpmodels.files.atomic import check_target, replacing
-from jrpmodels.files.options import ReadOptions
+from jrpmodels.files.cells.read_options import ReadOptions
 from jrpmodels.files.plan_reading import read_plan
-from jrpmodels.files.plan_writing import TABLES
-from jrpmodels.files.writing import PLAN_SUFFIXES, checked_suffix, write
+from jrpmodels.files.writing.atomic import check_target, replacing
+from jrpmodels.files.writing.plan_tables import TABLES
+from jrpmodels.files.writing.result_json import result_record
+from jrpmodels.files.writing.saving import PLAN_SUFFIXES, checked_suffix, write
 from jrpmodels.mip import FORMULATIONS
-from jrpmodels.results import Result, Status, bounds_table
+from jrpmodels.results import Status, bounds_table
+from jrpmodels.solving import PlanOrPolicyResult, SolveOptions
 from jrpmodels.stationary.wildeman import VARIANTS
 from jrpmodels.validation import comparison
 from jrpmodels.validation.isolation import HeuristicFailed, Isolated
@@ -51,7 +54,7 @@ def compare(
             solver=solver,
             progress=progress,
         )
-    show(found, lambda: records.comparison_record(found), as_json)
+    show(found, lambda: json_output.comparison_record(found), as_json)
     save_report(found, report, context)
     if comparison.INTERRUPTED_NOTE in found.notes:
         raise Exit(INTERRUPTED)
@@ -104,7 +107,7 @@ def solve(
             tolerance=tolerance,
             variant=variant,
         )
-    show(result, lambda: records.result_record(result), as_json)
+    show(result, lambda: result_record(result), as_json)
     if output is not None:
         write(result, output, table)
         say(f"wrote {output}")
@@ -113,7 +116,9 @@ def solve(
         raise Exit(INTERRUPTED)
 
 
-def _solve(problem: solving.Problem, method: str | Isolated, **options: Any) -> Result[Any]:
+def _solve(
+    problem: solving.Problem, method: str | Isolated, **options: Unpack[SolveOptions]
+) -> PlanOrPolicyResult:
     if isinstance(method, str):
         return solving.solve(problem, method, **options)
     try:
@@ -139,7 +144,7 @@ def bound(
         say(f"note: {note}")
     show(
         bounds_table(found),
-        lambda: {"bounds": [records.bound_record(each, split) for each in found]},
+        lambda: {"bounds": [json_output.bound_record(each, split) for each in found]},
         as_json,
     )
 
@@ -161,11 +166,11 @@ def check(
         with working("check") as progress:
             checked = check_plan(problem, stored.decision, stored.saved_cost, time_limit, progress)
     except InfeasiblePlanError as error:
-        failure: dict[str, Any] = {"feasible": False, "error": str(error)}
+        failure = {"feasible": False, "error": str(error)}
         say(f"error: {plan}: {error}")
         show("The plan is not feasible.", lambda: failure, as_json)
         raise Exit(FAILED) from None
-    show(checked, lambda: records.check_record(checked), as_json)
+    show(checked, lambda: json_output.check_record(checked), as_json)
     if checked.best.status is Status.INTERRUPTED:
         raise Exit(INTERRUPTED)
 
@@ -177,12 +182,12 @@ def export(
     relax: Annotated[bool, Option("--relax", help="Write the LP relaxation.")] = False,
 ) -> None:
     """Write the integer program as an LP or MPS file."""
-    from jrpmodels.mip.export import model_suffix, write_model
-    from jrpmodels.mip.formulations import build_model
+    from jrpmodels.mip.models.export import model_suffix, write_model
+    from jrpmodels.mip.models.formulations import build_model
 
     check_target(model, source.inputs)
     model_suffix(model)
-    problem: Any = source.read()
+    problem = cast(DynamicProblem, source.read())  # build_model refuses the other kind
     with working("export"), replacing(model) as scratch:
         write_model(build_model(problem, formulation, relax), scratch)
     say(f"wrote {model}")

@@ -5,7 +5,6 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
-from typing import Any
 
 import typer
 from rich.console import Console
@@ -19,7 +18,7 @@ from jrpmodels.errors import (
     JRPError,
     JRPWarning,
 )
-from jrpmodels.files.records import to_json
+from jrpmodels.files.writing.result_json import to_json
 from jrpmodels.results import relative_gap
 from jrpmodels.table import money, percent, printable
 from jrpmodels.validation.isolation import end_heuristic_process
@@ -32,7 +31,7 @@ def say(message: str) -> None:
     print(printable(message), file=sys.stderr)
 
 
-def show(text: object, record: Callable[[], Any], as_json: bool) -> None:
+def show(text: object, record: Callable[[], object], as_json: bool) -> None:
     """Print a result as text, or as JSON."""
     print(to_json(record()) if as_json else text, flush=True)
 
@@ -41,7 +40,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
     """Turn the library's errors into one line and an exit status, and its warnings into notes."""
 
     @functools.wraps(command)
-    def run(**arguments: Any) -> None:
+    def run(**arguments: object) -> None:
         with warnings.catch_warnings():
             warnings.simplefilter("always", JRPWarning)
             warnings.showwarning = lambda message, *_, **__: say(f"note: {message}")

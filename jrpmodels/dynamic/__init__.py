@@ -1,5 +1,10 @@
-"""Demand that varies by period: the problem, its plans, heuristics, bounds and exact search."""
+"""Demand that varies by period. Nothing here knows of files, terminals or Pyomo.
 
-from jrpmodels.dynamic.cost_covering import OrderKind, Trace, cost_covering_trace
+Start with `problem`, and with `plan`, which defines what a plan costs. `netting` and `net` turn a
+problem into the plain form that every algorithm sees. `wagner_whitin`, `lot_lengths` and `network`
+treat each item alone, and `heuristics/`, `bounds/` and `search/` build on them, in that order.
+"""
+
+from jrpmodels.dynamic.heuristics.cost_covering import OrderKind, Trace, cost_covering_trace
 
 __all__ = ["OrderKind", "Trace", "cost_covering_trace"]

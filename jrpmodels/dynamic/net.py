@@ -11,7 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from jrpmodels.frozen import Bools, Floats, Ints
+from jrpmodels.dynamic.problem import DynamicProblem, netted, open_periods
+from jrpmodels.frozen import Bools, Floats, Ints, computed_once
 
 
 @dataclass(frozen=True)
@@ -66,18 +67,15 @@ class NetProblem:
         return quantities.T
 
 
-def net_problem(
-    *,
-    joint_cost: Floats,
-    order_cost: Floats,
-    holding_cost: Floats,
-    unit_cost: Floats,
-    need: Floats,
-    lead_time: Ints,
-    lowest_stock: Floats,
-) -> NetProblem:
-    """Build the plain form from arrays of items x periods."""
-    is_open = np.isfinite(joint_cost)
+@computed_once
+def net_of(problem: DynamicProblem) -> NetProblem:
+    """Return a problem's plain form."""
+    is_open, unit_cost, holding_cost = (
+        open_periods(problem),
+        problem.unit_cost,
+        problem.holding_cost,
+    )
+    need, lowest_stock = netted(problem)
     lowest_price = unit_cost.min(axis=1, where=is_open | ~is_open.any(), initial=np.inf)
     if (unit_cost == lowest_price[:, None]).all():
         premium = np.broadcast_to(0.0, unit_cost.shape)
@@ -85,11 +83,11 @@ def net_problem(
         premium = np.maximum(unit_cost - lowest_price[:, None], 0.0)
     unavoidable = lowest_price @ need.sum(axis=1) + np.einsum("it,it", holding_cost, lowest_stock)
     return NetProblem(
-        joint_cost=joint_cost,
-        order_cost=_by_period(order_cost),
-        holding_cost=_by_period(_moved_back(holding_cost, lead_time)),
+        joint_cost=np.where(is_open, problem.joint_cost, np.inf),
+        order_cost=_by_period(problem.order_cost),
+        holding_cost=_by_period(_moved_back(holding_cost, problem.lead_time)),
         premium=_by_period(premium),
-        demand=_by_period(_moved_back(need, lead_time)),
+        demand=_by_period(_moved_back(need, problem.lead_time)),
         constant=float(unavoidable),
     )
 

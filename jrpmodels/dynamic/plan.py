@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from jrpmodels import checks
-from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.dynamic.problem import DynamicProblem, netted, open_periods
 from jrpmodels.errors import InfeasiblePlanError, InputError
 from jrpmodels.frozen import Bools, Floats, Frozen
 from jrpmodels.table import Displayed, Table, amount, counted, money
@@ -34,7 +33,7 @@ class Plan(Frozen, Displayed):
     holding_cost: float
     purchase_cost: float
 
-    def __init__(self, problem: DynamicProblem, quantities: Any) -> None:
+    def __init__(self, problem: DynamicProblem, quantities: "Quantities") -> None:
         ordered = _checked_quantities(problem, quantities)
         stock = _checked_stock(problem, ordered)
         is_order = ordered > 0
@@ -83,21 +82,27 @@ class Plan(Frozen, Displayed):
         return ", ".join(words)
 
 
-def _checked_quantities(problem: DynamicProblem, quantities: Any) -> Floats:
+Quantities = checks.Amounts | Plan
+"""What `evaluate` takes for a dynamic problem: items x periods, or a plan."""
+
+
+def _checked_quantities(problem: DynamicProblem, quantities: Quantities) -> Floats:
     axes = [("item", problem.items), ("period", problem.periods)]
     given = quantities.quantities if isinstance(quantities, Plan) else quantities
     ordered = checks.as_floats("quantities", checks.in_label_order("quantities", given, axes))
     if ordered.shape != problem.shape:
+        items, periods = problem.shape
         raise InputError(
-            "quantities must be items x periods ({} x {}), ".format(*problem.shape)
-            + f"got shape {ordered.shape}"
+            f"quantities must be items x periods ({items} x {periods}), got shape {ordered.shape}"
         )
     try:
         checks.check_amounts("quantity", ordered, axes)
     except InputError as error:
         raise InfeasiblePlanError(str(error)) from None
     if problem.closed_periods:
-        for period, item in np.argwhere((ordered.T > 0) & ~problem._is_open[:, None])[:1]:
+        is_forbidden = (ordered > 0) & ~open_periods(problem)
+        if is_forbidden.any():
+            period, item = np.argwhere(is_forbidden.T)[0]
             raise InfeasiblePlanError(
                 f"{_place(problem, item, period)}: nothing can be ordered in a closed period, "
                 f"got {amount(ordered[item, period])}"
@@ -111,7 +116,7 @@ def _checked_stock(problem: DynamicProblem, ordered: Floats) -> Floats:
     Stock is counted lot by lot, as what is still to be used before the next arrival plus what will
     then be left over. A running total would let the rounding of a large lot swallow small demands.
     """
-    need, lowest_stock = problem._netted
+    need, lowest_stock = netted(problem)
     arrivals = _arrivals(problem, ordered)
     is_lot_start = arrivals > 0
     is_lot_start[:, 0] = True
@@ -158,7 +163,7 @@ def _solver_tolerance(problem: DynamicProblem, supplied: Floats) -> Floats:
     """Forgive a solver's last digits, but never so much that a small need could go unmet."""
     smallest_demand, smallest_need = (
         amounts.min(axis=1, where=amounts > 0, initial=np.inf, keepdims=True)
-        for amounts in (problem.demand, problem._netted.need)
+        for amounts in (problem.demand, netted(problem).need)
     )
     tolerance = np.minimum(1e-9 * supplied, 1e-6 * smallest_demand)
     tolerance = np.maximum(tolerance, _SUM_ROUNDING * supplied)

@@ -3,16 +3,14 @@
 import numbers
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from jrpmodels import checks
-from jrpmodels.dynamic.net import NetProblem, net_problem
+from jrpmodels.checks import Amounts
 from jrpmodels.dynamic.netting import Netted, net_of_stock
 from jrpmodels.errors import InfeasibleProblemError, InputError
-from jrpmodels.frozen import Bools, Floats, Frozen, Ints, read_only
+from jrpmodels.frozen import Bools, Floats, Frozen, Ints, computed_once, read_only
 from jrpmodels.table import counted
 
 
@@ -52,17 +50,17 @@ class DynamicProblem(Frozen):
 
     def __init__(
         self,
-        joint_cost: Any,
-        order_cost: Any,
-        holding_cost: Any,
-        demand: Any,
-        unit_cost: Any = 0,
-        initial_stock: Any = 0,
+        joint_cost: Amounts,
+        order_cost: Amounts,
+        holding_cost: Amounts,
+        demand: Amounts,
+        unit_cost: Amounts = 0,
+        initial_stock: Amounts = 0,
         items: Iterable[object] | None = None,
         periods: Iterable[object] | None = None,
         *,
-        safety_stock: Any = 0,
-        lead_time: Any = 0,
+        safety_stock: Amounts = 0,
+        lead_time: Amounts = 0,
         closed_periods: Iterable[object] = (),
     ) -> None:
         table = checks.as_floats("demand", demand)
@@ -97,35 +95,13 @@ class DynamicProblem(Frozen):
         """The numbers of items and of periods."""
         return len(self.items), len(self.periods)
 
-    @cached_property
-    def _is_open(self) -> Bools:
-        closed = set(self.closed_periods)
-        return read_only(np.array([period not in closed for period in self.periods]))
-
-    @cached_property
-    def _netted(self) -> Netted:
-        need, lowest_stock = net_of_stock(self.demand, self.initial_stock, self.safety_stock)
-        return Netted(read_only(need), read_only(lowest_stock))
-
-    @cached_property
-    def _net(self) -> NetProblem:
-        return net_problem(
-            joint_cost=np.where(self._is_open, self.joint_cost, np.inf),
-            order_cost=self.order_cost,
-            holding_cost=self.holding_cost,
-            unit_cost=self.unit_cost,
-            need=self._netted.need,
-            lead_time=self.lead_time,
-            lowest_stock=self._netted.lowest_stock,
-        )
-
     def _check_demand_can_be_met(self) -> None:
         if not (self.closed_periods or self.lead_time.any()):
             return
-        horizon = len(self.periods)
-        first_open = int(np.argmax(self._is_open)) if self._is_open.any() else horizon
+        horizon, is_open = len(self.periods), open_periods(self)
+        first_open = int(np.argmax(is_open)) if is_open.any() else horizon
         too_early = np.arange(horizon) < (first_open + self.lead_time)[:, None]
-        unmet = np.where(too_early, self._netted.need, 0.0)
+        unmet = np.where(too_early, netted(self).need, 0.0)
         if unmet.any():
             item, period = np.argwhere(unmet)[0]
             causes = []
@@ -145,9 +121,25 @@ class DynamicProblem(Frozen):
         return f"DynamicProblem({counted(items, 'item')}, {counted(periods, 'period')})"
 
 
-def _lead_times(value: Any, by_item: checks.Axis) -> Ints:
+@computed_once
+def open_periods(problem: DynamicProblem) -> Bools:
+    """Return, for each period, whether an order can be placed in it."""
+    closed = set(problem.closed_periods)
+    return read_only(np.array([period not in closed for period in problem.periods]))
+
+
+@computed_once
+def netted(problem: DynamicProblem) -> Netted:
+    """Return what must still arrive, once initial stock is used and safety stock is kept."""
+    need, lowest_stock = net_of_stock(problem.demand, problem.initial_stock, problem.safety_stock)
+    return Netted(read_only(need), read_only(lowest_stock))
+
+
+def _lead_times(value: Amounts, by_item: checks.Axis) -> Ints:
     periods = checks.amounts("lead_time", value, [by_item])
-    for item in np.flatnonzero((periods != np.floor(periods)) | (periods > 1e9))[:1]:
+    is_unusable = (periods != np.floor(periods)) | (periods > 1e9)
+    if is_unusable.any():
+        item = int(np.argmax(is_unusable))
         raise InputError(
             f'item "{by_item[1][item]}": lead_time must be a whole number of periods, '
             f"got {periods[item]:g}"
@@ -155,22 +147,26 @@ def _lead_times(value: Any, by_item: checks.Axis) -> Ints:
     return periods.astype(np.int64)
 
 
-def _closed_labels(given: Any, periods: Sequence[str]) -> tuple[str, ...]:
+def _closed_labels(given: Iterable[object], periods: Sequence[str]) -> tuple[str, ...]:
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise InputError(f"closed_periods must be a list of periods, got {given!r}")
     entries = list(given)
     if len(entries) == len(periods) and all(isinstance(e, bool | np.bool_) for e in entries):
         entries = [position for position, closed in enumerate(entries) if closed]
-    closed = set()
-    for entry in entries:
-        is_position = isinstance(entry, numbers.Integral) and not isinstance(entry, bool)
-        if is_position and 0 <= entry < len(periods):
-            closed.add(periods[entry])
-        elif not is_position and (label := checks.labels_for("period", [entry], 1)[0]) in periods:
-            closed.add(label)
-        else:
-            raise InputError(
-                f'closed_periods must hold period names ("{periods[0]}" to "{periods[-1]}") or '
-                f"positions (0 to {len(periods) - 1}), got {entry!r}"
-            )
+    closed = {_period_named(entry, periods) for entry in entries}
     return tuple(period for period in periods if period in closed)
+
+
+def _period_named(entry: object, periods: Sequence[str]) -> str:
+    """Return the period that a name, or a position from 0, stands for."""
+    if isinstance(entry, numbers.Integral) and not isinstance(entry, bool):
+        if 0 <= int(entry) < len(periods):
+            return periods[int(entry)]
+    else:
+        (label,) = checks.labels_for("period", [entry], 1)
+        if label in periods:
+            return label
+    raise InputError(
+        f'closed_periods must hold period names ("{periods[0]}" to "{periods[-1]}") or '
+        f"positions (0 to {len(periods) - 1}), got {entry!r}"
+    )

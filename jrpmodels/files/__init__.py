@@ -1,1 +1,7 @@
-"""Problems and plans in files."""
+"""Problems and plans in files.
+
+Start with `reading`, which calls each step of a read: `sources` loads the file as sheets of
+`cells/`, `sheet_choice` finds the demand through `layouts/` and `calendar/`, `cost_joining` adds
+costs from elsewhere, and `problem_fields` converts units. `plan_reading` and `plan_table` read a
+plan back, and `writing/` writes. `json_format` and `plan_format` hold what both sides agree on.
+"""

@@ -77,7 +77,7 @@ def check_version(record: dict[str, Any]) -> None:
         )
 
 
-def problem_fields(record: Any) -> tuple[str, dict[str, Any]]:
+def problem_fields(record: object) -> tuple[str, dict[str, Any]]:
     """Return the kind and the constructor's arguments from parsed JSON."""
     if not isinstance(record, dict):
         raise InputError(f"a problem must be a JSON object, got {type(record).__name__}")

@@ -2,8 +2,7 @@
 
 import dataclasses
 import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,12 +10,15 @@ import numpy as np
 
 from jrpmodels import checks
 from jrpmodels.errors import InputError, JRPWarning
-from jrpmodels.files import assembly, gathering, json_format
-from jrpmodels.files.content import Column, Content
-from jrpmodels.files.headings import FIELDS, HOLDING_FIELDS
-from jrpmodels.files.options import ReadOptions, flag, some
-from jrpmodels.files.sheet import Sheet
-from jrpmodels.files.sources import load, source_name
+from jrpmodels.files import json_format
+from jrpmodels.files.cells.read_options import ReadOptions, flag, some
+from jrpmodels.files.cells.sheet import Sheet
+from jrpmodels.files.cost_joining import join_cost_sheets
+from jrpmodels.files.layouts.headings import FIELDS, HOLDING_FIELDS
+from jrpmodels.files.layouts.item_data import Column, ItemData
+from jrpmodels.files.problem_fields import keep_items, keep_periods, problem_fields
+from jrpmodels.files.sheet_choice import demand_sheet, sheet_named
+from jrpmodels.files.sources import Source, load, naming, source_name
 from jrpmodels.solving import Problem
 from jrpmodels.table import counted
 
@@ -36,7 +38,7 @@ class Reading:
     is_plain: bool
 
 
-def read(source: Any, costs: Any = None, **keywords: Any) -> Problem:
+def read(source: Source, costs: Source | None = None, **keywords: Any) -> Problem:
     """Read a problem from CSV, TSV, xlsx, xls, ods or JSON, a stream, "-", or a data frame.
 
     Keywords named after a problem's fields, and `holding_rate`, fill in or override the file.
@@ -60,83 +62,89 @@ def read(source: Any, costs: Any = None, **keywords: Any) -> Problem:
     DynamicProblem(1 item, 2 periods)
     """
     reading = understand(source, costs, keywords)
-    for message in [] if reading.is_plain else [reading.summary, *reading.notes]:
-        warnings.warn(message, JRPWarning, stacklevel=2)
+    if not reading.is_plain:
+        for message in [reading.summary, *reading.notes]:
+            warnings.warn(message, JRPWarning, stacklevel=2)
     return reading.problem
 
 
-@contextmanager
-def naming(source: Any) -> Iterator[None]:
-    """Put the source's name before any error about its content."""
-    try:
-        yield
-    except InputError as error:
-        joint = ", " if str(error).startswith(("row ", "sheet ", "line ", "column ")) else ": "
-        raise type(error)(f"{source_name(source)}{joint}{error}") from None
-
-
-def understand(source: Any, costs: Any, keywords: Mapping[str, Any]) -> Reading:
+def understand(source: Source, costs: Source | None, keywords: Mapping[str, Any]) -> Reading:
     """Do the work of `read`, and leave it to the caller to tell the user."""
-    known = [*json_format.field_names("dynamic"), "holding_rate", *_OPTIONS]
-    given = {checks.one_of("a keyword of read", k, known): v for k, v in keywords.items()}
-    given = {name: value for name, value in given.items() if value is not None}
-    options = ReadOptions(**{name: given.pop(name) for name in _OPTIONS if name in given})
-    overridden = {*given} & {*FIELDS}
+    options, given = _options_and_fields(keywords)
+    overridden = given.keys() & set(FIELDS)
     if overridden & HOLDING_FIELDS:
         overridden |= HOLDING_FIELDS
+
     with naming(source):
         loaded = load(source, options)
         if isinstance(loaded, dict):
-            content, other_sheets = _json_content(loaded, given), list[Sheet]()
+            content = _json_content(loaded, given)
+            keep_items(content, options.item_range)
         else:
-            part, other_sheets = gathering.demand_part(loaded, options, overridden)
-            content = part.content
-            content.layout += f', sheet "{part.name}"' if len(loaded) > 1 else ""
-            options.notes.extend(part.options.notes)
-        assembly.keep_items(content, options.item_range)
-        if options.costs_sheet and costs is None and isinstance(loaded, list):
-            other_sheets = [gathering.pick(loaded, "costs_sheet", options.costs_sheet)]
-        _join(content, other_sheets, "", options, overridden)
+            content = _sheets_content(loaded, options, overridden, has_costs_file=costs is not None)
     if costs is not None:
         with naming(costs):
-            sheets = load(costs, options)
-            if isinstance(sheets, dict):
-                raise InputError("costs must be a table, or a JSON list of records")
-            if options.costs_sheet:
-                sheets = [gathering.pick(sheets, "costs_sheet", options.costs_sheet)]
-            if not _join(content, sheets, source_name(costs), options, overridden):
-                raise InputError(
-                    f"has no column that names a cost; give {flag('column', 'FIELD=HEADING')}"
-                )
+            _join_costs_file(content, costs, options, overridden)
     with naming(source):
-        assembly.keep_periods(content, options.period_range)
-        for role, heading in (options.columns or {}).items():
-            if role not in content.fields and role not in overridden and role != "closed_periods":
-                raise InputError(f'{flag("column")}: there is no column "{heading}"')
-        problem = _problem(content, assembly.problem_fields(content, given, options))
+        keep_periods(content, options.period_range)
+        _check_named_columns(content, options, overridden)
+        problem = _problem(content, problem_fields(content, given, options))
+
     name = source_name(source)
-    is_plain = content.layout in _PLAIN_LAYOUTS and not (
-        options.notes or content.ignored or content.is_guessed
+    needs_account = options.notes or content.ignored or content.is_guessed
+    return Reading(
+        problem=problem,
+        summary=f"{name}: {_summary(content)}",
+        notes=[f"{name}: {note}" for note in dict.fromkeys(options.notes)],
+        is_plain=content.layout in _PLAIN_LAYOUTS and not needs_account,
     )
-    notes = [f"{name}: {note}" for note in dict.fromkeys(options.notes)]
-    return Reading(problem, f"{name}: {_summary(content)}", notes, is_plain)
 
 
-def _join(
-    content: Content, sheets: list[Sheet], file: str, options: ReadOptions, given: set[str]
-) -> bool:
-    parts = gathering.cost_parts(sheets, options, given)
-    for part in parts:
-        source = f'sheet "{part.name}"' if part.name else "the table of costs"
-        options.notes.extend(part.options.notes)
-        gathering.join_costs(
-            content, part.content, source, options, bool(file or options.costs_sheet)
-        )
-        content.layout += f", costs from {file or source}"
-    return bool(parts)
+def _options_and_fields(keywords: Mapping[str, Any]) -> tuple[ReadOptions, dict[str, Any]]:
+    """Split the keywords into hints on how to read, and values for the problem's fields."""
+    known = [*json_format.field_names("dynamic"), "holding_rate", *_OPTIONS]
+    for name in keywords:
+        checks.one_of("a keyword of read", name, known)
+    given = {name: value for name, value in keywords.items() if value is not None}
+    options = ReadOptions(**{name: value for name, value in given.items() if name in _OPTIONS})
+    return options, {name: value for name, value in given.items() if name not in _OPTIONS}
 
 
-def _json_content(record: dict[str, Any], given: dict[str, Any]) -> Content:
+def _sheets_content(
+    sheets: list[Sheet], options: ReadOptions, overridden: set[str], has_costs_file: bool
+) -> ItemData:
+    """Return the demand, with any costs from the same file."""
+    chosen, other_sheets = demand_sheet(sheets, options, overridden)
+    content = chosen.content
+    if len(sheets) > 1:
+        content.layout += f', sheet "{chosen.name}"'
+    options.notes.extend(chosen.options.notes)
+    keep_items(content, options.item_range)
+    if options.costs_sheet and not has_costs_file:
+        other_sheets = [sheet_named(sheets, "costs_sheet", options.costs_sheet)]
+    join_cost_sheets(content, other_sheets, "", options, overridden)
+    return content
+
+
+def _join_costs_file(
+    content: ItemData, costs: Source, options: ReadOptions, overridden: set[str]
+) -> None:
+    sheets = load(costs, options)
+    if isinstance(sheets, dict):
+        raise InputError("costs must be a table, or a JSON list of records")
+    if options.costs_sheet:
+        sheets = [sheet_named(sheets, "costs_sheet", options.costs_sheet)]
+    if not join_cost_sheets(content, sheets, source_name(costs), options, overridden):
+        raise InputError(f"has no column that names a cost; give {flag('column', 'FIELD=HEADING')}")
+
+
+def _check_named_columns(content: ItemData, options: ReadOptions, overridden: set[str]) -> None:
+    for role, heading in (options.columns or {}).items():
+        if role not in content.fields and role not in overridden and role != "closed_periods":
+            raise InputError(f'{flag("column")}: there is no column "{heading}"')
+
+
+def _json_content(record: dict[str, Any], given: dict[str, Any]) -> ItemData:
     """Check JSON by making its problem, with stand-ins for what the flags will supply."""
     kind, fields = json_format.problem_fields(record)
     if "demand" not in fields:
@@ -144,7 +152,7 @@ def _json_content(record: dict[str, Any], given: dict[str, Any]) -> Content:
     own = {name: value for name, value in given.items() if name in json_format.field_names(kind)}
     stand_ins = dict.fromkeys(("joint_cost", "order_cost", "holding_cost"), 1)
     problem = json_format.PROBLEM_TYPES[kind](**stand_ins | fields | own)
-    content = Content("JSON", list(problem.items), demand=problem.demand)
+    content = ItemData("JSON", list(problem.items), demand=problem.demand)
     if kind == "dynamic":
         content.periods, content.closed = list(problem.periods), list(problem.closed_periods)
     for name in fields.keys() & {*FIELDS} - {"closed_periods", *given}:
@@ -152,20 +160,22 @@ def _json_content(record: dict[str, Any], given: dict[str, Any]) -> Content:
     return content
 
 
-def _problem(content: Content, fields: dict[str, Any]) -> Problem:
-    if missing := [name for name in json_format.REQUIRED_FIELDS if name not in fields]:
+def _problem(content: ItemData, fields: dict[str, Any]) -> Problem:
+    missing = [name for name in json_format.REQUIRED_FIELDS if name not in fields]
+    if missing:
         raise InputError(
             f"has no {' or '.join(missing)}; give {', '.join(map(flag, missing))}, "
             f"a table of costs with {flag('costs')}, or {flag('column', 'FIELD=HEADING')}"
         )
     kind = "stationary" if content.periods is None else "dynamic"
-    for name in fields.keys() - json_format.field_names(kind):
-        raise InputError(f"{name} needs demand by period, but this demand is constant")
+    unusable = [name for name in fields if name not in json_format.field_names(kind)]
+    if unusable:
+        raise InputError(f"{unusable[0]} needs demand by period, but this demand is constant")
     problem: Problem = json_format.PROBLEM_TYPES[kind](**fields)
     return problem
 
 
-def _summary(content: Content) -> str:
+def _summary(content: ItemData) -> str:
     periods = content.periods
     horizon = "constant demand"
     if periods is not None:

@@ -1,6 +1,12 @@
-"""Pyomo models and their solvers. Pyomo loads with the modules here, not with this package."""
+"""Integer programs: `models/` states them in Pyomo, and `solvers/` solves any Pyomo model.
 
-FORMULATIONS = ("facility-location", "shortest-path", "inventory-balance")
+The modules here join the two. `plain` is behind the method `mip` and the bound `lp`. `user_models`
+is `solve_model`; it allows for any `surplus`, checks the plan in `plan_extraction`, and fills the
+user's `suffixes`. Start with `models/formulations`.
 
-MAX_VARIABLES = 2_000_000
-"""Past this a Pyomo model takes gigabytes and minutes, so it is refused before it is built."""
+Pyomo loads with those modules, not with this package.
+"""
+
+from jrpmodels.mip.models import FORMULATIONS
+
+__all__ = ["FORMULATIONS"]

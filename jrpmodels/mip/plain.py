@@ -3,20 +3,21 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.base import VarData
 
 from jrpmodels.control import Control, Stopped
-from jrpmodels.dynamic.allocation import Certificate, allocation_bound, certify, whole_split
+from jrpmodels.dynamic.bounds.allocation import Certificate, allocation_bound, certify, whole_split
 from jrpmodels.dynamic.net import NetProblem
 from jrpmodels.dynamic.wagner_whitin import best_orders
 from jrpmodels.errors import JRPWarning, SolverError
 from jrpmodels.frozen import Bools, Floats
-from jrpmodels.mip.compact import compact_model
+from jrpmodels.mip.models.compact import compact_model
 from jrpmodels.mip.solvers.request import Answer, Request
 from jrpmodels.mip.solvers.running import run_solver
-from jrpmodels.results import Outcome, Status
+from jrpmodels.results import Outcome, PlanOutcome, Status
 
 # With a good start, HiGHS's own heuristics, restarts and strong branching only cost time.
 _PROOF_ONLY = {
@@ -30,7 +31,9 @@ _PROOF_ONLY = {
 }
 
 
-def mip_optimum(net: NetProblem, control: Control, start: Floats) -> Outcome:
+def mip_optimum(
+    net: NetProblem, control: Control, start: Floats, gap: float, solver: str | None
+) -> PlanOutcome:
     """Solve from a plan (items x periods). A finished solve's bound is the solver's alone."""
     quantities, answer = start, Answer(Status.TIME_LIMIT)
     try:
@@ -40,8 +43,8 @@ def mip_optimum(net: NetProblem, control: Control, start: Floats) -> Outcome:
             return Outcome(quantities, cost)  # no cost is negative
         model = compact_model(net, False, control)
         request = Request(
-            solver=control.solver,
-            gap=control.gap or 0.0,
+            solver=solver,
+            gap=gap,
             size=cost - net.constant,
             start=list(_variables_at_one(model, net, orders)),
             highs_options=_PROOF_ONLY,
@@ -68,14 +71,16 @@ def mip_optimum(net: NetProblem, control: Control, start: Floats) -> Outcome:
     return Outcome(quantities, bound, answer.stopped)
 
 
-def _joint_periods(model: Any, net: NetProblem) -> Bools:
+def _joint_periods(model: pyo.ConcreteModel, net: NetProblem) -> Bools:
     is_order = np.zeros(net.periods, dtype=bool)
     for period, joint_order in model.joint_order.items():
         is_order[period] = (joint_order.value or 0) > 0.5
     return is_order
 
 
-def _variables_at_one(model: Any, net: NetProblem, orders: Bools) -> Iterator[Any]:
+def _variables_at_one(
+    model: pyo.ConcreteModel, net: NetProblem, orders: Bools
+) -> Iterator[VarData]:
     for period in np.flatnonzero(orders.any(axis=1)).tolist():
         yield model.joint_order[period]
     for item in range(net.items):
@@ -87,7 +92,7 @@ def _variables_at_one(model: Any, net: NetProblem, orders: Bools) -> Iterator[An
                 yield model.flow[lot]
 
 
-def lp_bound(net: NetProblem, control: Control) -> Certificate:
+def lp_bound(net: NetProblem, control: Control, solver: str | None) -> Certificate:
     """Return the LP's duals as a split of the joint cost.
 
     Wagner-Whitin then values the split, so no solver tolerance can raise the bound.
@@ -98,7 +103,7 @@ def lp_bound(net: NetProblem, control: Control) -> Certificate:
     best = allocation._replace(is_complete=False)
     with suppress(Stopped):
         model = compact_model(net, True, control)
-        request = Request(control.solver, size=allocation.value - net.constant, wants_duals=True)
+        request = Request(solver, size=allocation.value - net.constant, wants_duals=True)
         answer = run_solver(model, request, control)
         answer.expect_an_optimum("the LP")
         if answer.stopped is Status.INTERRUPTED:
@@ -114,7 +119,7 @@ def lp_bound(net: NetProblem, control: Control) -> Certificate:
                 best = certificate._replace(is_complete=False)
         elif not answer.stopped:
             raise SolverError(
-                f'"{control.solver}" gives no duals, which the bound "lp" needs; '
+                f'"{solver}" gives no duals, which the bound "lp" needs; '
                 'use the solver "highs", or the bound "dual"'
             )
     return best

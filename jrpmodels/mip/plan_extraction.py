@@ -1,11 +1,14 @@
 """Reads the plan from a solved model, and holds it to everything that the model states."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.base import VarData
+from pyomo.core.base.component import ComponentData
 from pyomo.core.expr import identify_variables
 
+from jrpmodels.dynamic.net import net_of
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InfeasiblePlanError, SolverError
@@ -30,12 +33,12 @@ def item_units(problem: DynamicProblem) -> Floats:
     return units
 
 
-def values_of(variable: Any) -> Floats:
+def values_of(variable: pyo.Var) -> Floats:
     """Return an indexed variable's values in order. An unused one has none, and counts as 0."""
     return np.array([entry.value or 0.0 for entry in variable.values()], dtype=float)
 
 
-def extract_plan(model: Any, problem: DynamicProblem) -> Plan:
+def extract_plan(model: pyo.ConcreteModel, problem: DynamicProblem) -> Plan:
     """Return the plan without the solver's noise, and put that plan back in the model."""
     try:
         plan = Plan(problem, _cleaned_quantities(model, problem))
@@ -55,7 +58,7 @@ def extract_plan(model: Any, problem: DynamicProblem) -> Plan:
     return plan
 
 
-def has_own_stock_balance(model: Any) -> bool:
+def has_own_stock_balance(model: pyo.ConcreteModel) -> bool:
     """Say whether `stock` still means what it means in a plan."""
     rows = list(model.stock_balance.values()) if hasattr(model, "stock_balance") else []
     return len(rows) == len(model._jrp_balance) and all(
@@ -64,7 +67,7 @@ def has_own_stock_balance(model: Any) -> bool:
     )
 
 
-def empty_orders(model: Any, plan: Plan) -> list[Any]:
+def empty_orders(model: pyo.ConcreteModel, plan: Plan) -> list[VarData]:
     """Return the order variables that pay for an order which the plan does not place."""
     problem, is_ordered = plan.problem, plan.quantities > 0
     unused = [
@@ -75,7 +78,7 @@ def empty_orders(model: Any, plan: Plan) -> list[Any]:
     return [order for order in unused if (order.value or 0) > 1 - NOISE]
 
 
-def drop_empty_orders(model: Any, plan: Plan) -> None:
+def drop_empty_orders(model: pyo.ConcreteModel, plan: Plan) -> None:
     """Take back the empty orders that no constraint needs. A stopped solver often leaves some."""
     is_ordered = plan.quantities > 0
     unused = [model.order[i, t] for i, t in np.argwhere(~is_ordered).tolist()]
@@ -96,7 +99,7 @@ def drop_empty_orders(model: Any, plan: Plan) -> None:
             order.set_value(value, skip_validation=True)
 
 
-def _variables_in(part: Any) -> list[Any]:
+def _variables_in(part: ComponentData) -> list[VarData]:
     if part.is_variable_type():
         return [part]
     if hasattr(part, "get_variables"):  # an SOS constraint
@@ -104,7 +107,7 @@ def _variables_in(part: Any) -> list[Any]:
     return list(identify_variables(part.body))
 
 
-def _put_back(variable: Any, values: Floats, noise: Noise) -> None:
+def _put_back(variable: pyo.Var, values: Floats, noise: Noise) -> None:
     for entry, value in zip(variable.values(), values.ravel().tolist(), strict=True):
         if not entry.fixed:
             entry.set_value(value, skip_validation=True)
@@ -112,7 +115,7 @@ def _put_back(variable: Any, values: Floats, noise: Noise) -> None:
             raise _breaks(entry)
 
 
-def _pay_for_every_order(model: Any, plan: Plan) -> None:
+def _pay_for_every_order(model: pyo.ConcreteModel, plan: Plan) -> None:
     """A solver may let goods through on an order variable that is almost 0. Make that 1."""
     for item, period in np.argwhere(plan.quantities > 0).tolist():
         order = model.order[item, period]
@@ -125,7 +128,7 @@ def _pay_for_every_order(model: Any, plan: Plan) -> None:
                 raise _breaks(variable)
 
 
-def _broken_parts(model: Any, noise: Noise) -> Iterator[Any]:
+def _broken_parts(model: pyo.ConcreteModel, noise: Noise) -> Iterator[ComponentData]:
     # The surplus search lifts the big-M on purpose, and `evaluate` has made the plan's stock.
     exempt = [model.surplus_needs_order]
     if has_own_stock_balance(model):
@@ -133,12 +136,12 @@ def _broken_parts(model: Any, noise: Noise) -> Iterator[Any]:
     return broken_parts(model, noise, exempt)
 
 
-def _noise(model: Any, problem: DynamicProblem) -> Noise:
+def _noise(model: pyo.ConcreteModel, problem: DynamicProblem) -> Noise:
     """Return the error that each variable may have. The plan's own figures have next to none."""
     units = item_units(problem).tolist()
     exact = [model.quantity, model.stock] if has_own_stock_balance(model) else [model.quantity]
 
-    def noise(variable: Any) -> float:
+    def noise(variable: VarData) -> float:
         owner = variable.parent_component()
         if any(owner is goods for goods in exact):
             return float(1e-9 * min(units[variable.index()[0]], 1.0))
@@ -149,19 +152,19 @@ def _noise(model: Any, problem: DynamicProblem) -> Noise:
     return noise
 
 
-def _breaks(part: Any) -> SolverError:
+def _breaks(part: ComponentData) -> SolverError:
     return SolverError(f'the solver\'s plan breaks "{part.name}": {_TOO_FINE}')
 
 
-def _cleaned_quantities(model: Any, problem: DynamicProblem) -> Floats:
+def _cleaned_quantities(model: pyo.ConcreteModel, problem: DynamicProblem) -> Floats:
     raw = np.maximum(values_of(model.quantity).reshape(problem.shape), 0.0)
     is_ordered = values_of(model.order).reshape(problem.shape) > 1e-9
-    need = problem._net.demand.T
+    need = net_of(problem).demand.T
     needed = np.cumsum(need, axis=1)
     smallest = need.min(axis=1, where=need > 0, initial=np.inf)
     noise = np.minimum(UNIT_NOISE * item_units(problem), NOISE * smallest)[:, None]
     raw[raw < np.where(is_ordered, noise, np.maximum(noise, 1e-8 * needed[:, -1:]))] = 0.0
-    exact = problem._net.quantities((raw > 0).T)
+    exact = net_of(problem).quantities((raw > 0).T)
     rounded = np.where(np.abs(raw - np.round(raw)) <= 1e-11 * raw, np.round(raw), raw)
     close = np.minimum(1e-8 * exact, 100 * noise) + 1e-14 * needed
     quantities = np.where(np.abs(raw - exact) <= close, exact, rounded)

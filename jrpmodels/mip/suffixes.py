@@ -1,8 +1,7 @@
 """Fills the Suffixes that a user has put on a model: `dual`, `rc` and `slack`."""
 
-from typing import Any
-
 import pyomo.environ as pyo
+from pyomo.core.base import ConstraintData
 
 from jrpmodels.mip.solvers.request import Answer
 
@@ -12,12 +11,12 @@ _NO_DUALS = (
 )
 
 
-def wants_duals(model: Any) -> bool:
+def wants_duals(model: pyo.ConcreteModel) -> bool:
     """Say whether the model has a Suffix that needs duals."""
     return any(s.import_enabled() and s.local_name in ("dual", "rc") for s in _suffixes(model))
 
 
-def fill_suffixes(model: Any, answer: Answer) -> list[str]:
+def fill_suffixes(model: pyo.ConcreteModel, answer: Answer) -> list[str]:
     """Fill each import Suffix that we can. Return a warning for every other Suffix."""
     warnings = []
     for suffix in _suffixes(model):
@@ -31,11 +30,11 @@ def fill_suffixes(model: Any, answer: Answer) -> list[str]:
     return warnings
 
 
-def _suffixes(model: Any) -> list[Any]:
+def _suffixes(model: pyo.ConcreteModel) -> list[pyo.Suffix]:
     return list(model.component_objects(pyo.Suffix, active=True))
 
 
-def _fill(suffix: Any, model: Any, answer: Answer) -> str | None:
+def _fill(suffix: pyo.Suffix, model: pyo.ConcreteModel, answer: Answer) -> str | None:
     """Return why the Suffix could not be filled, or None."""
     if suffix.local_name not in ("dual", "rc", "slack"):
         return 'only "dual", "rc" and "slack" are filled'
@@ -54,7 +53,7 @@ def _fill(suffix: Any, model: Any, answer: Answer) -> str | None:
     return None
 
 
-def _slack(constraint: Any) -> float:
+def _slack(constraint: ConstraintData) -> float:
     """Return the limit minus the body, as Pyomo's solvers do. A range takes its farther limit."""
     body = pyo.value(constraint.body)
     limits = [limit for limit in (constraint.lb, constraint.ub) if limit is not None]

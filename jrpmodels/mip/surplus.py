@@ -9,9 +9,9 @@ bound stays weak, and we branch on the surplus that lacks an order.
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.expr.relational_expr import RelationalExpression
 
 from jrpmodels.errors import SolverError
 from jrpmodels.mip.solvers.honoured import active_objective
@@ -27,7 +27,7 @@ class SurplusSearch:
     """Objectives are turned so that lower is better. `noise[i]` is no quantity of item i."""
 
     def __init__(
-        self, model: Any, run: Callable[[], Answer], noise: list[float], gap: float
+        self, model: pyo.ConcreteModel, run: Callable[[], Answer], noise: list[float], gap: float
     ) -> None:
         self._model, self._run, self._noise = model, run, noise
         self._gap = max(gap, PROOF_TOLERANCE / 2)
@@ -94,7 +94,7 @@ class SurplusSearch:
     def _branch(self) -> float:
         """An item is either ordered in a period or has no surplus there. Return a bound."""
         model, closed = self._model, math.inf
-        waiting: list[tuple[float, list[Any]]] = [(-math.inf, [])]
+        waiting: list[tuple[float, list[RelationalExpression]]] = [(-math.inf, [])]
         for _ in range(_NODES):
             if not waiting or self._stopped:
                 break
@@ -110,7 +110,7 @@ class SurplusSearch:
                 waiting += [(bound, [*rules, side]) for side in sides]
         return min([closed, *(bound for bound, _ in waiting)])
 
-    def _run_with(self, rules: Iterable[Any]) -> Answer:
+    def _run_with(self, rules: Iterable[RelationalExpression]) -> Answer:
         self._model._jrp_rules = added = pyo.ConstraintList()
         try:
             for rule in rules:

@@ -4,14 +4,15 @@ import functools
 import math
 import warnings
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
+from jrpmodels import checks
 from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, ProgressCallback
-from jrpmodels.dynamic.allocation import allocation_bound
-from jrpmodels.dynamic.baselines import independent
+from jrpmodels.dynamic.bounds.allocation import allocation_bound
+from jrpmodels.dynamic.heuristics.baselines import independent
+from jrpmodels.dynamic.net import net_of
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InfeasibleProblemError, InputError, JRPWarning, SolverError
@@ -26,7 +27,7 @@ from jrpmodels.results import PROOF_TOLERANCE, Outcome, Result, Status, judged
 
 
 def solve_model(
-    model: Any,
+    model: pyo.ConcreteModel,
     *,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     gap: float | None = None,
@@ -50,8 +51,9 @@ def solve_model(
     problem = getattr(model, "_jrp_problem", None)
     if not isinstance(problem, DynamicProblem):
         raise InputError(f"solve_model needs a model from build_model, got {type(model).__name__}")
-    control = Control(time_limit=time_limit, progress=progress, gap=gap, solver=solver)
-    answer = _solved(model, problem, control)
+    control = Control(time_limit=time_limit, progress=progress)
+    gap = 0.0 if gap is None else checks.positive("gap", gap, or_zero=True)
+    answer = _solved(model, problem, control, gap, solver)
     plan = _plan_of(answer, model, problem)
     result, notes = _result(model, plan, answer, control)
     for note in [*notes, *fill_suffixes(model, answer)]:
@@ -59,14 +61,20 @@ def solve_model(
     return result
 
 
-def _solved(model: Any, problem: DynamicProblem, control: Control) -> Answer:
+def _solved(
+    model: pyo.ConcreteModel,
+    problem: DynamicProblem,
+    control: Control,
+    gap: float,
+    solver: str | None,
+) -> Answer:
     units = plan_extraction.item_units(problem).tolist()
     goods = (model.quantity, model.stock, model.surplus)
-    simple_plan = Plan(problem, independent(problem._net, control).decision)
+    simple_plan = Plan(problem, independent(net_of(problem), control).decision)
     request = Request(
-        solver=control.solver,
-        gap=control.gap or 0.0,
-        size=simple_plan.cost - problem._net.constant if _minimises_cost(model) else 0.0,
+        solver=solver,
+        gap=gap,
+        size=simple_plan.cost - net_of(problem).constant if _minimises_cost(model) else 0.0,
         units={id(entry): units[i] for variable in goods for (i, _), entry in variable.items()},
         highs_options={"mip_feasibility_tolerance": 1e-8},
         wants_duals=wants_duals(model),
@@ -79,7 +87,7 @@ def _solved(model: Any, problem: DynamicProblem, control: Control) -> Answer:
     return SurplusSearch(model, run, noise, request.gap).solve()
 
 
-def _plan_of(answer: Answer, model: Any, problem: DynamicProblem) -> Plan:
+def _plan_of(answer: Answer, model: pyo.ConcreteModel, problem: DynamicProblem) -> Plan:
     """Return the checked plan, or raise the reason why there is none."""
     if answer.ending == "infeasible":
         cause = answer.note or "no plan meets demand within the constraints added to it"
@@ -100,13 +108,13 @@ def _plan_of(answer: Answer, model: Any, problem: DynamicProblem) -> Plan:
     )
 
 
-def _minimises_cost(model: Any) -> bool:
+def _minimises_cost(model: pyo.ConcreteModel) -> bool:
     goal = active_objective(model)
     return goal.expr is model.cost and model.cost.expr is model._jrp_cost and goal.is_minimizing()
 
 
 def _result(
-    model: Any, plan: Plan, answer: Answer, control: Control
+    model: pyo.ConcreteModel, plan: Plan, answer: Answer, control: Control
 ) -> tuple[Result[Plan], list[str]]:
     """Return the result, and what the user should be warned of."""
     orders = np.concatenate([values_of(model.order), values_of(model.joint_order)])
@@ -134,7 +142,7 @@ def _result(
         bounds.append(min(answer.bound, plan.cost))  # any excess is now known to be noise
     if is_cost and answer.stopped:
         control.end_now()
-        bounds.append(allocation_bound(plan.problem._net, control).value)
+        bounds.append(allocation_bound(net_of(plan.problem), control).value)
     details = {"objective": objective, "objective_bound": answer.bound}
     outcome = Outcome(plan, max(bounds, default=None), answer.stopped, details)
     result = judged("model", plan, outcome, control.elapsed)
@@ -151,7 +159,7 @@ def _result(
     return result, notes
 
 
-def _objective(model: Any, answer: Answer) -> float:
+def _objective(model: pyo.ConcreteModel, answer: Answer) -> float:
     """Return the solver's objective, unless mending the plan's orders has changed it."""
     current: float = pyo.value(active_objective(model))
     solved = answer.objective or 0.0
@@ -160,7 +168,7 @@ def _objective(model: Any, answer: Answer) -> float:
 
 
 def _why_objective_is_not_cost(
-    model: Any, plan: Plan, objective: float, is_whole: bool
+    model: pyo.ConcreteModel, plan: Plan, objective: float, is_whole: bool
 ) -> str | None:
     """Return why the model's cost is not the plan's, in which case its bound is not either."""
     if not plan_extraction.has_own_stock_balance(model):

@@ -1,4 +1,8 @@
-"""Plots. Each takes matplotlib axes, or makes its own, and returns them."""
+"""Plots. Each takes matplotlib axes, or makes its own, and returns them.
+
+Start with `plans`, for demand by period. `policies` is for constant demand, `gaps` for comparisons
+and studies, and `style` has what they share.
+"""
 
 from jrpmodels.plots.gaps import comparison, gap_distribution
 from jrpmodels.plots.plans import joint_cost_sweep, order_calendar, stock

@@ -1,8 +1,7 @@
 """Plots of how far methods are from the optimum."""
 
-from typing import Any
-
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
@@ -24,7 +23,7 @@ def comparison(found: Comparison, ax: Axes | None = None) -> Axes:
     gaps = np.array([100 * (relative_gap(value, best) or 0.0) for _, value in rows])
     ax, places = style.axes_for(ax, height=1.4 + 0.27 * len(rows)), np.arange(len(rows))
     ax.hlines(places, 0, gaps, color=style.PALE, linewidth=3)
-    handles: list[Any] = [
+    handles: list[Artist] = [
         *ax.plot(gaps[: len(runs)], places[: len(runs)], "o", color=style.BLUE),
         *ax.plot(
             gaps[len(runs) :],
@@ -57,7 +56,9 @@ def gap_distribution(found: Study, ax: Axes | None = None) -> Axes:
     """Show each method's gaps: quartiles, full range and mean."""
     gaps: dict[str, list[float]] = {}
     for row in style.expected(found, Study).rows:
-        gaps.setdefault(row["method"], []).extend([] if row["gap"] is None else [100 * row["gap"]])
+        own_gaps = gaps.setdefault(row["method"], [])
+        if row["gap"] is not None:
+            own_gaps.append(100 * row["gap"])
     ax = style.axes_for(ax, height=1.4 + 0.34 * len(gaps))
     parts = ax.boxplot(
         [values or [np.nan] for values in gaps.values()],

@@ -1,22 +1,23 @@
 """Plots of dynamic plans."""
 
 import dataclasses
-from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
 
 from jrpmodels import checks
-from jrpmodels.dynamic.cost_covering import OrderKind
+from jrpmodels.dynamic.heuristics.cost_covering import OrderKind
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InputError
 from jrpmodels.plots import style
-from jrpmodels.results import Status
+from jrpmodels.results import Result, Status
 from jrpmodels.solving import Heuristic, solve
 
 _MARKED_ITEMS, _MARKED_PERIODS, _IMAGE_ROWS, _STOCK_LINES = 40, 110, 100, 5
@@ -28,7 +29,7 @@ _KINDS = {
 }
 
 
-def order_calendar(result: Any, ax: Axes | None = None) -> Axes:
+def order_calendar(result: Result[Plan] | Plan, ax: Axes | None = None) -> Axes:
     """Show when each item is ordered. A cost-covering result also shows its pulls and pushes."""
     plan = style.expected(result, Plan)
     kinds = getattr(result, "details", {}).get("order_kinds", plan.quantities > 0).astype(int)
@@ -36,7 +37,7 @@ def order_calendar(result: Any, ax: Axes | None = None) -> Axes:
     ax = style.axes_for(ax, height=min(6.0, 1.8 + 0.22 * items))
     present = [kind for kind in _KINDS if (kinds == kind).any()] or [OrderKind.REGULAR]
     labels = [_KINDS[kind][0] for kind in present] if len(present) > 1 else ["order"]
-    handles: list[Any] = []
+    handles: list[Artist] = []
     if items <= _MARKED_ITEMS and periods <= _MARKED_PERIODS:
         ax.vlines(plan.order_periods, -0.5, items - 0.5, color=style.PALE, linewidth=3, zorder=0)
         size = min(8, 430 / periods, 280 / items)
@@ -66,7 +67,7 @@ def order_calendar(result: Any, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def stock(result: Any, ax: Axes | None = None) -> Axes:
+def stock(result: Result[Plan] | Plan, ax: Axes | None = None) -> Axes:
     """Show the stock left at the end of each period: by item for a few, and in total for many."""
     plan, ax = style.expected(result, Plan), style.axes_for(ax, height=3.6)
     problem = plan.problem
@@ -77,7 +78,7 @@ def stock(result: Any, ax: Axes | None = None) -> Axes:
             [f"all {len(problem.items):,} items"],
         )
     edges = np.arange(len(problem.periods) + 1) - 0.5
-    handles: list[Any] = [
+    handles: list[Artist] = [
         ax.stairs(levels, edges, baseline=None, color=colour, linestyle=dashes, linewidth=1.8)
         for levels, (colour, dashes) in zip(series, style.LINES, strict=False)
     ]
@@ -91,7 +92,7 @@ def stock(result: Any, ax: Axes | None = None) -> Axes:
 
 def joint_cost_sweep(
     problem: DynamicProblem,
-    joint_costs: Any = None,
+    joint_costs: ArrayLike | None = None,
     method: str | Heuristic = "exact",
     ax: Axes | None = None,
     time_limit: float | None = 10,

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
@@ -12,6 +13,7 @@ from jrpmodels.results import Result
 from jrpmodels.solving import solve
 from jrpmodels.stationary import curves
 from jrpmodels.stationary.costs import Costs
+from jrpmodels.stationary.policy import Policy
 from jrpmodels.stationary.problem import StationaryProblem
 from jrpmodels.stationary.relaxation import Relaxation
 from jrpmodels.stationary.sweep import Sweep
@@ -19,7 +21,7 @@ from jrpmodels.stationary.sweep import Sweep
 _SWEPT_POINTS, _DRAWN_POINTS, _DRAWN_MINIMA = 1_000_000, 300, 200
 
 
-def cost_curve(source: Any, ax: Axes | None = None) -> Axes:
+def cost_curve(source: StationaryProblem | Result[Policy], ax: Axes | None = None) -> Axes:
     """Show cost against the basic cycle, with its relaxation, junction points and local minima.
 
     `source` is a stationary problem, or a result whose policy and search range are marked too.
@@ -41,7 +43,7 @@ def cost_curve(source: Any, ax: Axes | None = None) -> Axes:
 
     ax = style.axes_for(ax, height=4.6)
     curve, relaxed = (curves.cost_curve(problem, cycles, relaxed=flag) for flag in (False, True))
-    drawn: dict[str, Any] = {
+    drawn: dict[str, Artist] = {
         "cost": ax.plot(cycles, curve, color=style.BLUE)[0],
         "relaxation": ax.plot(cycles, relaxed, "--", color=style.GREY)[0],
     }

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, Literal, TypeVar
+from typing import Literal, TypeVar
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -45,7 +46,7 @@ def axes_for(ax: Axes | None, height: float = 4.0) -> Axes:
     return ax
 
 
-def expected(value: Any, kind: type[_Wanted]) -> _Wanted:
+def expected(value: object, kind: type[_Wanted]) -> _Wanted:
     """Return `value`, or the solution of a result, if it is of the kind that a plot needs."""
     found = value.solution if isinstance(value, Result) else value
     if not isinstance(found, kind):
@@ -68,7 +69,7 @@ def label_ticks(ax: Axes, axis: Literal["x", "y"], names: Sequence[str], most: i
     ticks(positions, [literal(names[position]) for position in positions])
 
 
-def legend_above(ax: Axes, handles: Sequence[Any], labels: Sequence[str]) -> None:
+def legend_above(ax: Axes, handles: Sequence[Artist], labels: Sequence[str]) -> None:
     """Keep the legend off the data. Labels are passed, so a leading underscore hides none."""
     columns = max(1, min(len(labels), 78 // (6 + max(map(len, labels)))))
     ax.legend(

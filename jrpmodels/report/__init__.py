@@ -1,1 +1,4 @@
-"""Results in words, and as HTML pages."""
+"""A result, comparison or study as one HTML page.
+
+Start with `page`, which fills the template `page.html`. `wording` puts the answer in sentences.
+"""

@@ -9,17 +9,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.errors import InputError
-from jrpmodels.files.atomic import replacing
-from jrpmodels.files.plan_writing import plan_tables
-from jrpmodels.files.writing import checked_suffix
+from jrpmodels.files.writing.atomic import replacing
+from jrpmodels.files.writing.plan_tables import plan_tables
+from jrpmodels.files.writing.saving import checked_suffix
 from jrpmodels.report import wording
 from jrpmodels.results import Bound, Result, Status
-from jrpmodels.solving import lower_bound
-from jrpmodels.table import Table, amount, money
+from jrpmodels.solving import PlanOrPolicyResult, lower_bound
+from jrpmodels.table import Table, amount, money, tables_of
 from jrpmodels.validation.comparison import Comparison
 from jrpmodels.validation.studies import Study
 
@@ -37,7 +36,7 @@ class _Section:
 
 
 def write_report(
-    what: Result[Any] | Comparison | Study,
+    what: PlanOrPolicyResult | Comparison | Study,
     path: str | os.PathLike[str],
     settings: Mapping[str, object] | None = None,
 ) -> None:
@@ -71,7 +70,7 @@ def write_report(
 _Page = tuple[str, list[str], list[_Section]]
 
 
-def _result_page(result: Result[Any]) -> _Page:
+def _result_page(result: PlanOrPolicyResult) -> _Page:
     problem, is_plan = result.solution.problem, isinstance(result.solution, Plan)
     names = ["dual", "allocation"] if is_plan else ["relaxation", "independent"]
     bounds = [lower_bound(problem, name, time_limit=_BOUND_SECONDS) for name in names]
@@ -86,11 +85,9 @@ def _result_page(result: Result[Any]) -> _Page:
 def _comparison_page(found: Comparison) -> _Page:
     from jrpmodels import plots
 
-    title, runs = (
-        f"Methods compared on {wording.size_in_words(found.problem)}",
-        found.every_result(),
-    )
-    methods, verdicts = found._tables()
+    title = f"Methods compared on {wording.size_in_words(found.problem)}"
+    runs = found.every_result()
+    methods, verdicts = tables_of(found)
     table = Table(methods.header, methods.rows, notes=[*methods.notes, *verdicts.notes], labels=2)
     if not runs:
         return title, ["No method gave a solution."], [_Section("Methods", [table])]
@@ -112,11 +109,11 @@ def _study_page(found: Study) -> _Page:
     from jrpmodels import plots
 
     figure = _figure(plots.gap_distribution, found, "The gaps of each method.")
-    sections = [_Section("Gaps", figures=[figure]), _Section("Summary", list(found._tables()))]
+    sections = [_Section("Gaps", figures=[figure]), _Section("Summary", list(tables_of(found)))]
     return "A study of heuristics", wording.study_answer(found), sections
 
 
-def _bounds_section(bounds: list[Bound], result: Result[Any]) -> _Section:
+def _bounds_section(bounds: list[Bound], result: PlanOrPolicyResult) -> _Section:
     rows = [[b.method, wording.BOUND_MEANINGS[b.method], money(b.value)] for b in bounds]
     if result.lower_bound is not None:
         meaning = "What this method proved on its way to the solution."
@@ -127,7 +124,7 @@ def _bounds_section(bounds: list[Bound], result: Result[Any]) -> _Section:
     )
 
 
-def _solution_sections(result: Result[Any]) -> list[_Section]:
+def _solution_sections(result: PlanOrPolicyResult) -> list[_Section]:
     from jrpmodels import plots
 
     solution, tables = result.solution, plan_tables(result)
@@ -141,16 +138,22 @@ def _solution_sections(result: Result[Any]) -> list[_Section]:
         caption = "The least cost at each basic cycle."
         figures = [_figure(plots.cost_curve, result, caption)] if solution.cost else []
         title, (_, header, *rows), labels = "The policy", tables["policy"], 1
-    shown = [[c if isinstance(c, str) else amount(c) for c in row] for row in rows[:_ROWS_SHOWN]]
-    notes = [f"The first {_ROWS_SHOWN:,} of {len(rows):,} rows; --output writes them all."]
-    listing = Table(header, shown, notes=notes * (len(rows) > _ROWS_SHOWN), labels=labels)
+    shown = [list(map(_as_text, row)) for row in rows[:_ROWS_SHOWN]]
+    notes = []
+    if len(rows) > _ROWS_SHOWN:
+        notes.append(f"The first {_ROWS_SHOWN:,} of {len(rows):,} rows; --output writes them all.")
+    listing = Table([str(heading) for heading in header], shown, notes=notes, labels=labels)
     return [
         _Section("Pictures", figures=figures),
-        _Section(title, [*result._tables()[:2], listing]),
+        _Section(title, [*tables_of(result)[:2], listing]),
     ]
 
 
-def _figure(plot: Callable[..., Any], source: Any, caption: str) -> tuple[str, str]:
+def _as_text(cell: str | float | None) -> str:
+    return amount(cell) if isinstance(cell, float | int) else cell or ""
+
+
+def _figure(plot: Callable[..., object], source: object, caption: str) -> tuple[str, str]:
     """Draw without pyplot, which would open windows and keep the figure alive."""
     from matplotlib import rc_context
 

@@ -1,10 +1,9 @@
 """The answer in words, for readers who will not look at the tables."""
 
-from typing import Any
-
+from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
-from jrpmodels.results import Result, Status, own_objective
-from jrpmodels.solving import Problem, solve
+from jrpmodels.results import Status, own_objective
+from jrpmodels.solving import PlanOrPolicyResult, Problem, solve
 from jrpmodels.table import amount, counted, money, percent
 from jrpmodels.validation.studies import Study
 
@@ -33,10 +32,10 @@ def separate_cost(problem: Problem) -> float:
     return float(((2 * fixed * problem.holding_cost * problem.demand) ** 0.5).sum())
 
 
-def answer(result: Result[Any], bound: float) -> list[str]:
+def answer(result: PlanOrPolicyResult, bound: float) -> list[str]:
     """Say what a solution costs, what it saves, and how far from the optimum it can be."""
     solution, cost = result.solution, result.cost
-    if isinstance(solution.problem, DynamicProblem):
+    if isinstance(solution, Plan):
         noun, orders = "plan", counted(len(solution.order_periods), "joint order")
         opening = f"The plan costs {money(cost)}, with {orders}."
     else:

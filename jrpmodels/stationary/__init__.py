@@ -1,4 +1,9 @@
-"""Constant demand: the problem, its policies, and the structure of its cost curve."""
+"""Constant demand. Nothing here knows of files, terminals or Pyomo.
+
+Start with `problem` and `policy`, and then with `costs`, the function that every algorithm
+searches. `chord_search` is the default method. `wildeman`, `porras_dekker`, `yao_lee` and
+`heuristics` follow the papers. `relaxation` and `sweep` are the parts that they share.
+"""
 
 from jrpmodels.stationary.correction import correction_factor
 from jrpmodels.stationary.curves import corrected_bracket, cost_curve

@@ -5,13 +5,12 @@ between two evaluated cycles therefore lies below it, and bounds the cost of eve
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 from jrpmodels.control import Control
 from jrpmodels.frozen import Floats
-from jrpmodels.results import Outcome, Status
+from jrpmodels.results import PolicyOutcome, Status
 from jrpmodels.stationary.costs import Costs, best_multipliers, junction_point
 from jrpmodels.stationary.relaxation import Relaxation
 from jrpmodels.stationary.sweep import Sweep
@@ -64,18 +63,20 @@ class Curve:
         return fixed, rate
 
 
-def chord_search(costs: Costs, control: Control) -> Outcome:
+def chord_search(
+    costs: Costs, control: Control, gap: float = 0.0, base_period: float | None = None
+) -> PolicyOutcome:
     """Find the best policy; with `base_period`, the best whose cycle is a whole number of those."""
     relaxation = Relaxation(costs)
-    if control.base_period is not None:
-        steps = math.ceil(costs.common_cycle / control.base_period)
-        span = control.base_period, max(1, steps) * control.base_period
-        return _Search(costs, relaxation, control).run(*span)
+    if base_period is not None:
+        steps = max(1, math.ceil(costs.common_cycle / base_period))
+        search = _Search(costs, relaxation, control, gap, step=base_period)
+        return search.run(base_period, steps * base_period)
     if costs.joint_cost == 0:
         return _without_joint_cost(costs)
     low, high = relaxation.search_range(costs.cost(relaxation.cycle))
     if costs.eoq_cycle.sum() * (1 / low - 1 / high) > _FEW_JUNCTION_POINTS:
-        return _Search(costs, relaxation, control).run(low, high)
+        return _Search(costs, relaxation, control, gap).run(low, high)
     sweep = Sweep(costs, low, high)
     piece_costs = sweep.best_cost
     best = int(np.argmin(piece_costs))
@@ -83,7 +84,7 @@ def chord_search(costs: Costs, control: Control) -> Outcome:
     return costs.outcome(sweep.multipliers(best), None, piece_costs[best], details=details)
 
 
-def _without_joint_cost(costs: Costs) -> Outcome:
+def _without_joint_cost(costs: Costs) -> PolicyOutcome:
     """Ever shorter cycles come ever nearer to each item's own optimum, so stop within 1e-9."""
     infimum = float(costs.eoq_cost.sum())
     cycle = longest = float(costs.eoq_cycle[costs.eoq_cycle > 0][0])
@@ -95,14 +96,21 @@ def _without_joint_cost(costs: Costs) -> Outcome:
 
 
 class _Search:
-    def __init__(self, costs: Costs, relaxation: Relaxation, control: Control) -> None:
-        self._costs, self._control, self._step = costs, control, control.base_period
+    def __init__(
+        self,
+        costs: Costs,
+        relaxation: Relaxation,
+        control: Control,
+        gap: float,
+        step: float | None = None,
+    ) -> None:
+        self._costs, self._control, self._gap, self._step = costs, control, gap, step
         self._curve, self._floor = Curve(costs), relaxation.value
         self._best = (math.inf, relaxation.cycle)
         self._evaluations = 0
 
-    def run(self, low: float, high: float) -> Outcome:
-        tolerance = max(self._control.gap or 0.0, _CLOSE_ENOUGH)
+    def run(self, low: float, high: float) -> PolicyOutcome:
+        tolerance = max(self._gap, _CLOSE_ENOUGH)
         # Rows are (bound, left end, right end). The most promising are split first.
         waiting, proved, stopped = self._split(np.array([[0.0, low, high]]), 32), math.inf, None
         batch = int(np.clip(4e6 / len(self._costs), 64, 4096))
@@ -124,7 +132,7 @@ class _Search:
             stopped = Status.INTERRUPTED
         cost, cycle = self._best
         bound = min(proved, cost, waiting[:, 0].min(initial=math.inf))
-        details: dict[str, Any] = {"search_range": (low, high), "evaluations": self._evaluations}
+        details: dict[str, object] = {"search_range": (low, high), "evaluations": self._evaluations}
         fixed_cycle = None
         if self._step is not None:
             fixed_cycle, details["base_period"] = cycle, self._step

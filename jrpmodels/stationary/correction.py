@@ -3,9 +3,9 @@
 import math
 from collections import defaultdict
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from jrpmodels import checks
 from jrpmodels.errors import InputError, TooLargeError
@@ -13,7 +13,7 @@ from jrpmodels.errors import InputError, TooLargeError
 MAX_TERMS = 100_000
 
 
-def correction_factor(multipliers: Any) -> float:
+def correction_factor(multipliers: ArrayLike) -> float:
     """Return the share of basic cycles in which some item is ordered. Zeros are left out.
 
     >>> correction_factor([2, 3]) == 4 / 6

@@ -8,13 +8,12 @@ For multipliers k and basic cycle T the cost is A / T + B * T / 2, where
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from jrpmodels.errors import InputError, TooLargeError
 from jrpmodels.frozen import Floats
-from jrpmodels.results import Outcome, Status
+from jrpmodels.results import Outcome, PolicyOutcome, Status
 from jrpmodels.stationary.policy import LARGEST_MULTIPLIER
 from jrpmodels.stationary.problem import StationaryProblem
 
@@ -71,8 +70,8 @@ class Costs:
         cycle: float | None = None,
         lower_bound: float | None = None,
         stopped: Status | None = None,
-        details: Mapping[str, Any] | None = None,
-    ) -> Outcome:
+        details: Mapping[str, object] | None = None,
+    ) -> PolicyOutcome:
         """Return a policy in the problem's item order, by default at its best cycle."""
         if multipliers.max(initial=0) > LARGEST_MULTIPLIER:
             raise TooLargeError(

@@ -1,8 +1,7 @@
 """The cost and its relaxation as functions of the basic cycle, and what they bracket."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from jrpmodels import checks
 from jrpmodels.control import Control
@@ -15,7 +14,7 @@ from jrpmodels.stationary.problem import StationaryProblem
 from jrpmodels.stationary.relaxation import Relaxation
 
 
-def cost_curve(problem: StationaryProblem, cycles: Any, *, relaxed: bool = False) -> Floats:
+def cost_curve(problem: StationaryProblem, cycles: ArrayLike, *, relaxed: bool = False) -> Floats:
     """Return the least cost at each basic cycle; if `relaxed`, with fractional multipliers."""
     costs, given = Costs(problem), checks.as_floats("cycles", cycles)
     if not (given.size and len(costs)):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from jrpmodels.control import Stopped
 from jrpmodels.errors import InputError, TooLargeError
-from jrpmodels.results import Outcome
+from jrpmodels.results import PolicyOutcome
 from jrpmodels.stationary.costs import Costs
 from jrpmodels.stationary.problem import StationaryProblem
 from jrpmodels.stationary.wildeman import relaxation_rounding
@@ -13,10 +13,10 @@ from jrpmodels.stationary.wildeman import relaxation_rounding
 
 def run_on(
     problem: StationaryProblem,
-    algorithm: Callable[[Costs], Outcome],
+    algorithm: Callable[[Costs], PolicyOutcome],
     base_period: float | None = None,
     allows_free_orders: bool = True,
-) -> Outcome:
+) -> PolicyOutcome:
     """Run an algorithm, unless nothing is ever ordered or the best cycle is zero.
 
     One that is stopped before it has a policy gives way to the relaxation's, with its bound.

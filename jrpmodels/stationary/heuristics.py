@@ -10,7 +10,7 @@ import numpy as np
 
 from jrpmodels.control import Control
 from jrpmodels.frozen import Floats
-from jrpmodels.results import Outcome, Status
+from jrpmodels.results import PolicyOutcome, Status
 from jrpmodels.stationary.costs import Costs
 from jrpmodels.stationary.relaxation import Relaxation
 
@@ -18,12 +18,12 @@ _RAND_CYCLES = 10
 _MAX_ITERATIONS = 1_000  # each one lowers the cost; tiny joint costs can creep on for long
 
 
-def common_cycle(costs: Costs) -> Outcome:
+def common_cycle(costs: Costs) -> PolicyOutcome:
     """Order every item every time."""
     return costs.outcome(np.ones(len(costs)))
 
 
-def silver(costs: Costs) -> Outcome:
+def silver(costs: Costs) -> PolicyOutcome:
     """The item with the shortest cycle of its own carries the joint cost."""
     # Of items without order cost, the fastest moving is the limit of the rule.
     tied = costs.squared_cycle == costs.squared_cycle[0]
@@ -31,24 +31,24 @@ def silver(costs: Costs) -> Outcome:
     return costs.outcome(_rounded(costs, float(_cycles_carrying_joint_cost(costs)[reference])))
 
 
-def goyal_belton(costs: Costs) -> Outcome:
+def goyal_belton(costs: Costs) -> PolicyOutcome:
     """The same, but the item is chosen with the joint cost included."""
     return costs.outcome(_goyal_belton(costs))
 
 
-def kaspi_rosenblatt(costs: Costs, control: Control) -> Outcome:
+def kaspi_rosenblatt(costs: Costs, control: Control) -> PolicyOutcome:
     """From Goyal and Belton's policy, recompute multipliers and cycle in turn."""
     return _best_iterated(costs, [costs.best_cycle(_goyal_belton(costs))], control)
 
 
-def rand(costs: Costs, control: Control) -> Outcome:
+def rand(costs: Costs, control: Control) -> PolicyOutcome:
     """Iterate from equally spaced cycles between Goyal's bounds, and keep the best."""
     high = costs.common_cycle
     low = float(costs.eoq_cycle.min(where=costs.eoq_cycle > 0, initial=high))
     return _best_iterated(costs, np.linspace(low, high, _RAND_CYCLES), control)
 
 
-def power_of_two(costs: Costs, base_period: float | None) -> Outcome:
+def power_of_two(costs: Costs, base_period: float | None = None) -> PolicyOutcome:
     """Round the relaxation's cycles to a base period times powers of two."""
     relaxation = Relaxation(costs)
     ideal = np.concatenate([[relaxation.cycle], np.maximum(costs.eoq_cycle, relaxation.cycle)])
@@ -80,7 +80,7 @@ def _goyal_belton(costs: Costs) -> Floats:
     return _rounded(costs, float(_cycles_carrying_joint_cost(costs).min()))
 
 
-def _best_iterated(costs: Costs, starts: Iterable[float], control: Control) -> Outcome:
+def _best_iterated(costs: Costs, starts: Iterable[float], control: Control) -> PolicyOutcome:
     """From each starting cycle, recompute multipliers and cycle in turn. Keep the cheapest."""
     control = control.with_time_to_start()
     policies, stopped = [], None

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -34,7 +33,7 @@ class Policy(Frozen, Displayed):
     order_cost: float
     holding_cost: float
 
-    def __init__(self, problem: StationaryProblem, decision: Any) -> None:
+    def __init__(self, problem: StationaryProblem, decision: "CycleAndMultipliers") -> None:
         cycle, multipliers = _checked(problem, decision)
         item_cycles = cycle * multipliers
         quantities = item_cycles * problem.demand
@@ -82,7 +81,11 @@ class Policy(Frozen, Displayed):
         ]
 
 
-def _checked(problem: StationaryProblem, decision: Any) -> tuple[float, Floats]:
+CycleAndMultipliers = tuple[float, checks.Amounts] | Policy
+"""What `evaluate` takes for a stationary problem."""
+
+
+def _checked(problem: StationaryProblem, decision: CycleAndMultipliers) -> tuple[float, Floats]:
     if isinstance(decision, Policy):
         decision = decision.cycle, decision.multipliers
     if not isinstance(decision, tuple | list) or len(decision) != 2:

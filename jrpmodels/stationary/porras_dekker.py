@@ -15,7 +15,7 @@ import numpy as np
 
 from jrpmodels.control import Control
 from jrpmodels.frozen import Floats
-from jrpmodels.results import Outcome
+from jrpmodels.results import PolicyOutcome
 from jrpmodels.stationary.costs import Costs
 from jrpmodels.stationary.relaxation import Relaxation
 from jrpmodels.stationary.sweep import Sweep, check_range
@@ -26,27 +26,27 @@ _MAX_ITERATIONS = 20_000  # the bounds are valid after any number
 _Cost = TypeVar("_Cost", float, Floats)
 
 
-def van_eijs(costs: Costs, control: Control) -> Outcome:
+def van_eijs(costs: Costs, control: Control) -> PolicyOutcome:
     """Enumerate between van Eijs's bounds."""
     return _enumerate(costs, control, *_van_eijs_bounds(costs))
 
 
-def viswanathan(costs: Costs, control: Control) -> Outcome:
+def viswanathan(costs: Costs, control: Control) -> PolicyOutcome:
     """Visw: van Eijs's bounds, tightened by iteration."""
     return _enumerate(costs, control, *_tightened(costs, control, *_van_eijs_bounds(costs)))
 
 
-def porras_wild(costs: Costs, control: Control) -> Outcome:
+def porras_wild(costs: Costs, control: Control) -> PolicyOutcome:
     """Porras-Wild: the bounds that the relaxation gives."""
     return _enumerate(costs, control, *_wildeman_bounds(costs))
 
 
-def porras_wild_plus(costs: Costs, control: Control) -> Outcome:
+def porras_wild_plus(costs: Costs, control: Control) -> PolicyOutcome:
     """Porras-Wild+: each better local minimum raises the lower bound during the enumeration."""
     return _enumerate(costs, control, *_wildeman_bounds(costs), raise_low=True)
 
 
-def porras_wv(costs: Costs, control: Control) -> Outcome:
+def porras_wv(costs: Costs, control: Control) -> PolicyOutcome:
     """Porras-WV: the relaxation's bounds, tightened by iteration."""
     return _enumerate(costs, control, *_tightened(costs, control, *_wildeman_bounds(costs)))
 
@@ -89,7 +89,7 @@ def _tightened(
 
 def _enumerate(
     costs: Costs, control: Control, low: float, high: float, steps: int, raise_low: bool = False
-) -> Outcome:
+) -> PolicyOutcome:
     """Steps 1 and 2. As printed, step 1 forgets the best cost when T* is outside; we keep it."""
     sweep = Sweep(costs, low, high, control)
     piece_costs = sweep.best_cost

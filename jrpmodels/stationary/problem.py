@@ -2,14 +2,30 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 
 from jrpmodels import checks
+from jrpmodels.checks import Amounts
 from jrpmodels.errors import InputError
 from jrpmodels.frozen import Floats, Frozen
 from jrpmodels.table import counted
+
+
+class _ByPeriod(Protocol):
+    """What we need of a DynamicProblem, which this folder does not import."""
+
+    @property
+    def joint_cost(self) -> Floats: ...
+    @property
+    def order_cost(self) -> Floats: ...
+    @property
+    def holding_cost(self) -> Floats: ...
+    @property
+    def demand(self) -> Floats: ...
+    @property
+    def items(self) -> tuple[str, ...]: ...
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -35,10 +51,10 @@ class StationaryProblem(Frozen):
 
     def __init__(
         self,
-        joint_cost: Any,
-        order_cost: Any,
-        holding_cost: Any,
-        demand: Any,
+        joint_cost: Amounts,
+        order_cost: Amounts,
+        holding_cost: Amounts,
+        demand: Amounts,
         items: Iterable[object] | None = None,
     ) -> None:
         rates = checks.as_floats("demand", demand)
@@ -57,14 +73,16 @@ class StationaryProblem(Frozen):
             demand=rates,
             items=labels,
         )
-        for item in np.flatnonzero((self.holding_cost == 0) & (rates > 0))[:1]:
+        is_free_to_hold = (self.holding_cost == 0) & (rates > 0)
+        if is_free_to_hold.any():
+            item = int(np.argmax(is_free_to_hold))
             raise InputError(
                 f'item "{labels[item]}": holding_cost must be above 0 where there is demand, got '
                 "0; a larger order would always be cheaper"
             )
 
     @classmethod
-    def from_mean_demand(cls, problem: Any) -> "StationaryProblem":
+    def from_mean_demand(cls, problem: _ByPeriod) -> "StationaryProblem":
         """Return a dynamic problem's steady counterpart, with one period as the unit of time.
 
         Demand and costs become their means. Prices, stocks, lead times and closed periods drop out.

@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from jrpmodels import checks
 from jrpmodels.control import Control
 from jrpmodels.errors import TooLargeError
-from jrpmodels.results import Outcome, Status
+from jrpmodels.results import PolicyOutcome, Status
 from jrpmodels.stationary.costs import Costs
 from jrpmodels.stationary.relaxation import Relaxation
 from jrpmodels.stationary.sweep import check_range
@@ -25,18 +25,20 @@ DEFAULT_TOLERANCE = 1e-5
 MAX_EVALUATIONS = 2_000_000
 
 
-def relaxation_rounding(costs: Costs) -> Outcome:
+def relaxation_rounding(costs: Costs) -> PolicyOutcome:
     """Section 4.1: keep T(R), and take the cheapest whole multipliers for it."""
     relaxation = Relaxation(costs)
     return costs.outcome(costs.multipliers(relaxation.cycle), relaxation.cycle, relaxation.value)
 
 
-def wildeman(costs: Costs, control: Control) -> Outcome:
+def wildeman(
+    costs: Costs, control: Control, tolerance: float = DEFAULT_TOLERANCE, variant: str = "dynamic"
+) -> PolicyOutcome:
     """The procedure of section 4.4. The best multipliers finally move to their own best cycle."""
-    variant = checks.one_of("variant", control.variant or VARIANTS[0], VARIANTS)
+    variant = checks.one_of("variant", variant or VARIANTS[0], VARIANTS)
     check_range(costs.joint_cost)
     relaxation = Relaxation(costs)
-    precision = (control.tolerance or DEFAULT_TOLERANCE) * relaxation.value
+    precision = tolerance * relaxation.value
     cost, cycle = costs.cost(relaxation.cycle), relaxation.cycle
     bound, stopped, evaluations = relaxation.value, None, 1
     low = high = cycle

@@ -15,15 +15,15 @@ import numpy as np
 
 from jrpmodels import checks
 from jrpmodels.control import Control
-from jrpmodels.frozen import Floats, Frozen, Ints
-from jrpmodels.results import Outcome
+from jrpmodels.frozen import Floats, Frozen, Ints, read_only
+from jrpmodels.results import PolicyOutcome
 from jrpmodels.stationary.costs import Costs
 from jrpmodels.stationary.policy import Policy
 from jrpmodels.stationary.problem import StationaryProblem
 from jrpmodels.stationary.sweep import Sweep, check_range
 
 
-def yao_lee(costs: Costs, control: Control) -> Outcome:
+def yao_lee(costs: Costs, control: Control) -> PolicyOutcome:
     """The global optimum search of section 3.6."""
     sweep = _all_pieces(costs, control)
     first, last = _locate_bounds(sweep)
@@ -80,9 +80,11 @@ def junction_points(
     low = lowest_cycle(costs) if low is None else checks.positive("low", low)
     high = float(costs.eoq_cycle[-1]) if high is None else checks.positive("high", high)
     sweep = Sweep(costs, low, max(low, high))
-    points = JunctionPoints(sweep.points, costs.item[sweep.item], sweep.multiplier.astype(np.int64))
-    points._set(**vars(points))
-    return points
+    return JunctionPoints(
+        cycles=read_only(sweep.points),
+        items=read_only(costs.item[sweep.item]),
+        multipliers=read_only(sweep.multiplier.astype(np.int64)),
+    )
 
 
 def local_minima(problem: StationaryProblem) -> tuple[Policy, ...]:

@@ -3,17 +3,30 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TypedDict, Unpack
 
 from jrpmodels import checks
 from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, Progress, ProgressCallback
+from jrpmodels.dynamic.net import net_of
+from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import ConsistencyError, InputError, SolverError, TooLargeError
 from jrpmodels.frozen import Frozen
-from jrpmodels.methods import Kind, Method, methods_for
-from jrpmodels.mip.compact import fits
-from jrpmodels.results import PROOF_TOLERANCE, Bound, Result, Status, bounds_table, relative_gap
-from jrpmodels.solving import Heuristic, Problem, find_method, kind_of, lower_bound, name_of, solve
+from jrpmodels.methods import methods_for
+from jrpmodels.methods.entry import Kind, Method
+from jrpmodels.mip.models.compact import fits
+from jrpmodels.results import PROOF_TOLERANCE, Bound, Status, bounds_table, relative_gap
+from jrpmodels.solving import (
+    Heuristic,
+    PlanOrPolicyResult,
+    Problem,
+    SolveOptions,
+    find_method,
+    kind_of,
+    lower_bound,
+    name_of,
+    solve,
+)
 from jrpmodels.table import Displayed, Table, money, percent, seconds
 from jrpmodels.validation.isolation import Isolated
 
@@ -42,9 +55,9 @@ class Comparison(Frozen, Displayed):
     """
 
     problem: Problem
-    results: tuple[Result[Any], ...]
+    results: tuple[PlanOrPolicyResult, ...]
     bounds: tuple[Bound, ...]
-    reference: Result[Any] | None
+    reference: PlanOrPolicyResult | None
     failures: tuple[Failure, ...] = ()
     notes: tuple[str, ...] = ()
 
@@ -55,40 +68,48 @@ class Comparison(Frozen, Displayed):
             (r.cost for r in self.every_result() if r.status is Status.OPTIMAL), default=None
         )
 
-    def every_result(self) -> list[Result[Any]]:
+    def every_result(self) -> list[PlanOrPolicyResult]:
         """Return `results`, and `reference` too if it is not among them."""
-        listed = self.reference is None or any(r is self.reference for r in self.results)
-        return [*self.results, *([] if listed or self.reference is None else [self.reference])]
+        if self.reference is None or any(result is self.reference for result in self.results):
+            return list(self.results)
+        return [*self.results, self.reference]
 
     def __repr__(self) -> str:
         return f"Comparison({len(self.results)} results, optimum={self.optimum})"
 
     def _tables(self) -> Sequence[Table]:
-        finished = [bound for bound in self.bounds if bound.complete]
-        best = max(self.bounds, key=lambda bound: bound.value, default=None)
-        shown = next((bound for bound in finished if bound.method == "lp"), best)
+        bound = self._bound_to_show()
         is_dynamic = isinstance(self.problem, DynamicProblem)
-        header = ["method", "status", "cost", f"gap to {shown.method if shown else 'bound'}"]
+        header = ["method", "status", "cost", f"gap to {bound.method if bound else 'bound'}"]
         header += ["gap to optimum", "joint orders" if is_dynamic else "cycle", "time"]
-        rows = [
-            [
-                result.method,
-                result.status.value,
-                money(result.cost),
-                percent(relative_gap(result.cost, shown.value if shown else None)),
-                percent(relative_gap(result.cost, self.optimum)),
-                str(len(result.solution.order_periods))
-                if is_dynamic
-                else f"{result.solution.cycle:.6g}",
-                seconds(result.runtime),
-            ]
-            for result in self.every_result()
-        ]
-        rows += [[failure.method, "failed", *"-----"] for failure in self.failures]
+        rows = [self._row(result, bound) for result in self.every_result()]
+        no_figures = ["-"] * (len(header) - 2)
+        rows += [[failure.method, "failed", *no_figures] for failure in self.failures]
         failed = [f"{failure.method} failed: {failure.message}" for failure in self.failures]
         return [
             Table(header, rows, notes=failed, labels=2),
             replace(bounds_table(self.bounds), notes=[*self._verdicts(), *self.notes]),
+        ]
+
+    def _bound_to_show(self) -> Bound | None:
+        """Return the LP bound, as the papers use it, or else the highest."""
+        for bound in self.bounds:
+            if bound.method == "lp" and bound.complete:
+                return bound
+        return max(self.bounds, key=lambda bound: bound.value, default=None)
+
+    def _row(self, result: PlanOrPolicyResult, bound: Bound | None) -> list[str]:
+        solution = result.solution
+        return [
+            result.method,
+            result.status.value,
+            money(result.cost),
+            percent(relative_gap(result.cost, bound.value if bound else None)),
+            percent(relative_gap(result.cost, self.optimum)),
+            str(len(solution.order_periods))
+            if isinstance(solution, Plan)
+            else f"{solution.cycle:.6g}",
+            seconds(result.runtime),
         ]
 
     def _verdicts(self) -> list[str]:
@@ -123,7 +144,7 @@ def compare(
     (243.0, 116.0)
     """
     kind = kind_of(problem)
-    Control(time_limit=time_limit, progress=progress)
+    Control(time_limit=time_limit, progress=progress)  # refuses a bad one before any run
     run = _Run(problem, time_limit, solver, progress)
     every_bound = methods_for(kind, "bound")
     if methods is None:
@@ -167,10 +188,16 @@ def all_bounds(
     """Return the named bounds, or else those that come quickly, and notes on the others."""
     run = _Run(problem, time_limit, solver, progress)
     entries = methods_for(kind_of(problem), "bound")
-    for name in [checks.one_of("bound", name, entries) for name in names or ()]:
-        run.bounds.append(lower_bound(problem, name, **run.options(name, entries[name], True)))
-    for name in () if names else run.affordable(entries.values(), flag="method"):
-        run.add_bound(name, asked=False)
+    if names:
+        for name in names:
+            checks.one_of("bound", name, entries)
+        for name in names:
+            run.bounds.append(
+                lower_bound(problem, name, **run.options(name, entries[name], asked=True))
+            )
+    else:
+        for name in run.affordable(entries.values(), flag="method"):
+            run.add_bound(name, asked=False)
     return run.bounds, [*run.notes, *(failure.message for failure in run.failures)]
 
 
@@ -194,8 +221,8 @@ def named_methods(kind: Kind, methods: Iterable[str | Heuristic]) -> dict[str, s
 
 
 def attempt(
-    problem: Problem, name: str, method: str | Heuristic, **options: Any
-) -> Result[Any] | Failure:
+    problem: Problem, name: str, method: str | Heuristic, **options: Unpack[SolveOptions]
+) -> PlanOrPolicyResult | Failure:
     """Solve, and turn what a user's function or a stated limit can cause into a Failure."""
     try:
         if isinstance(method, Isolated):
@@ -209,7 +236,7 @@ def attempt(
         return Failure(name, f"{type(error).__name__}: {error}")
 
 
-def check_consistency(results: Sequence[Result[Any]], bounds: Sequence[Bound]) -> None:
+def check_consistency(results: Sequence[PlanOrPolicyResult], bounds: Sequence[Bound]) -> None:
     """Fail if any bound, and so any proved optimum, lies above any solution's cost."""
     claims = [(bound.method, bound.value) for bound in bounds]
     claims += [(r.method, r.lower_bound) for r in results if r.lower_bound is not None]
@@ -220,6 +247,14 @@ def check_consistency(results: Sequence[Result[Any]], bounds: Sequence[Bound]) -
                     f'"{claimant}" proves that nothing costs less than {value!r}, but the solution '
                     f'of "{result.method}" costs {result.cost!r}; trust neither, and report this'
                 )
+
+
+class _RunOptions(TypedDict, total=False):
+    """The keywords that `solve` and `lower_bound` both get."""
+
+    time_limit: float | None
+    solver: str | None
+    progress: ProgressCallback | None
 
 
 class _Run:
@@ -234,7 +269,7 @@ class _Run:
     ) -> None:
         self.problem, self.time_limit, self.solver = problem, time_limit, solver
         self.progress = progress
-        self.results: list[Result[Any]] = []
+        self.results: list[PlanOrPolicyResult] = []
         self.bounds: list[Bound] = []
         self.failures: list[Failure] = []
         self.notes: list[str] = []
@@ -242,9 +277,9 @@ class _Run:
     @cached_property
     def _suits_solver(self) -> bool:
         problem = self.problem
-        return isinstance(problem, DynamicProblem) and fits(problem._net, SOLVER_VARIABLES)
+        return isinstance(problem, DynamicProblem) and fits(net_of(problem), SOLVER_VARIABLES)
 
-    def affordable(self, entries: Iterable[Method], flag: str) -> list[str]:
+    def affordable(self, entries: Iterable[Method[object]], flag: str) -> list[str]:
         names = []
         for entry in entries:
             if entry.needs_solver and not self._suits_solver:
@@ -257,13 +292,14 @@ class _Run:
                 names.append(entry.name)
         return names
 
-    def options(self, name: str, entry: Method, asked: bool) -> dict[str, Any]:
-        options: dict[str, Any] = {"time_limit": self.time_limit}
+    def options(self, name: str, entry: Method[object], asked: bool) -> _RunOptions:
+        options: _RunOptions = {"time_limit": self.time_limit}
         if entry.needs_solver:
             options["solver"] = self.solver
             if not asked and (self.time_limit is None or self.time_limit > SOLVER_SECONDS):
                 options["time_limit"] = SOLVER_SECONDS
-        if (report := self.progress) is not None:
+        report = self.progress
+        if report is not None:
             report(Progress(name, 0.0))
             options["progress"] = lambda p: report(replace(p, stage=f"{name}: {p.stage}"))
         return options

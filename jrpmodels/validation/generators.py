@@ -119,7 +119,7 @@ class Case:
 
 
 def grid(
-    generator: Callable[..., Problem], replications: int = 10, seed: int = 0, **factors: Any
+    generator: Callable[..., Problem], replications: int = 10, seed: int = 0, **factors: object
 ) -> list[Case]:
     """Call `generator(seed, **levels)` for every combination of levels, `replications` times.
 
@@ -133,19 +133,11 @@ def grid(
     if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
         for name in factors:
             checks.one_of("a factor", name, list(parameters)[1:])
-    levels = [
-        dict.fromkeys(level.item() if isinstance(level, np.generic) else level for level in given)
-        if isinstance(given, Iterable) and not isinstance(given, str)
-        else [given]
-        for given in factors.values()
-    ]
+    levels = [_distinct_levels(given) for given in factors.values()]
     cases = []
     for combination in itertools.product(*levels):
         chosen = dict(zip(factors, combination, strict=True))
-        labels = [
-            f"{name}={f'{level:.15g}' if isinstance(level, float) else level}"
-            for name, level in chosen.items()
-        ]
+        labels = [_label(name, level) for name, level in chosen.items()]
         cell = zlib.crc32(" ".join(sorted(labels)).encode())
         for copy in range(1, checks.whole("replications", replications) + 1):
             own_seed = int(_random([seed, cell, copy]).integers(2**63))
@@ -153,3 +145,15 @@ def grid(
                 Case(" ".join([*labels, f"#{copy}"]), generator(own_seed, **chosen), chosen)
             )
     return cases
+
+
+def _distinct_levels(given: object) -> list[object]:
+    """Return a factor's levels as plain Python values. A single value is its only level."""
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        return [given]
+    plain = (level.item() if isinstance(level, np.generic) else level for level in given)
+    return list(dict.fromkeys(plain))
+
+
+def _label(factor: str, level: object) -> str:
+    return f"{factor}={level:.15g}" if isinstance(level, float) else f"{factor}={level}"

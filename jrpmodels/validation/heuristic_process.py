@@ -8,7 +8,7 @@ import threading
 from typing import Any, BinaryIO
 
 from jrpmodels import errors
-from jrpmodels.solving import Problem, name_of, solve
+from jrpmodels.solving import Decision, Problem, SolveOptions, name_of, solve
 from jrpmodels.validation.processes import end_with_parent
 
 
@@ -72,7 +72,7 @@ def _answer(
     channel: _Channel,
     pickled_loader: bytes,
     problem: Problem,
-    options: dict[str, Any],
+    options: SolveOptions,
     is_timed: bool,
 ) -> tuple[str, object]:
     try:
@@ -80,9 +80,9 @@ def _answer(
     except Exception:
         return "cannot load", None
 
-    def watched(problem: Problem) -> object:
+    def watched(problem: Problem) -> Decision:
         channel.send("started")
-        decision = function(problem)
+        decision: Decision = function(problem)
         channel.send("returned")
         return decision
 

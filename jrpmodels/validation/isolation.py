@@ -18,12 +18,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Unpack
 
 from jrpmodels.control import DEFAULT_TIME_LIMIT, LEAST_SECONDS, limit_set_by_user
 from jrpmodels.errors import JRPWarning, SolverError
-from jrpmodels.results import Result
-from jrpmodels.solving import Heuristic, Problem, name_of, solve
+from jrpmodels.solving import Heuristic, PlanOrPolicyResult, Problem, SolveOptions, name_of, solve
 from jrpmodels.validation.processes import kill_with_descendants
 
 # Not `multiprocessing`, which a cluster's workers may not use, and which would run a script again.
@@ -65,13 +64,13 @@ class Isolated:
     def __name__(self) -> str:
         return name_of(self.function)
 
-    def __call__(self, problem: Problem) -> Result[Any]:
+    def __call__(self, problem: Problem) -> PlanOrPolicyResult:
         return self.solve(problem)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Isolated, (self.function, self.time_limit)  # a worker may lack what `load` reads
 
-    def solve(self, problem: Problem, **options: Any) -> Result[Any]:
+    def solve(self, problem: Problem, **options: Unpack[SolveOptions]) -> PlanOrPolicyResult:
         """Do what `jrpmodels.solve` does with the function."""
         options.pop("progress", None)  # a user's function reports none
         try:
@@ -127,7 +126,7 @@ class _Child:
     def is_running(self) -> bool:
         return self._owner == os.getpid() and self._process.poll() is None
 
-    def ask(self, request: object, heuristic: Isolated) -> Result[Any]:
+    def ask(self, request: object, heuristic: Isolated) -> PlanOrPolicyResult:
         try:
             self._send(request)
             kind, content = self._final_message(heuristic)
@@ -140,7 +139,7 @@ class _Child:
             raise HeuristicFailed(content)
         if kind == "raised":
             raise content
-        result: Result[Any] = content
+        result: PlanOrPolicyResult = content
         return result
 
     def end(self) -> None:

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from jrpmodels.control import ProgressCallback
-from jrpmodels.results import PROOF_TOLERANCE, Outcome, Result, Status, judged
-from jrpmodels.solving import Problem, evaluate, solve
+from jrpmodels.results import PROOF_TOLERANCE, Outcome, Status, judged
+from jrpmodels.solving import Decision, PlanOrPolicyResult, Problem, evaluate, solve
 from jrpmodels.table import Displayed, Table, money, percent
 
 
@@ -14,8 +13,8 @@ from jrpmodels.table import Displayed, Table, money, percent
 class PlanCheck(Displayed):
     """`result` is the checked plan, with the lower bound that `best` reached."""
 
-    result: Result[Any]
-    best: Result[Any]
+    result: PlanOrPolicyResult
+    best: PlanOrPolicyResult
     saved_cost: float | None
 
     @property
@@ -59,7 +58,7 @@ class PlanCheck(Displayed):
 
 def check_plan(
     problem: Problem,
-    decision: Any,
+    decision: Decision,
     saved_cost: float | None,
     time_limit: float | None,
     progress: ProgressCallback | None,

@@ -52,8 +52,11 @@ class WorstCase(Displayed):
         cells = np.column_stack([*costs, problem.demand])
         header = ["item", "order cost", "holding cost", *getattr(problem, "periods", ["demand"])]
         rows = [[name, *map(amount, row)] for name, row in zip(problem.items, cells, strict=True)]
-        verdict = f"costs {money(self.cost)} against the optimum {money(self.optimum)}: "
-        verdict = f"fails: {self.error}" if self.error else f"{verdict}ratio {self.ratio:.4f}"
+        if self.error:
+            verdict = f"fails: {self.error}"
+        else:
+            verdict = f"costs {money(self.cost)} against the optimum {money(self.optimum)}: "
+            verdict += f"ratio {self.ratio:.4f}"
         joint_cost = f"joint cost {amount(np.max(problem.joint_cost))}"
         return [Table(header, rows, f"{self.method} {verdict}", [joint_cost])]
 
@@ -166,7 +169,8 @@ def _climb(
             for step in range(max(1, evaluations // _ROUNDS)):
                 ratio, table = climbers[step % len(climbers)]
                 moved = _mutated(table, rng)
-                if (found := judge.ratio(1.0, moved)) >= ratio:
+                found = judge.ratio(1.0, moved)
+                if found >= ratio:
                     climbers[step % len(climbers)] = found, moved
                 if found == math.inf or judge.control.elapsed > deadline:
                     return max(climbers, key=lambda climber: climber[0])[1]
@@ -231,22 +235,35 @@ def _simplified(judge: _Judge, table: Floats) -> tuple[float, Floats]:
 
 
 def _simpler_tables(table: Floats) -> Iterator[Floats]:
-    for item in range(len(table)) if len(table) > 1 else ():
-        yield np.delete(table, item, axis=0)
-    for column in range(_DEMAND, table.shape[1]) if table.shape[1] > _DEMAND + 1 else ():
-        yield np.delete(table, column, axis=1)
+    if len(table) > 1:
+        for item in range(len(table)):
+            yield np.delete(table, item, axis=0)
+    if table.shape[1] > _DEMAND + 1:
+        for column in range(_DEMAND, table.shape[1]):
+            yield np.delete(table, column, axis=1)
     for item in np.flatnonzero(table[:, _HOLDING] != 1).tolist():
         in_other_units = table.copy()
         in_other_units[item, _HOLDING:] = 1, *table[item, _DEMAND:] * table[item, _HOLDING]
         yield in_other_units
-    for digits in range(5):
+    yield from _rounder_tables(table)
+
+
+def _rounder_tables(table: Floats) -> Iterator[Floats]:
+    """Yield the table with one number set to 0, then with one rounded to 1, 2, 3 or 4 digits."""
+    for (item, column), value in np.ndenumerate(table):
+        if value != 0 and column != _HOLDING:
+            yield _with_number(table, item, column, 0.0)
+    for digits in range(1, 5):
         for (item, column), value in np.ndenumerate(table):
-            if value == 0 or (digits == 0 and column == _HOLDING):
+            if value == 0 or float(f"{value:.{digits}g}") == value:
                 continue
             unit = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
-            if digits and float(f"{value:.{digits}g}") == value:
-                continue
-            for rounding in (math.floor, math.ceil) if digits else (math.floor,):
-                rounder = table.copy()
-                rounder[item, column] = float(f"{rounding(value / unit) * unit:.{digits or 1}g}")
-                yield rounder
+            for rounding in (math.floor, math.ceil):
+                rounded = float(f"{rounding(value / unit) * unit:.{digits}g}")
+                yield _with_number(table, item, column, rounded)
+
+
+def _with_number(table: Floats, item: int, column: int, number: float) -> Floats:
+    changed = table.copy()
+    changed[item, column] = number
+    return changed

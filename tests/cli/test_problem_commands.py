@@ -83,7 +83,7 @@ def test_ctrl_c_exits_with_130(cli, monkeypatch):
     def interrupted(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("jrpmodels.methods.kao", interrupted)
+    monkeypatch.setattr("jrpmodels.dynamic.heuristics.kao.wagner_whitin", interrupted)
     assert "cost-covering-3" in cli("compare plain.csv", status=130).stdout
     cli("solve plain.csv --method kao", status=130)
 

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import textwrap
 import warnings
 
 import jrpmodels as jrp
@@ -23,12 +24,32 @@ ROWS = [
 ]
 
 
+def lines(sample):
+    """Return a sample file without the indentation and the first and last line breaks of a test."""
+    if not sample.startswith("\n"):
+        return sample
+    return textwrap.dedent(sample).removeprefix("\n").removesuffix("\n")
+
+
+PLAIN = lines("""
+    joint_cost,55
+    item,order_cost,holding_cost,Jan,Feb,Mar
+    bolt,12,1,4,0,1200
+    nut,18.5,1,7,3,5
+""")
+DEMAND = lines("""
+    item,Jan,Feb,Mar
+    bolt,4,0,1200
+    nut,7,3,5
+""")
+
+
 def read(content, costs=None, **keywords):
-    """Return the problem and its warnings as one text. "|" stands for a line break."""
+    """Return the problem and its warnings as one text."""
 
     def stream(source):
         if isinstance(source, str):
-            return io.BytesIO(source.replace("|", "\n").encode())
+            return io.BytesIO(lines(source).encode())
         return io.BytesIO(source) if isinstance(source, bytes) else source
 
     with warnings.catch_warnings(record=True) as caught:
@@ -64,7 +85,10 @@ def _xls(file, sheets):
         sheet = book.add_sheet(name)
         for r, row in enumerate(rows):
             for c, cell in enumerate(row):
-                sheet.write(r, c, cell, *[dated] * isinstance(cell, datetime.date))
+                if isinstance(cell, datetime.date):
+                    sheet.write(r, c, cell, dated)
+                else:
+                    sheet.write(r, c, cell)
     book.save(file)
 
 

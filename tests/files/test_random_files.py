@@ -12,8 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import jrpmodels as jrp
+from jrpmodels.files.cells.read_options import ReadOptions
 from jrpmodels.files.json_format import problem_record
-from jrpmodels.files.options import ReadOptions
 from jrpmodels.files.plan_reading import read_plan
 from tests.files.samples import CLEAN, ROWS, read, workbook
 from tests.oracles import general_problem
@@ -139,7 +139,7 @@ CELLS = st.sampled_from([*WORDS.split(), "", "", "0", "1", "2", "2024", "-1", "5
 @given(st.lists(st.lists(CELLS, max_size=5), max_size=6))
 def test_any_grid_of_our_own_words_is_read_or_refused(rows):
     try:
-        problem, _ = read("|".join(map(",".join, rows)), joint_cost=1, order_cost=1)
+        problem, _ = read("\n".join(map(",".join, rows)), joint_cost=1, order_cost=1)
     except jrp.InputError as error:
         assert str(error).startswith("stream")
     else:

@@ -52,7 +52,7 @@ def run_highs(problem: ScaledProblem, request: Request, control: Control) -> Sca
     return _answer(highs, problem, request, is_interrupted)
 
 
-def _pass_problem(highs: Any, problem: ScaledProblem) -> None:
+def _pass_problem(highs: highspy.Highs, problem: ScaledProblem) -> None:
     matrix = problem.matrix
     status = highs.passModel(
         len(problem.cost),
@@ -74,7 +74,7 @@ def _pass_problem(highs: Any, problem: ScaledProblem) -> None:
     _checked(status, "take the model")
 
 
-def _run_on_worker(highs: Any, problem: ScaledProblem, control: Control) -> bool:
+def _run_on_worker(highs: highspy.Highs, problem: ScaledProblem, control: Control) -> bool:
     """Run HiGHS on a fresh thread, so that this one can hear Ctrl-C. Return whether it did."""
     is_mip = problem.matrix.is_integer.any()
     should_stop, has_finished = threading.Event(), threading.Event()
@@ -115,7 +115,7 @@ def _run_on_worker(highs: Any, problem: ScaledProblem, control: Control) -> bool
 
 
 def _answer(
-    highs: Any, problem: ScaledProblem, request: Request, is_interrupted: bool
+    highs: highspy.Highs, problem: ScaledProblem, request: Request, is_interrupted: bool
 ) -> ScaledAnswer:
     status = highs.getModelStatus().name
     if status not in _ENDINGS:

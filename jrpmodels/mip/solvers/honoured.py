@@ -4,9 +4,10 @@ Pyomo's interfaces skip some components in silence, and take any domain for an i
 model passes these checks, whichever solver gets it.
 """
 
-from typing import Any
-
 import pyomo.environ as pyo
+from pyomo.core.base import ObjectiveData, VarData
+from pyomo.core.base.component import ComponentData
+from pyomo.core.expr import NumericValue
 
 from jrpmodels.errors import InputError
 from jrpmodels.mip.solvers.profiles import Profile
@@ -25,7 +26,7 @@ _TRANSFORMATIONS = {
 }
 
 
-def active_objective(model: Any) -> Any:
+def active_objective(model: pyo.ConcreteModel) -> ObjectiveData:
     """Return the model's one active objective."""
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1:
@@ -37,7 +38,7 @@ def active_objective(model: Any) -> Any:
     return objectives[0]
 
 
-def check_components(model: Any, profile: Profile) -> None:
+def check_components(model: pyo.ConcreteModel, profile: Profile) -> None:
     """Refuse the first active component that is neither data nor something the solver takes."""
     for part in model.component_objects(active=True):
         kind = part.ctype.__name__
@@ -64,11 +65,11 @@ def check_components(model: Any, profile: Profile) -> None:
             )
 
 
-def _has_content(part: Any) -> bool:
+def _has_content(part: pyo.Component) -> bool:
     return any(getattr(entry, "active", True) for entry in part.values())
 
 
-def check_degree(owner: Any, expression: Any, profile: Profile) -> None:
+def check_degree(owner: ComponentData, expression: NumericValue, profile: Profile) -> None:
     """Refuse a nonlinear constraint or objective that is beyond the solver."""
     if profile.highest_degree is None:
         return
@@ -83,7 +84,7 @@ def check_degree(owner: Any, expression: Any, profile: Profile) -> None:
     )
 
 
-def is_whole(variable: Any) -> bool:
+def is_whole(variable: VarData) -> bool:
     """Say whether a variable takes whole numbers. Refuse a domain with any other gaps."""
     if variable.domain is pyo.Any:
         return False

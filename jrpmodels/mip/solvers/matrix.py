@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
-from pyomo.core.expr import SumExpression, identify_variables
-from pyomo.repn import generate_standard_repn
+from pyomo.core.base import ConstraintData, ObjectiveData, VarData
+from pyomo.core.base.component import ComponentData
+from pyomo.core.base.sos import SOSConstraintData
+from pyomo.core.expr import NumericValue, SumExpression, identify_variables
+from pyomo.repn import StandardRepn, generate_standard_repn
 
 from jrpmodels.control import Control
 from jrpmodels.errors import InputError
@@ -34,8 +36,8 @@ class Matrix:
     None), `nonlinear_constraints` and `sos_constraints`.
     """
 
-    variables: list[Any]
-    constraints: list[Any]
+    variables: list[VarData]
+    constraints: list[ConstraintData]
     cost: Floats
     sign: float
     constant: float
@@ -47,9 +49,9 @@ class Matrix:
     row_start: Ints
     column: Ints
     coefficient: Floats
-    nonlinear_cost: Any
-    nonlinear_constraints: list[Any]
-    sos_constraints: list[Any]
+    nonlinear_cost: NumericValue | None
+    nonlinear_constraints: list[ConstraintData]
+    sos_constraints: list[SOSConstraintData]
 
     @property
     def is_linear(self) -> bool:
@@ -72,7 +74,7 @@ class Matrix:
         return self.nonlinear_cost is None and not (falls_upward | falls_downward).any()
 
 
-def to_matrix(model: Any, profile: Profile, noise: Noise, control: Control) -> Matrix:
+def to_matrix(model: pyo.ConcreteModel, profile: Profile, noise: Noise, control: Control) -> Matrix:
     """Read the active parts of a model, and refuse any that the solver would not honour."""
     control.check_time()
     honoured.check_components(model, profile)
@@ -97,22 +99,22 @@ class _Reader:
 
     def __init__(self, profile: Profile, noise: Noise, control: Control) -> None:
         self._profile, self._noise, self._control = profile, noise, control
-        self._variables: list[Any] = []
+        self._variables: list[VarData] = []
         self._column_of: dict[int, int] = {}
         self._cost_columns: list[int] = []
         self._costs: list[float] = []
         self._sign, self._constant = 1.0, 0.0
-        self._nonlinear_costs: list[Any] = []
-        self._constraints: list[Any] = []
+        self._nonlinear_costs: list[NumericValue] = []
+        self._constraints: list[ConstraintData] = []
         self._limits: list[tuple[float, float]] = []
         self._row_start = [0]
         self._columns: list[int] = []
         self._coefficients: list[float] = []
-        self._nonlinear_constraints: list[Any] = []
-        self._sos_constraints: list[Any] = []
+        self._nonlinear_constraints: list[ConstraintData] = []
+        self._sos_constraints: list[SOSConstraintData] = []
         self.contradiction = ""
 
-    def read_objective(self, objective: Any) -> None:
+    def read_objective(self, objective: ObjectiveData) -> None:
         self._sign = 1.0 if objective.is_minimizing() else -1.0
         for part in _in_parts(objective.expr):
             self._control.check_time()
@@ -123,7 +125,7 @@ class _Reader:
             if not terms.is_linear():
                 self._nonlinear_costs.append(terms.nonlinear_expr)
 
-    def read_constraint(self, constraint: Any) -> None:
+    def read_constraint(self, constraint: ConstraintData) -> None:
         try:
             lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
         except ValueError as error:
@@ -149,7 +151,7 @@ class _Reader:
             self._coefficients += terms.linear_coefs
             self._row_start.append(len(self._columns))
 
-    def read_sos(self, sos: Any) -> None:
+    def read_sos(self, sos: SOSConstraintData) -> None:
         if sos.level > 2:
             raise InputError(
                 f'"{sos.name}" is a SOSConstraint of type {sos.level}, but solvers take only '
@@ -211,7 +213,7 @@ class _Reader:
             self._contradict(f'the bounds of "{name}" leave it no value')
         return np.minimum(lower, upper), upper, np.array(is_integer, dtype=bool)
 
-    def _terms(self, owner: Any, expression: Any) -> Any:
+    def _terms(self, owner: ComponentData, expression: NumericValue) -> StandardRepn:
         try:
             terms = generate_standard_repn(expression, quadratic=False)
         except (ValueError, TypeError, ArithmeticError) as error:
@@ -221,7 +223,7 @@ class _Reader:
             self._columns_for(list(identify_variables(expression, include_fixed=False)))
         return terms
 
-    def _columns_for(self, variables: list[Any]) -> list[int]:
+    def _columns_for(self, variables: list[VarData]) -> list[int]:
         for variable in variables:
             if id(variable) not in self._column_of:
                 self._column_of[id(variable)] = len(self._variables)
@@ -232,7 +234,7 @@ class _Reader:
         self.contradiction = self.contradiction or reason
 
 
-def _in_parts(expression: Any) -> Iterator[Any]:
+def _in_parts(expression: NumericValue) -> Iterator[NumericValue]:
     """Yield a long sum as shorter ones, so that the clock can be read between them."""
     while getattr(expression, "is_named_expression_type", lambda: False)():
         expression = expression.expr
@@ -244,7 +246,7 @@ def _in_parts(expression: Any) -> Iterator[Any]:
         yield type(expression)(list(terms[first : first + _TERMS_BETWEEN_CHECKS]))
 
 
-def _check_fixed_variables(model: Any, noise: Noise, control: Control) -> None:
+def _check_fixed_variables(model: pyo.ConcreteModel, noise: Noise, control: Control) -> None:
     for variable in model.component_data_objects(pyo.Var, active=True):
         control.check_time()
         if variable.fixed and variable.value is not None and not is_allowed(variable, noise):
@@ -265,7 +267,7 @@ def _not_finite(kind: str, name: str) -> InputError:
     return InputError(f'{kind} "{name}" must have finite coefficients, got NaN or inf')
 
 
-def _unreadable(owner: Any, error: Exception) -> InputError:
+def _unreadable(owner: ComponentData, error: Exception) -> InputError:
     return InputError(
         f'"{owner.name}" cannot be evaluated ({" ".join(str(error).split())}); '
         "give each of its parameters and fixed variables a finite value"

@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
+
+from pyomo.core.base import VarData
 
 from jrpmodels.errors import SolverError
 from jrpmodels.results import Status
@@ -29,7 +31,7 @@ class Request:
     solver: str | None = None
     gap: float = 0.0
     size: float = 0.0
-    start: Sequence[Any] = ()
+    start: Sequence[VarData] = ()
     units: Mapping[int, float] = field(default_factory=dict)
     highs_options: Mapping[str, float | bool] = field(default_factory=dict)
     offset: float = 0.0
@@ -57,7 +59,7 @@ class Answer:
     ending: Ending
     objective: float | None = None
     bound: float | None = None
-    values: Sequence[tuple[Any, float]] = ()
+    values: Sequence[tuple[VarData, float]] = ()
     duals: Mapping[int, float] | None = None
     reduced_costs: Mapping[int, float] | None = None
     varying_part: float = 0.0

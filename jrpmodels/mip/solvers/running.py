@@ -1,9 +1,10 @@
 """The one way from a Pyomo model to a solver and back."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.base import VarData
 
 from jrpmodels.control import Control, Stopped
 from jrpmodels.mip.solvers.highs import run_highs
@@ -18,10 +19,10 @@ _SOLVER_NOISE = 1e-7  # in a variable's own unit; what any solver would forgive
 _MOST_RESCALINGS = 3
 
 
-def run_solver(model: Any, request: Request, control: Control) -> Answer:
+def run_solver(model: pyo.ConcreteModel, request: Request, control: Control) -> Answer:
     """Solve a model, and load the best solution into its variables."""
 
-    def noise(variable: Any) -> float:
+    def noise(variable: VarData) -> float:
         return _SOLVER_NOISE * request.units.get(id(variable), 1.0)
 
     try:

@@ -5,13 +5,14 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
-from pyomo.core.expr import LinearExpression, identify_variables, replace_expressions
+from pyomo.core.base import VarData
+from pyomo.core.expr import LinearExpression, NumericValue, identify_variables, replace_expressions
 
 from jrpmodels.control import Control
 from jrpmodels.mip.solvers.scaling import ScaledProblem
 
 
-def scaled_copy(problem: ScaledProblem, control: Control) -> Any:
+def scaled_copy(problem: ScaledProblem, control: Control) -> pyo.ConcreteModel:
     """Return a model with the variables `x` and the constraints `rows`, in the matrix's order."""
     copy = pyo.ConcreteModel()
     with PauseGC():
@@ -24,7 +25,9 @@ def scaled_copy(problem: ScaledProblem, control: Control) -> Any:
     return copy
 
 
-def _add_columns(copy: Any, problem: ScaledProblem, control: Control) -> list[Any]:
+def _add_columns(
+    copy: pyo.ConcreteModel, problem: ScaledProblem, control: Control
+) -> list[VarData]:
     copy.x = pyo.VarList()
     for lower, upper, is_integer in zip(
         problem.lower.tolist(), problem.upper.tolist(), problem.matrix.is_integer, strict=True
@@ -37,7 +40,9 @@ def _add_columns(copy: Any, problem: ScaledProblem, control: Control) -> list[An
     return list(copy.x.values())
 
 
-def _add_rows(copy: Any, problem: ScaledProblem, columns: list[Any], control: Control) -> None:
+def _add_rows(
+    copy: pyo.ConcreteModel, problem: ScaledProblem, columns: list[VarData], control: Control
+) -> None:
     copy.rows = pyo.ConstraintList()
     starts, coefficients = problem.matrix.row_start.tolist(), problem.coefficient.tolist()
     variables = [columns[column] for column in problem.matrix.column.tolist()]
@@ -49,13 +54,15 @@ def _add_rows(copy: Any, problem: ScaledProblem, columns: list[Any], control: Co
         copy.rows.add(_between(_finite(lower), body, _finite(upper)))
 
 
-def _add_other_parts(copy: Any, problem: ScaledProblem, columns: list[Any]) -> Any:
+def _add_other_parts(
+    copy: pyo.ConcreteModel, problem: ScaledProblem, columns: list[VarData]
+) -> NumericValue:
     """Add nonlinear and SOS constraints. Return the nonlinear part of the cost."""
     matrix = problem.matrix
     column_of = dict(zip(map(id, matrix.variables), columns, strict=True))
     scale_of = dict(zip(map(id, matrix.variables), problem.column_scale.tolist(), strict=True))
 
-    def in_columns(expression: Any) -> Any:
+    def in_columns(expression: NumericValue) -> NumericValue:
         substitutes = {
             id(v): v.value if v.fixed else scale_of[id(v)] * column_of[id(v)]
             for v in identify_variables(expression, include_fixed=True)
@@ -79,11 +86,11 @@ def _add_other_parts(copy: Any, problem: ScaledProblem, columns: list[Any]) -> A
     return matrix.sign * problem.cost_scale * in_columns(matrix.nonlinear_cost)
 
 
-def _linear_sum(coefficients: list[float], variables: list[Any]) -> Any:
+def _linear_sum(coefficients: list[float], variables: list[VarData]) -> NumericValue:
     return LinearExpression(constant=0.0, linear_coefs=coefficients, linear_vars=variables)
 
 
-def _between(lower: float | None, body: Any, upper: float | None) -> Any:
+def _between(lower: float | None, body: NumericValue, upper: float | None) -> Any:
     return body == lower if lower is not None and lower == upper else (lower, body, upper)
 
 

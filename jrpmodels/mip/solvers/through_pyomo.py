@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.tee import capture_output
+from pyomo.opt import OptSolver, SolverResults
 
 from jrpmodels.control import Control, Stopped
 from jrpmodels.errors import SolverError
@@ -114,7 +114,7 @@ def _quiet_pyomo() -> Iterator[None]:
             logger.setLevel(level)
 
 
-def _found(name: str) -> Any:
+def _found(name: str) -> OptSolver:
     with capture_output(capture_fd=True):  # licence banners
         solver = pyo.SolverFactory(name)
         if solver.available(exception_flag=False):
@@ -126,7 +126,7 @@ def _found(name: str) -> Any:
     raise SolverError(f'Pyomo cannot find the solver "{name}"; {way_out}')
 
 
-def _set_options(solver: Any, profile: Profile, request: Request, control: Control) -> None:
+def _set_options(solver: OptSolver, profile: Profile, request: Request, control: Control) -> None:
     for option, value in profile.options.items():
         solver.options[option] = value
     if profile.gap_option:
@@ -138,7 +138,9 @@ def _set_options(solver: Any, profile: Profile, request: Request, control: Contr
         )
 
 
-def _solve(solver: Any, name: str, profile: Profile, copy: Any) -> tuple[Any, str]:
+def _solve(
+    solver: OptSolver, name: str, profile: Profile, copy: pyo.ConcreteModel
+) -> tuple[SolverResults, str]:
     """Return Pyomo's results, and the solver's log if we need it."""
     with tempfile.TemporaryDirectory() as folder, capture_output(capture_fd=True):
         log = Path(folder, "solver.log")
@@ -154,7 +156,12 @@ def _solve(solver: Any, name: str, profile: Profile, copy: Any) -> tuple[Any, st
 
 
 def _ending(
-    solver: Any, name: str, profile: Profile, results: Any, log: str, control: Control
+    solver: OptSolver,
+    name: str,
+    profile: Profile,
+    results: SolverResults,
+    log: str,
+    control: Control,
 ) -> Ending:
     condition = str(results.solver.termination_condition)
     ending = _own_ending(solver, profile, log) or _ENDINGS.get(condition)
@@ -166,7 +173,7 @@ def _ending(
     return ending
 
 
-def _own_ending(solver: Any, profile: Profile, log: str) -> Ending | None:
+def _own_ending(solver: OptSolver, profile: Profile, log: str) -> Ending | None:
     """Return the ending where only the solver itself can tell it."""
     if profile is GLPK:
         matches = (ending for text, ending in _GLPK_MESSAGES.items() if re.search(text, log))
@@ -179,7 +186,9 @@ def _own_ending(solver: Any, profile: Profile, log: str) -> Ending | None:
     return None
 
 
-def _loaded_values(copy: Any, results: Any, problem: ScaledProblem) -> Floats | None:
+def _loaded_values(
+    copy: pyo.ConcreteModel, results: SolverResults, problem: ScaledProblem
+) -> Floats | None:
     is_fractional = str(results.solver.termination_condition) == "intermediateNonInteger"
     if is_fractional or len(results.solution) == 0 or not results.solution(0).variable:
         return None
@@ -190,13 +199,13 @@ def _loaded_values(copy: Any, results: Any, problem: ScaledProblem) -> Floats | 
     return np.where(np.isnan(values), np.clip(0.0, problem.lower, problem.upper), values)
 
 
-def _duals(copy: Any) -> Floats | None:
+def _duals(copy: pyo.ConcreteModel) -> Floats | None:
     if not hasattr(copy, "dual") or (len(copy.rows) and not len(copy.dual)):
         return None
     return np.array([copy.dual.get(row, 0.0) for row in copy.rows.values()], dtype=float)
 
 
-def _reported_bound(profile: Profile, results: Any, log: str) -> float | None:
+def _reported_bound(profile: Profile, results: SolverResults, log: str) -> float | None:
     if profile.bound_in_log:
         printed = re.findall(profile.bound_in_log, log, flags=re.MULTILINE)
         if not printed:

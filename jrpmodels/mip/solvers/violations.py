@@ -9,17 +9,21 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.core.expr import identify_variables
+from pyomo.core.base import ConstraintData, VarData
+from pyomo.core.base.sos import SOSConstraintData
+from pyomo.core.expr import NumericValue, identify_variables
 from pyomo.core.expr.calculus.derivatives import Modes, differentiate
 from pyomo.core.expr.calculus.diff_with_pyomo import DifferentiationException
 
 RELATIVE_NOISE = 1e-7
 
-Noise = Callable[[Any], float]
+Noise = Callable[[VarData], float]
 """From a variable to the absolute error that its value may have."""
 
 
-def broken_parts(model: Any, noise: Noise, exempt: Iterable[Any] = ()) -> Iterator[Any]:
+def broken_parts(
+    model: pyo.ConcreteModel, noise: Noise, exempt: Iterable[pyo.Constraint] = ()
+) -> Iterator[Any]:
     """Yield each active constraint and each variable that the current values break.
 
     `exempt` lists whole components to leave out.
@@ -39,7 +43,7 @@ def broken_parts(model: Any, noise: Noise, exempt: Iterable[Any] = ()) -> Iterat
             yield variable
 
 
-def constraint_holds(constraint: Any, noise: Noise) -> bool:
+def constraint_holds(constraint: ConstraintData, noise: Noise) -> bool:
     """Say whether the current values keep a constraint."""
     lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
     value = _value_of(body)
@@ -54,7 +58,7 @@ def constraint_holds(constraint: Any, noise: Noise) -> bool:
     return math.isfinite(excess) and excess <= RELATIVE_NOISE * abs(limit) + _doubt(body, noise)
 
 
-def is_allowed(variable: Any, noise: Noise) -> bool:
+def is_allowed(variable: VarData, noise: Noise) -> bool:
     """Say whether a variable's value is within its bounds and its domain."""
     value, (lower, upper) = variable.value, variable.bounds
     doubt = _doubt_of_value(variable, noise)
@@ -68,7 +72,7 @@ def is_allowed(variable: Any, noise: Noise) -> bool:
     return abs(value - nearest) <= RELATIVE_NOISE and nearest in variable.domain
 
 
-def _sos_holds(sos: Any, noise: Noise) -> bool:
+def _sos_holds(sos: SOSConstraintData, noise: Noise) -> bool:
     """At most `level` members may differ from 0, and these must be neighbours by weight."""
     members = sorted(sos.get_items(), key=lambda member: member[1])
     in_use = [
@@ -79,7 +83,7 @@ def _sos_holds(sos: Any, noise: Noise) -> bool:
     return not in_use or in_use[-1] - in_use[0] < sos.level
 
 
-def _value_of(expression: Any) -> float:
+def _value_of(expression: NumericValue) -> float:
     value = pyo.value(expression, exception=False)
     if value is None:
         # A variable whose coefficients are all 0 never reached the solver.
@@ -90,7 +94,7 @@ def _value_of(expression: Any) -> float:
     return float(value)
 
 
-def _nearest_to_zero(variable: Any) -> float:
+def _nearest_to_zero(variable: VarData) -> float:
     lower, upper = variable.bounds
     if lower is not None and lower > 0:
         return float(lower)
@@ -99,7 +103,7 @@ def _nearest_to_zero(variable: Any) -> float:
     return 0.0
 
 
-def _doubt(expression: Any, noise: Noise) -> float:
+def _doubt(expression: NumericValue, noise: Noise) -> float:
     """Return how far the errors in its variables could move an expression."""
     variables = list(identify_variables(expression, include_fixed=True))
     try:
@@ -114,5 +118,5 @@ def _doubt(expression: Any, noise: Noise) -> float:
     )
 
 
-def _doubt_of_value(variable: Any, noise: Noise) -> float:
+def _doubt_of_value(variable: VarData, noise: Noise) -> float:
     return float(RELATIVE_NOISE * abs(variable.value) + noise(variable))

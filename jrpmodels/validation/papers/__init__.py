@@ -1,4 +1,8 @@
-"""The papers' examples and experiments, run again."""
+"""The papers' examples and experiments, run again.
+
+Each paper has a module with a function `reproduce`; start with `joneja`. The modules that end in
+`_tables` and `_examples` hold what the papers print.
+"""
 
 from collections.abc import Callable
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from jrpmodels.control import Control
-from jrpmodels.dynamic.allocation import verify_split
+from jrpmodels.dynamic.bounds.allocation import verify_split
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import SolverError
 from jrpmodels.results import relative_gap
@@ -20,8 +20,8 @@ from jrpmodels.validation.papers.joneja_examples import (
     kao_family,
     tight_example,
 )
-from jrpmodels.validation.studies import study
-from jrpmodels.validation.summary import Row, summarise
+from jrpmodels.validation.studies.running import study
+from jrpmodels.validation.studies.summary import Row, summarise
 
 _METHODS = ("cost-covering", "cost-covering-1", "cost-covering-2", "cost-covering-3")
 _TABLE_1 = {

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from jrpmodels.dynamic.cost_covering import cost_covering_trace
+from jrpmodels.dynamic.heuristics.cost_covering import cost_covering_trace
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.solving import solve
 

@@ -3,9 +3,11 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from statistics import fmean
+from typing import cast
 
 from jrpmodels.control import Control
 from jrpmodels.solving import lower_bound, solve
+from jrpmodels.stationary.problem import StationaryProblem
 from jrpmodels.table import Table, percent
 from jrpmodels.validation import generators
 
@@ -34,7 +36,7 @@ def reproduce(replications: int | None, seed: int, control: Control) -> list[Tab
     work: dict[tuple[float, int], list[int]] = defaultdict(list)
     for number, case in enumerate(cases):
         control.report(f"{number} of {len(cases)} problems")
-        problem, items = case.problem, case.factors["items"]
+        problem, items = cast(StationaryProblem, case.problem), case.factors["items"]
         gaps.append(solve(problem).cost / lower_bound(problem).value - 1)
         for tolerance in _TABLE_2:
             details = solve(problem, "wildeman", tolerance=tolerance).details

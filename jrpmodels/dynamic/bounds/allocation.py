@@ -1,0 +1,114 @@
+"""Lower bounds from a split of the joint cost over the items (Joneja 1988, Lemma 2).
+
+Charge item i a share of period t's joint cost whenever it is ordered in t. If no share is negative
+and each period's shares add up to at most its joint cost, no plan pays more than before. The items
+are then independent, so the sum of their Wagner-Whitin optima is a lower bound.
+"""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from jrpmodels import checks
+from jrpmodels.control import Control, Stopped
+from jrpmodels.dynamic.heuristics.cost_covering import CostCovering
+from jrpmodels.dynamic.net import NetProblem, net_of
+from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.dynamic.wagner_whitin import wagner_whitin_in_time
+from jrpmodels.errors import InputError
+from jrpmodels.frozen import Floats
+
+
+class Certificate(NamedTuple):
+    """A split (periods x items) and a bound that it proves. A limit can leave both weaker."""
+
+    shares: Floats
+    value: float
+    is_complete: bool
+
+
+def verify_split(problem: DynamicProblem, split: ArrayLike) -> float:
+    """Return the lower bound that `split` (items x periods) proves, by Wagner-Whitin alone.
+
+    >>> problem = DynamicProblem(10, 1, 1, [[5, 5], [5, 5]])
+    >>> verify_split(problem, [[5, 5], [5, 5]])
+    22.0
+    """
+    if not isinstance(problem, DynamicProblem):
+        raise InputError(f"only a DynamicProblem has a split, got {problem!r}")
+    shares = checks.amounts("split", split, [("item", problem.items), ("period", problem.periods)])
+    totals = shares.sum(axis=0)
+    is_too_much = totals > problem.joint_cost * (1 + 1e-12)
+    if is_too_much.any():
+        period = int(np.argmax(is_too_much))
+        raise InputError(
+            f'period "{problem.periods[period]}": the shares must add up to at most the joint '
+            f"cost {problem.joint_cost[period]:.15g}, got {totals[period]:.15g}"
+        )
+    return certify(net_of(problem), shares.T, Control()).value
+
+
+def certify(net: NetProblem, shares: Floats, control: Control) -> Certificate:
+    """Value shares (periods x items) that are known to be valid. It may take overtime."""
+    costs, _, solved = wagner_whitin_in_time(net, shares, control.with_overtime())
+    if solved < net.items:
+        costs[solved:] = _least_costs(net.only(slice(solved, None)), shares[:, solved:])
+    return Certificate(shares, float(costs.sum()) + net.constant, solved == net.items)
+
+
+def _least_costs(net: NetProblem, shares: Floats) -> Floats:
+    """Bound each item's optimum from below, in one step.
+
+    Its first demand needs an order. Each later one needs an order since the demand before it, or
+    else is held from the previous period.
+    """
+    has_demand = net.demand > 0
+    if not has_demand.any():
+        return np.zeros(net.items)
+    cheapest_order = (net.order_cost + shares)[net.is_open].min(axis=0)
+    holding = np.full(net.demand.shape, np.inf)
+    is_later = np.logical_or.accumulate(has_demand, axis=0)[:-1]
+    np.multiply(net.holding_cost[:-1], net.demand[1:], out=holding[1:], where=is_later)
+    costs: Floats = np.minimum(holding, cheapest_order).sum(axis=0, where=has_demand)
+    return costs
+
+
+def whole_split(net: NetProblem, weights: Floats) -> Floats:
+    """Share out each open period's joint cost in proportion to `weights` (periods x items)."""
+    weights = np.maximum(weights, 0.0)
+    weights[~weights.any(axis=1)] = 1.0
+    shares: Floats = weights / weights.sum(axis=1, keepdims=True)
+    shares *= np.where(net.is_open, net.joint_cost, 0.0)[:, None]
+    shares[shares < checks.SMALLEST] = 0.0
+    return shares
+
+
+def allocation_bound(net: NetProblem, control: Control) -> Certificate:
+    """Return the bound of section 4. It is quick, so a stopped solve falls back on it."""
+    weights, is_complete = np.zeros(net.demand.shape), False
+    with suppress(Stopped):
+        _follow_cost_covering(net, weights, control.with_overtime())
+        is_complete = True
+    certificate = certify(net, whole_split(net, weights), control)
+    return certificate._replace(is_complete=is_complete and certificate.is_complete)
+
+
+def _follow_cost_covering(net: NetProblem, weights: Floats, control: Control) -> None:
+    """Fill in `weights` with what each item pays toward the heuristic's joint orders."""
+    # The paper leaves the first order open. Items with the first demand cannot avoid paying it.
+    done = net.first_order + 1
+    weights[:done] = net.demand[np.argmax(net.demand.any(axis=1))] > 0
+    for step in CostCovering(net).steps():
+        control.check_time()
+        if step.is_joint_order:
+            before = np.clip(step.previous_holding - net.order_cost[step.period], 0, step.cover)
+            growth = step.cover - before
+            missing = max(0.0, net.joint_cost[step.period] - before.sum())
+            fraction = missing / growth.sum() if growth.any() else 0.0
+            weights[done : step.period + 1] = before + fraction * growth
+            done = step.period + 1
+        elif step.period == net.periods - 1:
+            # It leaves the periods after the last order open too; we scale up the final covers.
+            weights[done:] = step.cover

@@ -1,0 +1,4 @@
+"""Quick plans without a proof: a module for each paper, and `baselines` for the simple rules.
+
+Start with `cost_covering`, which follows Joneja's paper step by step.
+"""

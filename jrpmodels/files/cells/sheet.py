@@ -1,0 +1,43 @@
+"""A grid of cells, whatever it came from."""
+
+import datetime
+import math
+from dataclasses import dataclass
+
+Cell = str | float
+"""Trimmed text ("" if empty), or a number that the source stored as one."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`delimiter` is empty unless the source was text. Rows may differ in length."""
+
+    name: str
+    rows: list[list[Cell]]
+    delimiter: str = ""
+    line_numbers: list[int] | None = None
+
+    def row_place(self, row: int) -> str:
+        number = self.line_numbers[row] if self.line_numbers else row + 1
+        return f'sheet "{self.name}", row {number}' if self.name else f"row {number}"
+
+
+def to_cell(value: object) -> Cell:
+    """Convert what a workbook or a data frame holds. Dates become ISO text."""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, float | int) and not isinstance(value, bool):
+        # Long whole numbers are codes, and a float would change their last digits.
+        if isinstance(value, int) and abs(value) >= 2**53:
+            return str(value)
+        return "" if math.isnan(value) else float(value)
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return ""
+    if isinstance(value, datetime.datetime):
+        return value.replace(tzinfo=None).isoformat(" ").removesuffix(" 00:00:00")
+    return str(value)
+
+
+def text_of(cell: Cell) -> str:
+    """Return a cell as a name: the number 7.0 is "7"."""
+    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")

@@ -1,0 +1,90 @@
+"""Which column of a table holds which field. What a column holds is called its role."""
+
+from collections.abc import Collection, Sequence
+
+from jrpmodels import checks
+from jrpmodels.errors import InputError
+from jrpmodels.files.calendar.moments import family
+from jrpmodels.files.cells.numbers import is_blank, looks_numeric
+from jrpmodels.files.cells.read_options import ReadOptions, flag, some
+from jrpmodels.files.cells.sheet import Cell, text_of
+from jrpmodels.files.layouts.headings import FIELDS, role_of
+from jrpmodels.files.layouts.tables import Table
+
+Roles = dict[str, int]
+
+_SYMBOLS = {"i": "item", "d": "demand", "h": "holding_cost", "s": "order_cost", "k": "order_cost"}
+
+
+def is_text(cells: Sequence[Cell]) -> bool:
+    """Say whether a column holds words and no numbers."""
+    filled = [cell for cell in cells[:500] if not is_blank(cell)]
+    return bool(filled) and not any(map(looks_numeric, filled))
+
+
+def span(names: Sequence[str], option: str, wanted: str) -> range:
+    """Return the positions of NAME or FIRST:LAST. A number that is no name counts from 1."""
+    folded = {name.casefold(): index for index, name in reversed(list(enumerate(names)))}
+
+    def position(name: str, default: int) -> int:
+        if not name:
+            return default
+        if name.casefold() in folded:
+            return folded[name.casefold()]
+        if name.isdecimal() and len(name) < 10 and 1 <= int(name) <= len(names):
+            return int(name) - 1
+        raise InputError(f'{flag(option)}: there is no "{name}" among {some(list(names), 8)}')
+
+    first, colon, last = (wanted, "", "") if wanted.casefold() in folded else wanted.partition(":")
+    start = position(first.strip(), 0)
+    stop = position(last.strip(), len(names) - 1) if colon else start
+    if stop < start:
+        raise InputError(f'{flag(option)}: "{last}" comes before "{first}"')
+    return range(start, stop + 1)
+
+
+def find_column(table: Table, option: str, wanted: str) -> list[int]:
+    """Return the columns that an option names."""
+    return list(span(table.header, option, wanted))
+
+
+def roles_of(table: Table, options: ReadOptions, given: Collection[str]) -> Roles:
+    """Return a column for each role that the options or the headings name."""
+    roles: Roles = {}
+    for role in ("item", "period", "demand"):
+        if wanted := getattr(options, f"{role}_column"):
+            columns = find_column(table, f"{role}_column", wanted)
+            if len(columns) == 1:
+                roles[role] = columns[0]
+    for role, heading in (options.columns or {}).items():
+        checks.one_of("the field of a column", role, FIELDS)
+        headings = [name.casefold() for name in table.header]
+        if heading.casefold() in headings:
+            roles[role] = headings.index(heading.casefold())
+    found: dict[str, list[int]] = {}
+    symbols = [heading.removesuffix("_i").lower() for heading in table.header]
+    for column, heading in enumerate(table.header):
+        known = role_of(heading)
+        if symbols[column] in _SYMBOLS and "d" in symbols and "h" in symbols:
+            known = _SYMBOLS[symbols[column]]
+        if known and known != "total" and known not in roles and column not in roles.values():
+            found.setdefault(known, []).append(column)
+    if options.demand_column:
+        found.pop("demand", None)
+    for role, columns in found.items():
+        if role == "period":
+            roles[role] = max(columns, key=lambda column: _dated(table.column(column)))
+        elif role in ("item", "year") or len(columns) == 1:
+            roles[role] = columns[0]
+        elif role not in given:
+            remedy = (
+                flag("demand_column") if role == "demand" else flag("column", f"{role}=HEADING")
+            )
+            rivals = some([table.header[column] for column in columns])
+            raise InputError(f"{rivals} could each be the {role}; choose with {remedy}")
+    return {role: column for role, column in roles.items() if role not in given}
+
+
+def _dated(cells: list[Cell]) -> tuple[int, bool]:
+    """Of "Week" and "Date", the finer and then the surer one names the period."""
+    return len(set(cells)), family(text_of(cells[0])) == "date" if cells else False

@@ -1,0 +1,102 @@
+"""What the usual headings mean, in any letter case and with units in brackets."""
+
+import functools
+import re
+import unicodedata
+
+_COST = r"(?: (?:costs?|charges?|fees?))"
+_ORDERING = r"(?:order|ordering|setup|set up|fixed|replenishment)"
+_HOLDING = r"(?:inventory |stock |unit )?(?:holding|carrying|storage)"
+_ROLES = {
+    "item": r"(?:item|sku|product|part|article|artikel|material|make|produkt|unique)s?"
+    r"(?: (?:name|number|no|nr|id|code))?|name|code|id",
+    "period": r"(?:order |demand |delivery |time )?(?:period|date|datum|week|month|day|quarter)s?"
+    r"(?: (?:number|no|nr|id|of|ending|end|start|starting|commencing|beginning)(?: date)?)?"
+    r"|time|ds|timestamp|year month|yearmonth|year week|woche|monat|periode",
+    "year": r"year|jahr",
+    "demand": r"(?:order |forecast |sales )?(?:demand|quantity|qty|sales|units|forecast|usage"
+    r"|consumption|requirements?|bedarf|menge)(?: (?:rate|sold|units|qty|quantity|ordered))?",
+    "joint_cost": rf"(?:joint|major|shared|common|family)(?: {_ORDERING}){{0,2}}{_COST}?",
+    "order_cost": rf"(?:minor|item|individual|line)(?: {_ORDERING}){{1,2}}{_COST}?|minor{_COST}?"
+    rf"|(?:fixed )?{_ORDERING}{_COST}|setup|set up",
+    "holding_rate": rf"(?:{_HOLDING}{_COST}?|interest) (?:rate|percent|percentage|pct)",
+    "holding_cost": rf"{_HOLDING}{_COST}?|inventory{_COST}",
+    "unit_cost": r"(?:unit |purchase |purchasing )?price|cost price|cost"
+    r"|(?:unit|purchase|purchasing) (?:cost|value)",
+    "initial_stock": r"(?:initial|opening|starting|start|beginning|current) (?:stock|inventory)"
+    r"|(?:stock |inventory |quantity |qty )?on hand|stock|inventory",
+    "safety_stock": r"(?:safety|buffer|minimum|min) (?:stock|inventory)",
+    "lead_time": r"lead ?time",
+    "closed_periods": r"closed(?: (?:periods?|weeks?|months?|days?))?",
+    "total": r"(?:grand |sub ?|row |column )?(?:totals?|sum|summe|gesamt)(?: (?:demand|result))?"
+    r"|all(?: (?:items|products))?"
+    r"|min|max|minimum|maximum|mean|average|avg|median|std|stdev|std dev",
+}
+_PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
+# Above the table, a cost of the truck or a fixed cost belongs to the whole order.
+_SHIPMENT_COST = re.compile(
+    rf"(?:fixed(?: {_ORDERING})?|truck|shipment|shipping|delivery|transport|freight){_COST}\b.*"
+)
+_TIME_UNITS = {
+    "year": r"years?|yearly|annual|annually|annum|yr|p a|pa",
+    "quarter": r"quarters?|quarterly",
+    "month": r"months?|monthly|mo|mth",
+    "week": r"weeks?|weekly|wks?",
+    "day": r"days?|daily",
+}
+
+ITEM_FIELDS = (
+    "order_cost",
+    "holding_cost",
+    "holding_rate",
+    "unit_cost",
+    "initial_stock",
+    "safety_stock",
+    "lead_time",
+)
+FIELDS = (*ITEM_FIELDS, "joint_cost", "closed_periods")
+HOLDING_FIELDS = frozenset(["holding_cost", "holding_rate"])  # two ways to state one cost
+
+
+def _words(text: str) -> str:
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-zD])", " ", unicodedata.normalize("NFKC", text[:200]))
+    return " ".join(re.findall(r"[^\W_]+", text.casefold()))
+
+
+def _core(text: str) -> str:
+    """Return a heading without its units."""
+    core = _words(re.sub(r"\(.*?\)|\[.*?\]|(?<=[^\d\s]) ?/.*", " ", text[:200])) or _words(text)
+    core = re.sub(r"^(?:annual|yearly|quarterly|monthly|weekly|daily) | (?:per|in) .*", "", core)
+    return re.sub(r"(?<=\w) (?:eur|usd|gbp|chf|pcs|days|weeks|months|periods|p a)$", "", core)
+
+
+@functools.lru_cache(maxsize=4096)
+def role_of(heading: str) -> str | None:
+    """Return the field that a heading names, or "item", "period", "year", "total" or None."""
+    core = _core(heading)
+    role = next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(core)), None)
+    return "holding_rate" if role == "holding_cost" and "%" in heading else role
+
+
+def label_role(label: str) -> str | None:
+    """Return the field that a label outside the table names."""
+    role = "joint_cost" if _SHIPMENT_COST.fullmatch(_core(label)) else role_of(label)
+    return role if role in FIELDS else None
+
+
+def time_unit(heading: str) -> str | None:
+    """Return the unit of time that a heading mentions."""
+    words = _words(heading)
+    return next(
+        (u for u, forms in _TIME_UNITS.items() if re.search(rf"\b(?:{forms})\b", words)), None
+    )
+
+
+def mentions_scale(heading: str) -> bool:
+    """Say whether a heading counts in thousands, in cents or per hundred."""
+    return bool(re.search(r"(?i)000|per 100|/ ?100|\b(?:thousands?|millions?|cents?)\b", heading))
+
+
+def may_be_subtotal(name: str) -> bool:
+    """Say whether a name has "total" as a word, as an item's own name might too."""
+    return bool(re.search(r"\b(?:sub)?totals?\b", name, re.IGNORECASE))

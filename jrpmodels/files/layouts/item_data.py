@@ -1,0 +1,158 @@
+"""What the tables of a file hold, before units are converted and a problem is made."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from jrpmodels.errors import InputError
+from jrpmodels.files.cells.formula_guard import unguarded
+from jrpmodels.files.cells.numbers import is_percentage
+from jrpmodels.files.cells.read_options import ReadOptions, flag, some
+from jrpmodels.files.cells.sheet import Cell, text_of
+from jrpmodels.files.layouts.headings import HOLDING_FIELDS
+from jrpmodels.frozen import Floats
+from jrpmodels.table import counted
+
+UNNAMED = "(unnamed)"
+
+_NO = ("", "0", "no", "n", "false", "open")
+
+
+@dataclass(frozen=True)
+class Column:
+    """One field's values, with NaN for blanks. The heading may name their unit."""
+
+    heading: str
+    values: Floats
+    place: Callable[[int], str] = str
+
+    def is_by_item(self, role: str) -> bool:
+        """Say whether the first axis follows the items."""
+        return self.values.ndim > 0 and role != "joint_cost"
+
+    def is_by_period(self, role: str) -> bool:
+        """Say whether the last axis follows the periods."""
+        return self.values.ndim == (1 if role == "joint_cost" else 2)
+
+    def of_items(self, rows: Sequence[int]) -> "Column":
+        """Return the values of some items, which still know where they came from."""
+        return Column(self.heading, self.values[list(rows)], lambda item: self.place(rows[item]))
+
+
+@dataclass
+class ItemData:
+    """`demand` is items x periods, one per item if `periods` is None, or None in a cost table.
+
+    `items` may repeat. `fields` follow the items, except `joint_cost`, which follows the periods.
+    """
+
+    layout: str
+    items: list[str]
+    periods: list[str] | None = None
+    demand: Floats | None = None
+    time_unit: str | None = None
+    fields: dict[str, Column] = field(default_factory=dict)
+    closed: list[str] = field(default_factory=list)
+    ignored: list[str] = field(default_factory=list)
+    demand_heading: str = ""
+    is_certain: bool = True  # that this is demand, and not a table of something else
+    is_guessed: bool = False  # the layout, since no heading told it
+
+
+def item_names(
+    cells: Sequence[Cell], place: Callable[[int], str], options: ReadOptions
+) -> list[str]:
+    """Return names as typed. Rows without one are kept, under a name that says so."""
+    spelled = {cell: unguarded(text_of(cell)) or UNNAMED for cell in set(cells)}
+    for mark in ("", "NA", "N/A", "#N/A"):
+        if mark not in spelled:
+            continue
+        options.notes.append(
+            f"{counted(cells.count(mark), 'row')} without an item name, the first in "
+            f'{place(cells.index(mark))}, kept as "{spelled[mark]}"'
+        )
+    return [spelled[cell] for cell in cells]
+
+
+def filled_down(cells: list[Cell]) -> list[Cell]:
+    """Repeat labels that a report writes only once, at the top of each group of rows."""
+    named = [cell for cell in cells if cell != ""]
+    if not cells or cells[0] == "" or len(set(named)) < len(named):
+        return cells
+    filled: list[Cell] = []
+    for cell in cells:
+        filled.append(filled[-1] if cell == "" else cell)
+    return filled
+
+
+def folded(name: str) -> str:
+    """Return a name without the differences that a typist hardly sees."""
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+
+
+def note_lookalikes(names: Iterable[str], options: ReadOptions) -> None:
+    """Point out distinct names that may be one item, typed in two ways."""
+    first: dict[str, str] = {}
+    for name in names:
+        earlier = first.setdefault(folded(name), name)
+        if earlier != name:
+            options.notes.append(
+                "names that differ only in case or form stay separate items, "
+                f"such as {some([earlier, name])}"
+            )
+            return
+
+
+def numbered_copies(names: Sequence[str]) -> list[str]:
+    """Make names distinct: the second "bolt" becomes "bolt (2)"."""
+    taken, seen = set(names), Counter[str]()
+    distinct = []
+    for name in names:
+        seen[name] += 1
+        if seen[name] == 1:
+            distinct.append(name)
+            continue
+        while f"{name} ({seen[name]})" in taken:
+            seen[name] += 1
+        distinct.append(f"{name} ({seen[name]})")
+        taken.add(distinct[-1])
+    return distinct
+
+
+def cleaned_demand(
+    demand: Floats, place: Callable[[int, int], str], options: ReadOptions
+) -> Floats:
+    """Apply the rules for blank and negative demand, in place."""
+    blank = np.isnan(demand)
+    if blank.any():
+        first = place(*divmod(int(blank.argmax()), blank.shape[1])).removesuffix(": demand")
+        options.notes.append(
+            f"{counted(int(blank.sum()), 'blank demand cell')} read as 0, the first in {first}"
+        )
+        demand[blank] = 0.0
+    negative = demand < 0
+    if negative.any():
+        cell = divmod(int(negative.argmax()), negative.shape[1])
+        if options.negative != "zero":
+            raise InputError(
+                f"{place(*cell)} must be 0 or more, got {demand[cell]:g}; correct it, or count "
+                f"returns as no demand with {flag('negative', 'zero')}"
+            )
+        options.notes.append(f"{counted(int(negative.sum()), 'negative demand')} read as 0")
+        demand[negative] = 0.0
+    return demand
+
+
+def is_yes(cell: Cell) -> bool:
+    """Read a cell that marks a period as closed."""
+    return text_of(cell).lower() not in _NO
+
+
+def add_field(content: ItemData, role: str, column: Column, cells: list[Cell]) -> None:
+    """Store a field. Percent signs make a holding cost a rate, and are then already divided out."""
+    if role in HOLDING_FIELDS and any(map(is_percentage, cells)):
+        role, column = "holding_rate", replace(column, heading=column.heading.replace("%", ""))
+    content.fields[role] = column

@@ -1,0 +1,148 @@
+"""A table with one row per item: costs, then one demand or a demand for each period."""
+
+from functools import partial
+
+import numpy as np
+
+from jrpmodels.errors import InputError
+from jrpmodels.files.calendar.moments import family
+from jrpmodels.files.cells.formula_guard import unguarded
+from jrpmodels.files.cells.numbers import NumberReader
+from jrpmodels.files.cells.read_options import ReadOptions, check_cells, flag
+from jrpmodels.files.cells.sheet import Cell, text_of
+from jrpmodels.files.layouts import totals
+from jrpmodels.files.layouts.column_meanings import Roles, is_text
+from jrpmodels.files.layouts.headings import ITEM_FIELDS, role_of, time_unit
+from jrpmodels.files.layouts.item_data import (
+    Column,
+    ItemData,
+    add_field,
+    cleaned_demand,
+    is_yes,
+    item_names,
+)
+from jrpmodels.files.layouts.period_columns import header_timeline, period_columns
+from jrpmodels.files.layouts.tables import Table
+
+_BY_PERIOD = ("joint_cost", "order_cost", "holding_cost", "unit_cost", "closed_periods")
+
+
+def read_wide(
+    table: Table,
+    roles: Roles,
+    numbers: NumberReader,
+    options: ReadOptions,
+    costs_only: bool,
+    is_turned: bool = False,
+) -> ItemData:
+    """Read items in rows. A table that `is_turned` had them in columns."""
+    item = roles.get("item", _label_column(table, roles))
+    taken = roles | {"item": -1 if item is None else item}
+    periods = [] if costs_only else period_columns(table, taken, options, is_turned)
+    demand = periods or ([roles["demand"]] if "demand" in roles and not costs_only else [])
+    fields = [role for role in (*ITEM_FIELDS, "joint_cost") if role in roles]
+    columns = [*demand, *(roles[role] for role in fields)]
+    counted: list[Cell] = [str(row + 1) for row in range(len(table.body))]
+    cells = counted if item is None else table.column(item)
+    labels = list(map(text_of, cells))
+    # A row named after a cost holds that cost for each period, and is no item.
+    shared = {
+        role: row
+        for row, label in enumerate(labels if periods else [])
+        if (role := role_of(label)) in _BY_PERIOD and role not in roles and role is not None
+    }
+    rows = [
+        row
+        for row, label in enumerate(labels)
+        if row not in shared.values() and not totals.is_named_total(label, table.body[row], roles)
+    ]
+
+    def place(row: int, index: int) -> str:
+        what = "demand" if index < len(demand) else fields[index - len(demand)]
+        name = "" if is_turned else f' (item "{labels[rows[row]]}")'
+        return f"{table.row_place(rows[row])}{name}, {table.column_place(columns[index])}: {what}"
+
+    values = numbers.read([[table.body[row][c] for c in columns] for row in rows], place)
+    summing = totals.summing_rows([labels[row] for row in rows], values[:, : len(demand)])
+    kept = [index for index in range(len(rows)) if index not in summing]
+    rows, values = [rows[index] for index in kept], values[kept]
+    dropped = sorted(set(range(len(labels))) - {*rows, *shared.values()})
+    totals.note_totals([labels[row] or table.row_place(row) for row in dropped], options)
+    if not rows:
+        raise InputError("the table has a header but no items")
+
+    names = item_names([cells[row] for row in rows], lambda k: table.row_place(rows[k]), options)
+    used = {item, *columns}
+    ignored = [
+        heading or table.column_place(column).removeprefix("column ")
+        for column, heading in enumerate(table.header)
+        if column not in used and role_of(heading) not in (*ITEM_FIELDS, "joint_cost")
+    ]
+    content = ItemData("items in rows", names, ignored=ignored, is_guessed="item" not in roles)
+    for index, role in enumerate(fields, start=len(demand)):
+        column = Column(table.header[roles[role]], values[:, index], partial(place, index=index))
+        add_field(
+            content,
+            role,
+            _one_value(column) if role == "joint_cost" else column,
+            table.column(roles[role]),
+        )
+    if demand:
+        amounts = cleaned_demand(values[:, : len(demand)], place, options)
+        content.demand, content.demand_heading = amounts[:, 0], table.header[demand[0]]
+        content.time_unit = time_unit(content.demand_heading)
+        if dropped:
+            stated = [table.body[dropped[-1]][column] for column in demand]
+            totals.check_grand_total(labels[dropped[-1]], stated, amounts, numbers, options)
+    if periods:
+        line = header_timeline([unguarded(table.header[c]) for c in periods], options)
+        check_cells(len(rows) * len(line.labels))
+        content.demand, content.demand_heading = np.zeros((len(rows), len(line.labels))), ""
+        np.add.at(content.demand.T, line.positions, amounts.T)
+        content.periods, content.time_unit = line.labels, line.unit
+        content.is_certain = line.is_dated or not fields
+        content.is_guessed |= not (line.is_dated or fields)
+        for role, row in shared.items():
+            by_period = dict(
+                zip(line.positions, (table.body[row][c] for c in periods), strict=True)
+            )
+            in_order = [by_period.get(position, "") for position in range(len(line.labels))]
+            _add_by_period(content, role, labels[row], in_order, table.row_place(row), numbers)
+    return content
+
+
+def _add_by_period(
+    content: ItemData, role: str, heading: str, cells: list[Cell], place: str, numbers: NumberReader
+) -> None:
+    if role == "closed_periods":
+        content.closed = [
+            p for p, cell in zip(content.periods or [], cells, strict=True) if is_yes(cell)
+        ]
+        return
+    values = numbers.read([cells], lambda *_: f"{place}: {role}")
+    values = values[0] if role == "joint_cost" else np.repeat(values, len(content.items), axis=0)
+    content.layout += f', {role} by period from "{heading}"'
+    add_field(content, role, Column(heading, values, lambda _: f"{place}: {role}"), cells)
+
+
+def _one_value(column: Column) -> Column:
+    distinct = np.unique(column.values[~np.isnan(column.values)])
+    if len(distinct) != 1:
+        raise InputError(
+            f'column "{column.heading}": all items share one joint cost, got {len(distinct)} '
+            f"different values; give it with {flag('joint_cost')}"
+        )
+    return Column(column.heading, distinct.reshape(()))
+
+
+def _label_column(table: Table, roles: Roles) -> int | None:
+    """Without a heading for them, names are in the first column, unless that holds demand."""
+    free = [
+        c for c in range(len(table.header)) if c not in roles.values() or c == roles.get("period")
+    ]
+    if not free or family(table.header[free[0]]):
+        return None
+    first, texts = free[0], [c for c in free[:4] if is_text(table.column(c))]
+    if not table.header[first] and texts:  # a saved data frame's row numbers come first
+        return texts[0]
+    return first if first == 0 or first in texts else None

@@ -1,0 +1,190 @@
+"""Turns what a file holds into a problem's fields: ranges, units, rates and blanks."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from jrpmodels.errors import InputError
+from jrpmodels.files.calendar.moments import same_period
+from jrpmodels.files.cells.read_options import PERIODS_PER_YEAR, ReadOptions, flag, some
+from jrpmodels.files.layouts.column_meanings import span
+from jrpmodels.files.layouts.headings import mentions_scale, time_unit
+from jrpmodels.files.layouts.item_data import Column, ItemData, numbered_copies
+from jrpmodels.frozen import Floats
+
+_ZERO_IF_BLANK = ("initial_stock", "safety_stock", "lead_time")
+
+
+def keep_items(content: ItemData, wanted: str | None) -> None:
+    """Cut `content` down to a range of items."""
+    if wanted is None or content.demand is None:
+        return
+    kept = span(content.items, "item_range", wanted)
+    rows = slice(kept.start, kept.stop)
+    content.items, content.demand = content.items[rows], content.demand[rows]
+    for role, column in content.fields.items():
+        if column.is_by_item(role):
+            content.fields[role] = column.of_items(kept)
+
+
+def keep_periods(content: ItemData, wanted: str | None) -> None:
+    """Cut `content` down to a range of periods."""
+    if wanted is None or content.demand is None:
+        return
+    if content.periods is None:
+        raise InputError(f"{flag('period_range')} needs demand by period")
+    kept = span(content.periods, "period_range", wanted)
+    columns = slice(kept.start, kept.stop)
+    closed = closed_labels(content.closed, content.periods)
+    content.periods, content.demand = content.periods[columns], content.demand[:, columns]
+    content.closed = [period for period in closed if period in content.periods]
+    for role, column in content.fields.items():
+        if column.is_by_period(role):
+            content.fields[role] = replace(column, values=column.values[..., columns])
+
+
+def closed_labels(given: list[str], periods: list[str]) -> list[str]:
+    """Match closed periods to the problem's, however each is spelled."""
+    names = []
+    for cell in given:
+        if same_period(cell, periods):
+            names.append(cell)
+        else:  # perhaps several periods in one cell
+            names += cell.replace(";", ",").split(",")
+    return [same_period(name.strip(), periods) or name for name in names if name.strip()]
+
+
+def problem_fields(
+    content: ItemData, given: Mapping[str, Any], options: ReadOptions
+) -> dict[str, Any]:
+    """Return the constructor's arguments, as far as the file and `given` supply them."""
+    fields: dict[str, Any] = {"items": _distinct_items(content, options), "demand": content.demand}
+    headings = {role: column.heading for role, column in content.fields.items()}
+    for heading in filter(mentions_scale, [content.demand_heading, *headings.values()]):
+        options.notes.append(
+            f'"{heading}" names a scale, which was not applied; rescale the column'
+        )
+    for role, column in content.fields.items():
+        fields[role] = _checked(role, column, content)
+    if "holding_rate" in fields and "%" in headings["holding_rate"]:
+        rates = fields["holding_rate"]
+        fields["holding_rate"] = _from_percent(rates, headings["holding_rate"], options)
+
+    if "holding_rate" in given:
+        fields.pop("holding_cost", None)
+    fields |= given
+    headings = {role: heading for role, heading in headings.items() if role not in given}
+    _settle_holding_cost(fields, headings, content, options)
+    if content.periods is None:
+        _drop_what_needs_periods(fields, headings, content)
+        return fields
+    _settle_lead_time(fields, headings, content, options)
+    closed = given.get("closed_periods", content.closed)
+    if isinstance(closed, list | tuple) and all(isinstance(name, str) for name in closed):
+        closed = closed_labels(list(closed), content.periods)
+    return {"periods": content.periods} | fields | {"closed_periods": closed}
+
+
+def _distinct_items(content: ItemData, options: ReadOptions) -> list[str]:
+    names = numbered_copies(content.items)
+    renamed = [new for old, new in zip(content.items, names, strict=True) if old != new]
+    if renamed:
+        options.notes.append(f"repeated item names stay separate items, renamed {some(renamed)}")
+    return names
+
+
+def _drop_what_needs_periods(
+    fields: dict[str, Any], headings: Mapping[str, str], content: ItemData
+) -> None:
+    """With constant demand a price only serves a holding rate, and stocks play no part."""
+    fields.pop("unit_cost", None)
+    for role in _ZERO_IF_BLANK:
+        if role in headings:
+            del fields[role]
+            content.ignored.append(headings[role])
+
+
+def _settle_lead_time(
+    fields: dict[str, Any], headings: Mapping[str, str], content: ItemData, options: ReadOptions
+) -> None:
+    unit = time_unit(headings.get("lead_time", ""))
+    if unit is None:
+        return
+    periods = fields["lead_time"] * _periods_per(unit, "the lead time", content, options)
+    fields["lead_time"] = np.ceil(periods - 0.02)  # 7 days are 0.997 of a 52nd of a year
+    if unit != (options.period_length or content.time_unit):
+        options.notes.append(f"lead times in {unit}s were rounded up to whole periods")
+
+
+def _checked(role: str, column: Column, content: ItemData) -> Floats:
+    """Return a column's values, or name the first that is blank or negative."""
+    values = column.values
+    if role in _ZERO_IF_BLANK:
+        values = np.nan_to_num(values, posinf=np.inf)
+    is_unusable = np.atleast_1d(np.isnan(values) | (values < 0))
+    if not is_unusable.any():
+        return values
+    position = np.argwhere(is_unusable)[0]
+    value = np.atleast_1d(values)[tuple(position)]
+    place = role if role == "joint_cost" and values.ndim else column.place(position[0])
+    period = ""
+    if column.is_by_period(role) and content.periods:
+        period = f' in period "{content.periods[position[-1]]}"'
+    if np.isnan(value):
+        raise InputError(f"{place} is blank{period}; fill it in, or give {flag(role)} for all")
+    raise InputError(f"{place} must be 0 or more{period}, got {value:g}")
+
+
+def _from_percent(rates: Floats, heading: str, options: ReadOptions) -> Floats:
+    """A cell formatted as 20% holds 0.2, while a typed one under "(%)" holds 20."""
+    if rates.max() >= 1:
+        return rates / 100
+    options.notes.append(
+        f'"{heading}" is below 1, so {rates.max():g} was read as {rates.max():.1%}'
+    )
+    return rates
+
+
+def _settle_holding_cost(
+    fields: dict[str, Any], headings: Mapping[str, str], content: ItemData, options: ReadOptions
+) -> None:
+    rate = fields.pop("holding_rate", None)
+    role = "holding_cost" if "holding_cost" in fields or rate is None else "holding_rate"
+    if role == "holding_rate":
+        if "unit_cost" not in fields:
+            raise InputError(
+                f"a holding rate needs a price; add a column, or give {flag('unit_cost')}"
+            )
+        fields["holding_cost"] = (np.transpose(rate) * np.transpose(fields["unit_cost"])).T
+    unit = options.holding_per or time_unit(headings.get(role, ""))
+    own_unit = options.period_length or content.time_unit
+    if "holding_cost" not in fields or unit == "period":
+        return
+    if unit is None:
+        if role == "holding_rate" and content.periods is not None:
+            options.notes.append(
+                f"the holding rate was read as per period; if it is yearly, "
+                f"give {flag('holding_per', 'year')}"
+            )
+    elif content.periods is None and own_unit is None:
+        options.notes.append(
+            f"demand was read as per {unit}, like the holding cost; "
+            f"otherwise give {flag('period_length')}"
+        )
+    elif unit != own_unit:
+        periods = _periods_per(unit, "the holding cost", content, options)
+        fields["holding_cost"] = np.asarray(fields["holding_cost"], dtype=float) / periods
+        options.notes.append(f"the holding cost per {unit} was converted to one per {own_unit}")
+
+
+def _periods_per(unit: str, what: str, content: ItemData, options: ReadOptions) -> float:
+    own_unit = options.period_length or content.time_unit
+    if own_unit is None:
+        raise InputError(
+            f"{what} is stated by the {unit}, but the length of a period is unknown; "
+            f"give it, as in {flag('period_length', 'week')}"
+        )
+    exact = {("week", "day"): 7.0, ("day", "week"): 1 / 7}
+    return exact.get((unit, own_unit), PERIODS_PER_YEAR[own_unit] / PERIODS_PER_YEAR[unit])

@@ -1,0 +1,123 @@
+"""Reads a file's sheets, and chooses the one that holds the demand."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+from jrpmodels import checks
+from jrpmodels.errors import InputError, TooLargeError
+from jrpmodels.files.cells.numbers import NumberReader, looks_numeric
+from jrpmodels.files.cells.read_options import ReadOptions, flag, some
+from jrpmodels.files.cells.sheet import Sheet, text_of
+from jrpmodels.files.layouts.guessing import read_table
+from jrpmodels.files.layouts.headings import ITEM_FIELDS, role_of
+from jrpmodels.files.layouts.item_data import Column, ItemData, add_field
+from jrpmodels.files.layouts.tables import Labelled, Table, find_table
+
+
+@dataclass(frozen=True)
+class ReadSheet:
+    """One sheet, read. `options` holds the notes that reading it gave."""
+
+    name: str
+    content: ItemData
+    options: ReadOptions
+
+
+def read_sheet(
+    sheet: Sheet, options: ReadOptions, given: Collection[str], costs_only: bool
+) -> ReadSheet:
+    """Read a sheet's table and labelled cells, except the fields that are `given` elsewhere."""
+    if costs_only:
+        options = replace(
+            options, layout=None, period_column=None, demand_column=None, item_column=None
+        )
+    options = replace(options)  # with notes of its own, in case the sheet is not used
+    table, numbers = find_table(sheet, options), NumberReader(sheet.delimiter, options)
+    content = ItemData("", [])
+    if table.body and (not costs_only or _has_item_fields(table, options)):
+        content = read_table(table, numbers, options, given, costs_only)
+    for role, entry in table.labelled.items():
+        if role == "closed_periods":
+            content.closed += map(text_of, entry.cells)
+        elif role not in given and role not in content.fields and entry.cells:
+            add_field(content, role, _labelled_column(role, entry, numbers), entry.cells)
+    return ReadSheet(sheet.name, content, options)
+
+
+def _labelled_column(role: str, entry: Labelled, numbers: NumberReader) -> Column:
+    # Words after the numbers are units; a first cell that is no number is an error.
+    cells = [entry.cells[0], *filter(looks_numeric, entry.cells[1:])]
+    place = f"{entry.place}: {role}"
+    values = numbers.read([cells], lambda *_: place)[0]
+    if len(values) > 1 and role != "joint_cost":
+        raise InputError(f"{place} must be one number above the table, got {len(values)}")
+    heading = " ".join([entry.label, *(text_of(c) for c in entry.cells[1:] if c not in cells)])
+    return Column(heading, values if len(values) > 1 else values.reshape(()), lambda _: place)
+
+
+def _has_item_fields(table: Table, options: ReadOptions) -> bool:
+    names = [*table.header, *map(text_of, table.column(0)[:30])]
+    return any(
+        role_of(name) in ITEM_FIELDS or name in (options.columns or {}).values() for name in names
+    )
+
+
+def sheet_named(sheets: list[Sheet], option: str, name: str) -> Sheet:
+    """Return the sheet that an option names."""
+    by_name = {sheet.name.casefold(): sheet for sheet in sheets}
+    if name.casefold() not in by_name:
+        checks.one_of(flag(option), name, [sheet.name for sheet in sheets])
+    return by_name[name.casefold()]
+
+
+def demand_sheet(
+    sheets: list[Sheet], options: ReadOptions, given: Collection[str]
+) -> tuple[ReadSheet, list[Sheet]]:
+    """Return the sheet with the demand, and the sheets that may hold costs for it."""
+    if len(sheets) == 1 and options.sheet is None:
+        return _read_demand(sheets[0], options, given), []
+    chosen = None if options.sheet is None else sheet_named(sheets, "sheet", options.sheet)
+    readable: dict[str, ReadSheet] = {}
+    errors: dict[str, InputError] = {}
+    for sheet in sheets:
+        try:
+            readable[sheet.name] = _read_demand(sheet, options, given)
+        except TooLargeError:
+            raise
+        except InputError as error:
+            errors[sheet.name] = error
+
+    by_period = [name for name, read in readable.items() if read.content.periods]
+    sure = [name for name, read in readable.items() if read.content.is_certain]
+    # Beside demand by period, a column of yearly demand does not stop a sheet from holding costs.
+    if chosen is None or chosen.name in by_period:
+        sure = [name for name in sure if name in by_period] or sure
+    if chosen is None:
+        # A faulty sheet called "Demand" must not make way for a sound one with other data.
+        called_demand = [sheet.name for sheet in sheets if role_of(sheet.name) == "demand"]
+        unsure = [] if errors else list(readable)
+        chosen = _only_candidate(called_demand or sure or unsure, sheets, errors)
+    if chosen.name in errors:
+        raise errors[chosen.name]
+    others = [sheet for sheet in sheets if sheet is not chosen and sheet.name not in sure]
+    return readable[chosen.name], others
+
+
+def _only_candidate(names: list[str], sheets: list[Sheet], errors: dict[str, InputError]) -> Sheet:
+    if len(names) == 1:
+        return sheet_named(sheets, "sheet", names[0])
+    rivals = some(names or [sheet.name for sheet in sheets])
+    message = f"cannot tell which of {rivals} holds the demand, so name it with {flag('sheet')}"
+    if not names:
+        message += "".join(f'; in "{name}", {error}' for name, error in list(errors.items())[:3])
+    raise InputError(message)
+
+
+def _read_demand(sheet: Sheet, options: ReadOptions, given: Collection[str]) -> ReadSheet:
+    read = read_sheet(sheet, options, given, costs_only=False)
+    if read.content.demand is None:
+        raise InputError(
+            "found no demand: expected a header with a column for each period, a column named "
+            f"demand, or one row per item and period; name the columns with {flag('demand_column')}"
+        )
+    return read

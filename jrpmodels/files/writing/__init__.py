@@ -1,0 +1,9 @@
+"""Writes problems and results.
+
+Start with `saving`, which is `write`. `plan_tables` lays a result out as tables, for CSV or a
+`workbook`, and `result_json` gives its JSON. Every file goes through `atomic`.
+"""
+
+from jrpmodels.files.writing.saving import write
+
+__all__ = ["write"]  # pickles from earlier releases look for it here

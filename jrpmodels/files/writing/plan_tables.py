@@ -1,0 +1,82 @@
+"""A result as tables that a planner can order from, edit and have checked."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from jrpmodels import checks
+from jrpmodels.dynamic.plan import Plan
+from jrpmodels.files.cells.formula_guard import csv_text
+from jrpmodels.files.json_format import FORMAT_VERSION
+from jrpmodels.files.plan_format import STOCK_CORNER, digest
+from jrpmodels.files.writing.result_json import result_record, to_json
+from jrpmodels.frozen import Floats
+from jrpmodels.results import own_objective
+from jrpmodels.solving import PlanOrPolicyResult
+from jrpmodels.stationary.policy import Policy
+
+TABLES = {"dynamic": ("orders", "plan", "stock", "costs"), "stationary": ("policy", "costs")}
+
+Rows = list[list[str | float | None]]
+
+_COST_KINDS = ("joint_cost", "order_cost", "holding_cost", "purchase_cost")
+
+
+def plan_tables(result: PlanOrPolicyResult) -> dict[str, Rows]:
+    """Return each table by name, with its header as the first row."""
+    solution = result.solution
+    if isinstance(solution, Policy):
+        return {"policy": _policy_table(solution), "costs": _costs_table(result)}
+    items, periods = solution.problem.items, solution.problem.periods
+    return {
+        "orders": _orders_table(solution),
+        "plan": _by_item(["item", *periods], items, solution.quantities),
+        "stock": _by_item([STOCK_CORNER, *periods], items, solution.stock),
+        "costs": [*_costs_table(result), ["plan_digest", digest(solution.quantities)]],
+    }
+
+
+def _orders_table(plan: Plan) -> Rows:
+    items, periods = plan.problem.items, plan.problem.periods
+    rows: Rows = [["period", "item", "quantity"]]
+    for period, item in np.argwhere(plan.quantities.T).tolist():
+        rows.append([periods[period], items[item], float(plan.quantities[item, period])])
+    return rows
+
+
+def _policy_table(policy: Policy) -> Rows:
+    header = ["item", "multiplier", "cycle", "quantity"]
+    cells = np.column_stack([policy.multipliers, policy.item_cycles, policy.quantities])
+    return [["basic_cycle", policy.cycle], *_by_item(header, policy.problem.items, cells)]
+
+
+def _costs_table(result: PlanOrPolicyResult) -> Rows:
+    solution = result.solution
+    rows: Rows = [["figure", "value"], ["method", result.method], ["status", result.status.value]]
+    rows += [[kind, getattr(solution, kind)] for kind in _COST_KINDS if hasattr(solution, kind)]
+    rows += [["cost", result.cost], ["lower_bound", result.lower_bound], ["gap", result.gap]]
+    if own_objective(result) is not None:
+        rows.append(["objective", own_objective(result)])
+    rows.append(["format_version", FORMAT_VERSION])
+    return rows
+
+
+def _by_item(header: Iterable[str], items: Iterable[str], cells: Floats) -> Rows:
+    rows = ([item, *row] for item, row in zip(items, cells.tolist(), strict=True))
+    return [list(header), *rows]
+
+
+def plan_csv(result: PlanOrPolicyResult, table: str | None) -> str:
+    """Return one table; by default the order list, or the policy."""
+    tables = plan_tables(result)
+    return csv_text(tables[checks.one_of("table", table or next(iter(tables)), tables)])
+
+
+def plan_json(result: PlanOrPolicyResult) -> str:
+    """Return what `solve --json` prints, with the order list and what marks a stored file."""
+    record = {"kind": "result", "format_version": FORMAT_VERSION} | result_record(result)
+    if isinstance(result.solution, Plan):
+        header, *orders = _orders_table(result.solution)
+        record["orders"] = [dict(zip(header, order, strict=True)) for order in orders]
+        record["plan_digest"] = digest(result.solution.quantities)
+    return to_json(record) + "\n"

@@ -1,0 +1,95 @@
+"""`write`: a problem as JSON or plain CSV, or a result as CSV, JSON or a workbook."""
+
+import io
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+
+from jrpmodels import checks
+from jrpmodels.errors import InputError
+from jrpmodels.files.cells.formula_guard import csv_text
+from jrpmodels.files.json_format import REQUIRED_FIELDS, problem_record
+from jrpmodels.files.layouts.headings import ITEM_FIELDS
+from jrpmodels.files.reading import understand
+from jrpmodels.files.writing.atomic import replacing
+from jrpmodels.files.writing.plan_tables import Rows, plan_csv, plan_json, plan_tables
+from jrpmodels.files.writing.workbook import write_workbook
+from jrpmodels.results import Result
+from jrpmodels.solving import PlanOrPolicyResult, Problem
+
+PROBLEM_SUFFIXES = (".csv", ".json")
+PLAN_SUFFIXES = (".csv", ".json", ".xlsx")
+
+
+def write(
+    what: Problem | PlanOrPolicyResult, path: str | os.PathLike[str], table: str | None = None
+) -> None:
+    """Write a problem (.csv, .json) or a result (.csv, .json, .xlsx), wholly or not at all.
+
+    A result's CSV file holds one `table`: "orders" (the default), "plan", "stock" or "costs".
+    """
+    target = Path(path)
+    is_result = isinstance(what, Result)
+    suffix = checked_suffix(target, PLAN_SUFFIXES if is_result else PROBLEM_SUFFIXES)
+    if table is not None and not (is_result and suffix == ".csv"):
+        raise InputError(
+            "table chooses what a result's CSV file holds; other files hold everything"
+        )
+    with replacing(target) as scratch:
+        if not isinstance(what, Result):
+            _write_text(scratch, _problem_json(what) if suffix == ".json" else problem_csv(what))
+        elif suffix == ".xlsx":
+            write_workbook(plan_tables(what), scratch)
+        elif suffix == ".json":
+            _write_text(scratch, plan_json(what))
+        else:
+            _write_text(scratch, plan_csv(what, table))
+
+
+def _write_text(path: Path, text: str) -> None:
+    # Excel takes a CSV file for UTF-8 only if it begins with a byte-order mark.
+    path.write_text(text, encoding="utf-8" if text.isascii() else "utf-8-sig", newline="")
+
+
+def checked_suffix(target: Path, suffixes: tuple[str, ...]) -> str:
+    """Return the file type, or refuse one that cannot be written."""
+    return checks.one_of(f"{target}: the file type", target.suffix.lower(), suffixes)
+
+
+def _problem_json(problem: Problem) -> str:
+    lines = (f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in problem_record(problem).items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def problem_csv(problem: Problem) -> str:
+    """Return the plain CSV form, if it reads back as the same problem."""
+    text = csv_text(_problem_rows(problem))
+    try:
+        is_faithful = understand(io.StringIO(text), None, {}).problem == problem
+    except InputError:
+        is_faithful = False
+    if not is_faithful:
+        raise InputError(
+            "plain CSV cannot hold this problem (an item's costs vary by period, or a name would "
+            "be read differently); write it as .json"
+        )
+    return text
+
+
+def _problem_rows(problem: Problem) -> Rows:
+    """Lay a problem out with one value of each field per item, that of the first period."""
+    record = problem_record(problem)
+    fields = [name for name in ITEM_FIELDS if name in record]
+    fields = [name for name in fields if name in REQUIRED_FIELDS or np.any(record[name])]
+    count = len(problem.items)
+    costs = [np.reshape(getattr(problem, name), (count, -1))[:, 0] for name in fields]
+    cells = np.column_stack([*costs, problem.demand]).tolist()
+
+    rows: Rows = [["joint_cost", *np.atleast_1d(record["joint_cost"]).tolist()]]
+    if record.get("closed_periods"):
+        rows.append(["closed_periods", *record["closed_periods"]])
+    rows.append(["item", *fields, *record.get("periods", ["demand"])])
+    rows += [[name, *row] for name, row in zip(problem.items, cells, strict=True)]
+    return rows

@@ -1,0 +1,34 @@
+"""The one table of methods and bounds, read by `solve`, `compare`, the commands and the tests.
+
+Start with `dynamic` or `stationary`, which each list one kind of problem's rows. `entry` says what
+a row holds. This is also where a native algorithm and a solver are joined.
+"""
+
+from jrpmodels.methods import dynamic, stationary
+from jrpmodels.methods.entry import Kind, Method, Role
+from jrpmodels.results import Bound, Outcome
+
+_SOLVING: tuple[Method[Outcome[object]], ...] = (*dynamic.METHODS, *stationary.METHODS)
+_BOUNDING: tuple[Method[Bound], ...] = (*dynamic.BOUNDS, *stationary.BOUNDS)
+
+METHODS: tuple[Method[object], ...] = (
+    *dynamic.METHODS,
+    *dynamic.BOUNDS,
+    *stationary.METHODS,
+    *stationary.BOUNDS,
+)
+
+
+def methods_for(kind: Kind, *roles: Role) -> dict[str, Method[object]]:
+    """Return the rows for one kind of problem that have any of these roles, by name."""
+    return {row.name: row for row in METHODS if row.kind == kind and row.role in roles}
+
+
+def solving_methods(kind: Kind) -> dict[str, Method[Outcome[object]]]:
+    """Return the exact methods and the heuristics for one kind of problem, by name."""
+    return {row.name: row for row in _SOLVING if row.kind == kind}
+
+
+def bounding_methods(kind: Kind) -> dict[str, Method[Bound]]:
+    """Return the bounds for one kind of problem, by name."""
+    return {row.name: row for row in _BOUNDING if row.kind == kind}

@@ -1,0 +1,207 @@
+"""The methods and bounds for demand that varies by period."""
+
+from collections.abc import Callable
+from functools import partial
+
+from jrpmodels.control import Control
+from jrpmodels.dynamic.bounds.allocation import Certificate, allocation_bound
+from jrpmodels.dynamic.bounds.dual import dual_bound
+from jrpmodels.dynamic.heuristics import baselines
+from jrpmodels.dynamic.heuristics.cost_covering import cost_covering
+from jrpmodels.dynamic.heuristics.kao import kao
+from jrpmodels.dynamic.net import net_of
+from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.dynamic.search.exact import beam, exact, quick_plan
+from jrpmodels.methods.entry import Method
+from jrpmodels.results import Bound, Outcome, PlanOutcome, Status
+
+_JONEJA = "Joneja (1988)"
+
+
+def _on_net(algorithm: Callable[..., PlanOutcome]) -> Callable[..., PlanOutcome]:
+    """Fit an `algorithm(net, control, **options)` to the table."""
+
+    def run(problem: DynamicProblem, control: Control, **options: object) -> PlanOutcome:
+        return algorithm(net_of(problem), control, **options)
+
+    return run
+
+
+def _lot_for_lot(problem: DynamicProblem, control: Control) -> PlanOutcome:
+    return baselines.lot_for_lot(net_of(problem))
+
+
+def _mip(
+    problem: DynamicProblem, control: Control, gap: float = 0.0, solver: str | None = None
+) -> PlanOutcome:
+    """The native search supplies a start, and the solver the proof."""
+    from jrpmodels.mip.plain import mip_optimum
+
+    net = net_of(problem)
+    start = quick_plan(net, control)
+    if start.stopped in (Status.INTERRUPTED, Status.TIME_LIMIT):
+        return Outcome(start.decision, start.lower_bound, start.stopped)
+    return mip_optimum(net, control, start.decision, gap, solver)
+
+
+def _lp(problem: DynamicProblem, control: Control, solver: str | None = None) -> Bound:
+    from jrpmodels.mip.plain import lp_bound
+
+    return _as_bound("lp", lp_bound(net_of(problem), control, solver), control)
+
+
+def _dual(problem: DynamicProblem, control: Control) -> Bound:
+    certificate, _ = dual_bound(net_of(problem), control, lambda: control.report("dual"))
+    return _as_bound("dual", certificate, control)
+
+
+def _allocation(problem: DynamicProblem, control: Control) -> Bound:
+    return _as_bound("allocation", allocation_bound(net_of(problem), control), control)
+
+
+def _as_bound(name: str, certificate: Certificate, control: Control) -> Bound:
+    return Bound(
+        method=name,
+        value=certificate.value,
+        runtime=control.elapsed,
+        complete=certificate.is_complete,
+        split=certificate.shares.T,
+    )
+
+
+METHODS: tuple[Method[PlanOutcome], ...] = (
+    Method(
+        name="exact",
+        kind="dynamic",
+        role="exact",
+        summary="Search over joint order periods, with dual bounds",
+        source="this library",
+        guarantee="optimal",
+        run=_on_net(exact),
+        options=("gap",),
+    ),
+    Method(
+        name="mip",
+        kind="dynamic",
+        role="exact",
+        summary="The integer program, built in Pyomo and solved by HiGHS",
+        source=f"{_JONEJA}, section 6",
+        guarantee="optimal",
+        run=_mip,
+        options=("gap", "solver"),
+        needs_solver=True,
+    ),
+    Method(
+        name="cost-covering",
+        kind="dynamic",
+        role="heuristic",
+        summary="Order when holding costs cover the order and joint costs; pull items back",
+        source=f"{_JONEJA}, section 3",
+        guarantee="3 x the optimum, for costs that do not vary by period",
+        run=_on_net(cost_covering),
+    ),
+    Method(
+        name="cost-covering-1",
+        kind="dynamic",
+        role="heuristic",
+        summary="Cost covering with Silver and Meal's rule",
+        source=f"{_JONEJA}, section 5.1",
+        guarantee="none",
+        run=_on_net(partial(cost_covering, variant=1)),
+    ),
+    Method(
+        name="cost-covering-2",
+        kind="dynamic",
+        role="heuristic",
+        summary="Cost covering, counted from the last joint order",
+        source=f"{_JONEJA}, section 5.2",
+        guarantee="3 x the optimum, for costs that do not vary by period",
+        run=_on_net(partial(cost_covering, variant=2)),
+    ),
+    Method(
+        name="cost-covering-3",
+        kind="dynamic",
+        role="heuristic",
+        summary="Variant 2, which may also push an order on",
+        source=f"{_JONEJA}, section 5.3",
+        guarantee="4 x the optimum, for costs that do not vary by period",
+        run=_on_net(partial(cost_covering, variant=3)),
+    ),
+    Method(
+        name="kao",
+        kind="dynamic",
+        role="heuristic",
+        summary="Replan one item at a time until none improves",
+        source=f"Kao (1979), after {_JONEJA}, section 2",
+        guarantee="none",
+        run=_on_net(kao),
+    ),
+    Method(
+        name="beam",
+        kind="dynamic",
+        role="heuristic",
+        summary="The exact search, keeping only the best few states",
+        source="this library",
+        guarantee="reports its gap to the dual bound",
+        run=_on_net(beam),
+    ),
+    Method(
+        name="common-schedule",
+        kind="dynamic",
+        role="heuristic",
+        summary="The best plan in which all items share every order",
+        source="baseline",
+        guarantee="none",
+        run=_on_net(baselines.common_schedule),
+    ),
+    Method(
+        name="independent",
+        kind="dynamic",
+        role="heuristic",
+        summary="Each item alone, carrying the whole joint cost",
+        source="Wagner and Whitin (1958)",
+        guarantee="none",
+        run=_on_net(baselines.independent),
+    ),
+    Method(
+        name="lot-for-lot",
+        kind="dynamic",
+        role="heuristic",
+        summary="Order each demand as late as possible",
+        source="baseline",
+        guarantee="none",
+        run=_lot_for_lot,
+    ),
+)
+
+BOUNDS: tuple[Method[Bound], ...] = (
+    Method(
+        name="lp",
+        kind="dynamic",
+        role="bound",
+        summary="The LP relaxation of the integer program",
+        source=f"{_JONEJA}, section 6",
+        guarantee="the best split of the joint cost",
+        run=_lp,
+        options=("solver",),
+        needs_solver=True,
+    ),
+    Method(
+        name="dual",
+        kind="dynamic",
+        role="bound",
+        summary="The joint cost split by coordinate ascent, with no solver",
+        source="this library",
+        guarantee="at most lp, and close to it",
+        run=_dual,
+    ),
+    Method(
+        name="allocation",
+        kind="dynamic",
+        role="bound",
+        summary="The joint cost split as cost covering pays it",
+        source=f"{_JONEJA}, Lemma 2",
+        guarantee="at most lp",
+        run=_allocation,
+    ),
+)

@@ -1,0 +1,113 @@
+"""The smallest Pyomo model of the plain problem, behind the methods `mip` and `lp`.
+
+It is the shortest-path form without the arcs that no optimal plan uses, and without the items'
+order variables: once the joint orders are whole, each item's flow has a whole optimum. It shares
+no code with the native search, so that the two can check each other.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import islice
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from jrpmodels.control import Control
+from jrpmodels.dynamic.net import NetProblem
+from jrpmodels.errors import TooLargeError
+from jrpmodels.mip.models import MAX_VARIABLES
+
+if TYPE_CHECKING:
+    from pyomo.environ import ConcreteModel
+
+Lot = tuple[int, int, int, int, float]
+"""Period of the order, first and last period with demand in it, next such period, and cost."""
+
+
+def useful_lots(net: NetProblem, item: int, control: Control) -> Iterator[Lot]:
+    """Yield an item's lots, except where one more order inside saves more than it costs."""
+    demand, holding = net.demand[:, item].tolist(), net.holding_cost[:, item].tolist()
+    premium, order_cost = net.premium[:, item].tolist(), net.order_cost[:, item].tolist()
+    full_cost = (net.order_cost[:, item] + net.joint_cost).tolist()
+    next_demand = [net.periods] * (net.periods + 1)
+    for period in reversed(range(net.periods)):
+        next_demand[period] = period if demand[period] else next_demand[period + 1]
+    for start in np.flatnonzero(net.is_open).tolist():
+        control.check_time()
+        if next_demand[start] == net.periods:
+            break
+        cost, per_unit, room = order_cost[start], premium[start], math.inf
+        for period in range(start, net.periods):
+            if (saving := per_unit - premium[period]) > 0:
+                room = min(room, full_cost[period] / saving)
+            if demand[period]:
+                room -= demand[period] * (1 - 1e-12)
+                if room < 0:
+                    break
+                cost += per_unit * demand[period]
+                yield start, next_demand[start], period, next_demand[period + 1], cost
+                if next_demand[period + 1] == net.periods:
+                    break
+            per_unit += holding[period]
+
+
+def fits(net: NetProblem, variables: int) -> bool:
+    """Say whether the model has at most this many variables, without building it."""
+    if np.count_nonzero(net.demand) > variables:
+        return False
+    lots = (lot for item in range(net.items) for lot in useful_lots(net, item, Control()))
+    return next(islice(lots, variables, None), None) is None
+
+
+def compact_model(net: NetProblem, relax: bool, control: Control) -> "ConcreteModel":
+    """Build the model. Its objective leaves out `net.constant`."""
+    import pyomo.environ as pyo
+    from pyomo.common.gc_manager import PauseGC
+    from pyomo.core.expr import LinearExpression
+
+    with PauseGC():
+        lots = _all_lots(net, control)
+        m = pyo.ConcreteModel()
+        m.OPEN = pyo.Set(initialize=np.flatnonzero(net.is_open).tolist())
+        # Relaxed, z needs no upper bound; one would take a part of the duals that form the split.
+        m.joint_order = pyo.Var(m.OPEN, within=pyo.NonNegativeReals if relax else pyo.Binary)
+        cost = [float(net.joint_cost[s]) * m.joint_order[s] for s in m.OPEN]
+
+        # Everything is added entry by entry, so that the clock can be read in between.
+        m.flow = pyo.Var(pyo.Any, dense=False, within=pyo.NonNegativeReals)
+        ordered_in, leaving, entering = defaultdict(list), defaultdict(list), defaultdict(list)
+        for i, (start, first, last, following, lot_cost) in lots:
+            control.check_time()
+            flow = m.flow[i, start, last]
+            ordered_in[i, start].append(flow)
+            leaving[i, first].append(flow)
+            entering[i, following].append(flow)
+            cost.append(lot_cost * flow)
+        m.total_cost = pyo.Objective(expr=LinearExpression(cost))
+
+        m.flow_is_conserved = pyo.Constraint(pyo.Any)
+        first_demand = (net.demand > 0).argmax(axis=0).tolist()
+        # A closed period has no lots leaving it, and still must not swallow flow.
+        for i, t in leaving | entering:
+            control.check_time()
+            if t < net.periods:
+                source = int(t == first_demand[i])
+                m.flow_is_conserved[i, t] = sum(leaving[i, t]) == sum(entering[i, t]) + source
+
+        m.flow_needs_joint_order = pyo.Constraint(pyo.Any)
+        for (i, s), flows in ordered_in.items():
+            control.check_time()
+            m.flow_needs_joint_order[i, s] = sum(flows) - m.joint_order[s] <= 0
+    return m
+
+
+def _all_lots(net: NetProblem, control: Control) -> list[tuple[int, Lot]]:
+    every_lot = ((i, lot) for i in range(net.items) for lot in useful_lots(net, i, control))
+    lots = list(islice(every_lot, MAX_VARIABLES + 1))
+    if len(lots) > MAX_VARIABLES:
+        raise TooLargeError(
+            f"the model of {net.items:,} items x {net.periods:,} periods has more than "
+            f'{MAX_VARIABLES:,} variables; use the method "exact" or the bound "dual"'
+        )
+    return lots

@@ -1,0 +1,141 @@
+"""`study`: many methods on many problems, as tidy rows."""
+
+import functools
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+
+from jrpmodels import checks
+from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, ProgressCallback
+from jrpmodels.errors import InputError
+from jrpmodels.files.cells.formula_guard import guarded
+from jrpmodels.methods import methods_for
+from jrpmodels.results import Status, relative_gap
+from jrpmodels.solving import Heuristic, PlanOrPolicyResult, Problem, lower_bound, solve
+from jrpmodels.table import printable
+from jrpmodels.validation.comparison import Failure, attempt, check_consistency, named_methods
+from jrpmodels.validation.generators import Case
+from jrpmodels.validation.isolation import isolated
+from jrpmodels.validation.processes import this_process
+from jrpmodels.validation.studies.cases import Problems, common_kind, gather_cases
+from jrpmodels.validation.studies.findings import Study
+from jrpmodels.validation.studies.study_file import RESULT_COLUMNS, StudyFile, study_key
+from jrpmodels.validation.studies.summary import Row
+from jrpmodels.validation.studies.workers import Workers, as_finished
+
+
+def study(
+    problems: Problems,
+    methods: Iterable[str | Heuristic] | None = None,
+    *,
+    against: str = "optimum",
+    output: str | os.PathLike[str] | None = None,
+    jobs: int = 1,
+    executor: Workers | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    progress: ProgressCallback | None = None,
+) -> Study:
+    """Run methods (by default all heuristics) on problems of one kind.
+
+    Args:
+        problems: A folder, a mapping from names to problems, or a list of problems, files or the
+            cases of `generators.grid`.
+        against: "optimum", or the name of a lower bound. Where `exact` proves no optimum in time,
+            the gap is measured against its bound, and the row says so.
+        output: A CSV file that gets the rows as they finish. The same call resumes from it.
+        jobs: The number of local processes.
+        executor: Any concurrent.futures executor, or a Dask client, in place of `jobs`.
+        time_limit: Seconds for each run. In a worker process, a function of your own that outlasts
+            a limit which you set becomes a failed row.
+
+    >>> from jrpmodels.validation import generators
+    >>> found = study(generators.grid(generators.joneja, 2), ["cost-covering", "kao"])
+    >>> len(found.rows), found.rows[0]["against"]
+    (4, 'optimum')
+    """
+    control = Control(time_limit=time_limit, progress=progress)
+    cases = gather_cases(problems, leave_out=output)
+    kind = common_kind(cases)
+    chosen = named_methods(kind, methods_for(kind, "heuristic") if methods is None else methods)
+    checks.one_of("against", against, ["optimum", *methods_for(kind, "bound")])
+    _check_workers(jobs, executor)
+    factors = _factor_names(cases)
+
+    def rows_of(case: Case, results: Sequence[Row]) -> list[Row]:
+        labels = {"problem": case.name} | {name: case.factors.get(name) for name in factors}
+        return [
+            labels | result | {"method": name} for name, result in zip(chosen, results, strict=True)
+        ]
+
+    file = None
+    done: dict[str, list[Row]] = {}
+    if output is not None:
+        key = study_key(cases, chosen, f"{against} {time_limit and float(time_limit)}")
+        file = StudyFile(Path(output), ["problem", *factors, *RESULT_COLUMNS], key, len(chosen))
+        for case in cases:
+            if guarded(case.name) in file.finished:
+                done[case.name] = rows_of(case, file.finished[guarded(case.name)])
+    run = functools.partial(_run_problem, this_process(), chosen, against, time_limit)
+    tasks = [(case, case.problem) for case in cases if case.name not in done]
+    control.report(f"{len(done)} of {len(cases)} problems")
+    with closing(as_finished(run, tasks, jobs, executor)) as finished:
+        for case, results in finished:
+            done[case.name] = rows_of(case, results)
+            if file is not None:
+                file.append(done[case.name])
+            control.report(f"{len(done)} of {len(cases)} problems")
+    return Study(tuple(row for case in cases for row in done[case.name]), factors)
+
+
+def _check_workers(jobs: int, executor: Workers | None) -> None:
+    if checks.whole("jobs", jobs) > 1 and executor is not None:
+        raise InputError("give either jobs or executor, not both")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"executor must be a concurrent.futures executor, got {executor!r}")
+
+
+def _factor_names(cases: Sequence[Case]) -> tuple[str, ...]:
+    names = tuple(dict.fromkeys(name for case in cases for name in case.factors))
+    for name in names:
+        if name in ("problem", "study", *RESULT_COLUMNS):
+            raise InputError(f'a factor cannot be named "{name}", which is a column of the rows')
+    return names
+
+
+def _run_problem(
+    caller: str,
+    methods: Mapping[str, str | Heuristic],
+    against: str,
+    time_limit: float | None,
+    problem: Problem,
+) -> list[Row]:
+    if this_process() != caller:
+        # In a worker, a user's function must not take the other rows down with it.
+        methods = {name: isolated(method, time_limit) for name, method in methods.items()}
+    runs = [attempt(problem, name, m, time_limit=time_limit) for name, m in methods.items()]
+    results = [run for run in runs if not isinstance(run, Failure)]
+    bounds = []
+    if against == "optimum":
+        if "exact" not in [result.method for result in results]:
+            results.append(solve(problem, time_limit=time_limit))
+        proved = [result.cost for result in results if result.status is Status.OPTIMAL]
+        reference = min(proved, default=max(result.lower_bound or 0.0 for result in results))
+        label = "optimum" if proved else "best bound"
+    else:
+        bounds.append(lower_bound(problem, against, time_limit=time_limit))
+        reference = bounds[0].value
+        label = f"{against} bound" if bounds[0].complete else f"unfinished {against} bound"
+    if any(result.status is Status.INTERRUPTED for result in results):
+        raise KeyboardInterrupt
+    check_consistency(results, bounds)
+
+    return [_row(run, reference, label) for run in runs]
+
+
+def _row(run: PlanOrPolicyResult | Failure, reference: float, against: str) -> Row:
+    row: Row = dict.fromkeys(RESULT_COLUMNS) | {"reference": reference, "against": against}
+    if isinstance(run, Failure):
+        return row | {"status": "failed", "error": printable(run.message)}
+    gap = relative_gap(run.cost, min(reference, run.cost))
+    return row | {"status": run.status.value, "cost": run.cost, "gap": gap, "runtime": run.runtime}

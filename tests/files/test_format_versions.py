@@ -1,0 +1,36 @@
+"""A sample of each format version opens whole. Never edit the samples."""
+
+from pathlib import Path
+
+import jrpmodels as jrp
+
+FORMATS = Path(__file__).with_name("formats")
+
+
+def test_files_of_format_version_1_open_whole(cli):
+    expected = jrp.DynamicProblem(
+        joint_cost=[55, 60, 65],
+        order_cost=[12, 18],
+        holding_cost=1,
+        demand=[[4, 0, 9], [7, 3, 5]],
+        unit_cost=2,
+        initial_stock=[5, 9],
+        items=["=bolt", "nut"],
+        periods=["Jan", "Feb", "Mar"],
+        safety_stock=1,
+        lead_time=[0, 1],
+        closed_periods=["Feb"],
+    )
+    steady = jrp.StationaryProblem(10, [2, 4], [0.2, 0.1], [800, 400])
+    for suffix in ("csv", "json"):
+        assert jrp.read(FORMATS / f"v1-dynamic.{suffix}") == expected
+        assert jrp.read(FORMATS / f"v1-stationary.{suffix}") == steady
+    for suffix in ("csv", "json", "xlsx"):
+        for problem, plan in [("dynamic", "plan"), ("stationary", "policy")]:
+            paths = FORMATS / f"v1-{problem}.json", FORMATS / f"v1-{plan}.{suffix}"
+            assert cli("check --json", *paths).json["status"] == "optimal"
+    stored = (FORMATS / "v1-study.csv").read_text()
+    Path("study.csv").write_text(stored)
+    rows = jrp.study([expected], ["kao", "lot-for-lot"], output="study.csv").rows
+    assert Path("study.csv").read_text() == stored
+    assert repr(rows[0]["runtime"]) in stored
