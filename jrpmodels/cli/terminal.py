@@ -41,6 +41,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**arguments: object) -> None:
+        end_heuristic_process()  # one that an earlier command in this process left idle
         with warnings.catch_warnings():
             warnings.simplefilter("always", JRPWarning)
             warnings.showwarning = lambda message, *_, **__: say(f"note: {message}")
@@ -57,8 +58,6 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             except KeyboardInterrupt:
                 say("interrupted")
                 raise typer.Exit(INTERRUPTED) from None
-            finally:
-                end_heuristic_process()
 
     return run
 

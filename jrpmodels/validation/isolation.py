@@ -23,7 +23,7 @@ from typing import Any, Unpack
 from jrpmodels.control import DEFAULT_TIME_LIMIT, LEAST_SECONDS, limit_set_by_user
 from jrpmodels.errors import JRPWarning, SolverError
 from jrpmodels.solving import Heuristic, PlanOrPolicyResult, Problem, SolveOptions, name_of, solve
-from jrpmodels.validation.processes import kill_with_descendants
+from jrpmodels.validation.processes import kill_with_descendants, start_group_guard
 
 # Not `multiprocessing`, which a cluster's workers may not use, and which would run a script again.
 _START_CHILD = """
@@ -35,6 +35,7 @@ serve(int(parent))
 """
 _SECONDS_BETWEEN_LOOKS = 0.1
 _MOST_WAITING_MESSAGES = 1_000
+_SECONDS_TO_LEAVE = 5.0
 
 _this_thread = threading.local()
 
@@ -97,16 +98,20 @@ def isolated(method: str | Heuristic, time_limit: float | None) -> str | Heurist
     return Isolated(method, limit_set_by_user(time_limit))
 
 
+# Registered before any user's file is loaded, so it runs after that file's own handlers here. What
+# the child's copy of the file saves on exit is then the last word.
+@atexit.register
 def end_heuristic_process() -> None:
     """End this thread's child, if it has one."""
     child = vars(_this_thread).pop("child", None)
     if child is not None:
-        child.end()
+        child.dismiss()
 
 
 def _running_child() -> "_Child":
     child: _Child | None = getattr(_this_thread, "child", None)
     if child is None or not child.is_running:
+        end_heuristic_process()
         child = _this_thread.child = _Child()
     return child
 
@@ -117,10 +122,16 @@ class _Child:
     def __init__(self) -> None:
         self._owner = os.getpid()
         command = [sys.executable, "-P", "-c", _START_CHILD, str(self._owner), *map(str, sys.path)]
-        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        has_groups = os.name == "posix"
+        self._process = subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            process_group=0 if has_groups else None,
+        )
+        self._guard = start_group_guard(self._process.pid) if has_groups else None
         self._messages: queue.Queue[tuple[str, Any]] = queue.Queue(_MOST_WAITING_MESSAGES)
         threading.Thread(target=self._listen, name="heuristic", daemon=True).start()
-        atexit.register(self.end)
 
     @property
     def is_running(self) -> bool:
@@ -131,7 +142,7 @@ class _Child:
             self._send(request)
             kind, content = self._final_message(heuristic)
         except BaseException:  # Ctrl-C too
-            self.end()
+            self._kill()
             raise
         if kind == "cannot load":
             raise _CannotCross
@@ -142,11 +153,29 @@ class _Child:
         result: PlanOrPolicyResult = content
         return result
 
-    def end(self) -> None:
-        atexit.unregister(self.end)
+    def dismiss(self) -> None:
+        """Give the child time to leave by itself, so that the heuristic's open files are saved."""
+        if self._owner != os.getpid():  # we are a fork of its parent
+            return
+        self._close_requests()
+        deadline = time.monotonic() + _SECONDS_TO_LEAVE
+        with suppress(HeuristicFailed):  # which says that it has left
+            while time.monotonic() < deadline:
+                kind, content = self._next_message()
+                if kind == "printed":
+                    sys.stderr.write(content)
+        self._kill()
+
+    def _kill(self) -> None:
         if self.is_running:
             kill_with_descendants(self._process.pid)
             self._process.wait()
+        self._close_requests()
+        if self._guard is not None:
+            self._guard.communicate()  # closes its input
+            self._guard = None
+
+    def _close_requests(self) -> None:
         if self._process.stdin is not None:
             with suppress(OSError):
                 self._process.stdin.close()

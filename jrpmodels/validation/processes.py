@@ -3,6 +3,7 @@
 import os
 import platform
 import signal
+import subprocess
 import sys
 import threading
 import time
@@ -46,3 +47,12 @@ def kill_with_descendants(process_id: int) -> None:
         for member in [*process.children(recursive=True), process]:
             with suppress(psutil.NoSuchProcess, psutil.AccessDenied):
                 member.kill()
+
+
+def start_group_guard(group: int) -> "subprocess.Popen[bytes]":
+    """Start a process that kills a process group once its input closes, as it does if we die.
+
+    That reaches the programs of a process that has crashed or was killed. It needs POSIX.
+    """
+    command = ["/bin/sh", "-c", "read line; kill -s KILL 0"]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, process_group=group)

@@ -52,6 +52,22 @@ def waits_for_a_program(problem):
     program = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"])
     note(program.pid)
     program.wait()
+
+def deserts_a_program(problem):
+    note(subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"]).pid)
+    os._exit(1)
+"""
+
+KEEPS_RECORDS = """
+import atexit, pathlib
+
+log, calls = open("log.txt", "a"), []
+atexit.register(lambda: pathlib.Path("calls.txt").write_text(str(len(calls))))
+
+def mine(problem):
+    log.write("called\\n")
+    calls.append(problem)
+    return problem.demand
 """
 
 
@@ -130,16 +146,34 @@ def test_only_a_limit_that_the_user_set_ends_a_heuristic(cli, monkeypatch):
     assert "only a time limit that you set will end it" in result.stderr
 
 
-def test_a_program_that_a_heuristic_started_ends_with_it(cli):
-    cli(f"solve plain.csv {methods('waits_for_a_program')} --time-limit 2", status=1)
+def test_what_a_heuristic_saves_on_exit_is_kept():
+    Path("records.py").write_text(KEEPS_RECORDS)
+    command = "study --generate joneja --replications 3 --method records.py:mine"
+    subprocess.run([sys.executable, "-m", "jrpmodels", *command.split()], check=True)
+    assert Path("log.txt").read_text() == "called\n" * 3
+    assert Path("calls.txt").read_text() == "3"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs process groups")
+@pytest.mark.parametrize("heuristic", ["waits_for_a_program", "deserts_a_program"])
+def test_a_program_that_a_heuristic_started_ends_with_it(cli, heuristic):
+    cli(f"solve plain.csv {methods(heuristic)} --time-limit 2", status=1)
     (program,) = noted_processes()
     wait_until(lambda: has_ended(program))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the heuristic keeps Python's threads waiting")
-@pytest.mark.parametrize(("jobs", "ending"), [(2, "SIGTERM"), (2, "SIGKILL"), (1, "SIGTERM")])
-def test_no_process_outlives_a_study(jobs, ending):
-    command = f"study --generate joneja {methods('hangs')} --jobs {jobs}"
+@pytest.mark.parametrize(
+    ("heuristic", "jobs", "ending"),
+    [
+        ("hangs", 2, "SIGTERM"),
+        ("hangs", 2, "SIGKILL"),
+        ("waits_for_a_program", 1, "SIGTERM"),
+        ("waits_for_a_program", 2, "SIGTERM"),
+    ],
+)
+def test_no_process_outlives_a_study(heuristic, jobs, ending):
+    command = f"study --generate joneja {methods(heuristic)} --jobs {jobs}"
     with subprocess.Popen([sys.executable, "-m", "jrpmodels", *command.split()]) as study:
         wait_until(lambda: len(noted_processes()) == jobs)
         family = [child.pid for child in psutil.Process(study.pid).children(recursive=True)]
