@@ -1,8 +1,8 @@
 """Integer programs: `models/` states them in Pyomo, and `solvers/` solves any Pyomo model.
 
 The modules here join the two. `plain` is behind the method `mip` and the bound `lp`. `user_models`
-is `solve_model`; it allows for any `surplus`, checks the plan in `plan_extraction`, and fills the
-user's `suffixes`. Start with `models/formulations`.
+is `solve_model`; it scales by `item_sizes`, allows for any `surplus`, checks the plan in
+`plan_extraction`, and fills the user's `suffixes`. Start with `models/formulations`.
 
 Pyomo loads with those modules, not with this package.
 """

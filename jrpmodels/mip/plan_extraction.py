@@ -1,6 +1,6 @@
 """Reads the plan from a solved model, and holds it to everything that the model states."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pyomo.environ as pyo
@@ -13,6 +13,7 @@ from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InfeasiblePlanError, SolverError
 from jrpmodels.frozen import Floats
+from jrpmodels.mip.item_sizes import item_units
 from jrpmodels.mip.solvers.violations import RELATIVE_NOISE, Noise, broken_parts
 
 NOISE = 1e-6  # relative; what a solver's tolerances and printed digits can explain
@@ -24,22 +25,18 @@ _TOO_FINE = (
 )
 
 
-def item_units(problem: DynamicProblem) -> Floats:
-    """Return the unit in which the solver counts each item: 1, unless its demand is extreme."""
-    demand = problem.demand
-    smallest = demand.min(axis=1, where=demand > 0, initial=np.inf)
-    typical = np.sqrt(np.where(demand.any(axis=1), smallest, 1.0) * demand.max(axis=1))
-    units: Floats = np.where(typical > 0, typical / np.clip(typical, 1e-1, 1e4), 1.0)
-    return units
-
-
 def values_of(variable: pyo.Var) -> Floats:
     """Return an indexed variable's values in order. An unused one has none, and counts as 0."""
     return np.array([entry.value or 0.0 for entry in variable.values()], dtype=float)
 
 
-def extract_plan(model: pyo.ConcreteModel, problem: DynamicProblem) -> Plan:
-    """Return the plan without the solver's noise, and put that plan back in the model."""
+def extract_plan(
+    model: pyo.ConcreteModel, problem: DynamicProblem, units: Mapping[int, float] | None = None
+) -> Plan:
+    """Return the plan without the solver's noise, and put that plan back in the model.
+
+    `units` are those of the solver's answer.
+    """
     try:
         plan = Plan(problem, _cleaned_quantities(model, problem))
     except InfeasiblePlanError as error:
@@ -47,7 +44,7 @@ def extract_plan(model: pyo.ConcreteModel, problem: DynamicProblem) -> Plan:
         if not has_own_stock_balance(model):
             cause = "every plan must meet demand, so keep model.stock_balance as it was built"
         raise SolverError(f"the solver's plan is not feasible ({error}): {cause}") from None
-    noise = _noise(model, problem)
+    noise = _noise(model, units or {})
     _put_back(model.quantity, plan.quantities, noise)
     if has_own_stock_balance(model):
         _put_back(model.stock, plan.stock, noise)
@@ -78,7 +75,7 @@ def empty_orders(model: pyo.ConcreteModel, plan: Plan) -> list[VarData]:
     return [order for order in unused if (order.value or 0) > 1 - NOISE]
 
 
-def drop_empty_orders(model: pyo.ConcreteModel, plan: Plan) -> None:
+def drop_empty_orders(model: pyo.ConcreteModel, plan: Plan, units: Mapping[int, float]) -> None:
     """Take back the empty orders that no constraint needs. A stopped solver often leaves some."""
     is_ordered = plan.quantities > 0
     unused = [model.order[i, t] for i, t in np.argwhere(~is_ordered).tolist()]
@@ -88,7 +85,7 @@ def drop_empty_orders(model: pyo.ConcreteModel, plan: Plan) -> None:
     }
     for order, _ in dropped.values():
         order.set_value(0.0)
-    noise = _noise(model, plan.problem)
+    noise = _noise(model, units)
     while dropped:
         broken = list(_broken_parts(model, noise))
         needed = {id(variable) for part in broken for variable in _variables_in(part)}
@@ -136,18 +133,15 @@ def _broken_parts(model: pyo.ConcreteModel, noise: Noise) -> Iterator[ComponentD
     return broken_parts(model, noise, exempt)
 
 
-def _noise(model: pyo.ConcreteModel, problem: DynamicProblem) -> Noise:
+def _noise(model: pyo.ConcreteModel, units: Mapping[int, float]) -> Noise:
     """Return the error that each variable may have. The plan's own figures have next to none."""
-    units = item_units(problem).tolist()
     exact = [model.quantity, model.stock] if has_own_stock_balance(model) else [model.quantity]
 
     def noise(variable: VarData) -> float:
-        owner = variable.parent_component()
-        if any(owner is goods for goods in exact):
-            return float(1e-9 * min(units[variable.index()[0]], 1.0))
-        if owner is model.surplus or owner is model.stock:
-            return float(NOISE * units[variable.index()[0]])
-        return 0.0 if variable.is_integer() else NOISE
+        unit = units.get(id(variable), 1.0)
+        if any(variable.parent_component() is goods for goods in exact):
+            return 1e-9 * min(unit, 1.0)
+        return 0.0 if variable.is_integer() else NOISE * unit
 
     return noise
 
@@ -162,12 +156,14 @@ def _cleaned_quantities(model: pyo.ConcreteModel, problem: DynamicProblem) -> Fl
     need = net_of(problem).demand.T
     needed = np.cumsum(need, axis=1)
     smallest = need.min(axis=1, where=need > 0, initial=np.inf)
-    noise = np.minimum(UNIT_NOISE * item_units(problem), NOISE * smallest)[:, None]
+    noise = np.minimum(UNIT_NOISE * item_units(model, problem), NOISE * smallest)[:, None]
     raw[raw < np.where(is_ordered, noise, np.maximum(noise, 1e-8 * needed[:, -1:]))] = 0.0
     exact = net_of(problem).quantities((raw > 0).T)
     rounded = np.where(np.abs(raw - np.round(raw)) <= 1e-11 * raw, np.round(raw), raw)
     close = np.minimum(1e-8 * exact, 100 * noise) + 1e-14 * needed
     quantities = np.where(np.abs(raw - exact) <= close, exact, rounded)
+    is_settled = [entry.fixed or entry.is_integer() for entry in model.quantity.values()]
+    quantities = np.where(np.reshape(is_settled, problem.shape), rounded, quantities)
     # What is still missing is tolerance, and goes to the last order before it.
     for item, period in np.argwhere(np.cumsum(quantities, axis=1) < needed * (1 - 1e-15)):
         missing = needed[item, period] - quantities[item, : period + 1].sum()

@@ -16,11 +16,14 @@ from jrpmodels.dynamic.net import net_of
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InfeasibleProblemError, InputError, JRPWarning, SolverError
+from jrpmodels.frozen import Floats
 from jrpmodels.mip import plan_extraction
+from jrpmodels.mip.item_sizes import goods, item_sizes
 from jrpmodels.mip.plan_extraction import NOISE, UNIT_NOISE, values_of
 from jrpmodels.mip.solvers.honoured import active_objective
 from jrpmodels.mip.solvers.request import Answer, Request
 from jrpmodels.mip.solvers.running import run_solver
+from jrpmodels.mip.solvers.units import unit_for
 from jrpmodels.mip.suffixes import fill_suffixes, wants_duals
 from jrpmodels.mip.surplus import SurplusSearch
 from jrpmodels.results import PROOF_TOLERANCE, Outcome, Result, Status, judged
@@ -68,23 +71,31 @@ def _solved(
     gap: float,
     solver: str | None,
 ) -> Answer:
-    units = plan_extraction.item_units(problem).tolist()
-    goods = (model.quantity, model.stock, model.surplus)
+    sizes = item_sizes(model, problem)
     simple_plan = Plan(problem, independent(net_of(problem), control).decision)
     request = Request(
         solver=solver,
         gap=gap,
         size=simple_plan.cost - net_of(problem).constant if _minimises_cost(model) else 0.0,
-        units={id(entry): units[i] for variable in goods for (i, _), entry in variable.items()},
+        variable_sizes=_variable_sizes(model, sizes),
         highs_options={"mip_feasibility_tolerance": 1e-8},
         wants_duals=wants_duals(model),
     )
     # Until a solver gives it a value, a variable's old one is not held against the plan.
     for variable in model.component_data_objects(pyo.Var):
         variable.stale = True
-    noise = [UNIT_NOISE * unit for unit in units]
+    noise = (UNIT_NOISE * unit_for(sizes)).tolist()
     run = functools.partial(run_solver, model, request, control)
     return SurplusSearch(model, run, noise, request.gap).solve()
+
+
+def _variable_sizes(model: pyo.ConcreteModel, sizes: Floats) -> dict[int, float]:
+    """Return the sizes of our own continuous variables. Those that are not goods are shares."""
+    by_id: dict[int, float] = {}
+    for variable in model.component_objects(pyo.Var, descend_into=False):
+        if variable.name in model._jrp_variables:
+            by_id |= {id(entry): 1.0 for entry in variable.values() if not entry.is_integer()}
+    return by_id | {id(variable): float(sizes[item]) for item, variable in goods(model)}
 
 
 def _plan_of(answer: Answer, model: pyo.ConcreteModel, problem: DynamicProblem) -> Plan:
@@ -96,7 +107,7 @@ def _plan_of(answer: Answer, model: pyo.ConcreteModel, problem: DynamicProblem) 
         raise InputError("the model is unbounded or infeasible; check the sign of its objective")
     if answer.objective is not None:
         try:
-            return plan_extraction.extract_plan(model, problem)
+            return plan_extraction.extract_plan(model, problem, answer.units)
         except SolverError:
             if not answer.stopped:
                 raise
@@ -121,7 +132,7 @@ def _result(
     is_whole = bool(np.allclose(orders, orders.round(), rtol=0, atol=1e-9))
     is_cost = _minimises_cost(model)
     if is_cost and is_whole and plan_extraction.empty_orders(model, plan):
-        plan_extraction.drop_empty_orders(model, plan)
+        plan_extraction.drop_empty_orders(model, plan, answer.units)
     objective = _objective(model, answer)
 
     notes = []

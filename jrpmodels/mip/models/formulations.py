@@ -82,6 +82,8 @@ def build_model(
         )
         m.total_cost = pyo.Objective(expr=m.cost)
     m._jrp_problem, m._jrp_cost = problem, m.cost.expr
+    m._jrp_constraints = set(m.component_map(pyo.Constraint))
+    m._jrp_variables = set(m.component_map(pyo.Var))
     m._jrp_balance = [row.expr for row in m.stock_balance.values()]
     return m
 

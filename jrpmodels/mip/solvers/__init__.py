@@ -1,6 +1,6 @@
 """Takes any Pyomo model to a solver and brings its answer back. Nothing here knows the JRP.
 
 Start with `running.run_solver`. It reads the model into a `matrix`, refuses what the solver would
-not honour (`honoured`), scales it (`scaling`), and hands it to `highs` or `through_pyomo`.
-`violations` holds a solution to the model.
+not honour (`honoured`, `profiles`), scales it (`units`, `scaling`), and hands it to `highs`, or as
+a `scaled_copy` to another solver `through_pyomo`. `violations` holds a solution to the model.
 """

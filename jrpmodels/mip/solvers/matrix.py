@@ -21,6 +21,7 @@ from jrpmodels.mip.solvers.profiles import Profile
 from jrpmodels.mip.solvers.violations import Noise, constraint_holds, is_allowed
 
 _TERMS_BETWEEN_CHECKS = 10_000
+_ROUNDING = 1e-12  # relative; limits that cross by less are equal
 
 
 class PlainlyInfeasible(Exception):
@@ -142,11 +143,11 @@ class _Reader:
         if not terms.linear_vars:
             if not constraint_holds(constraint, self._noise):
                 self._contradict(f'constraint "{constraint.name}" cannot hold')
-        elif lower > upper:
+        elif lower - upper > _ROUNDING * (abs(upper) + abs(terms.constant)):
             self._contradict(f'constraint "{constraint.name}" has its lower limit above its upper')
         elif lower > -math.inf or upper < math.inf:
             self._constraints.append(constraint)
-            self._limits.append((lower, upper))
+            self._limits.append((min(lower, upper), upper))
             self._columns += self._columns_for(terms.linear_vars)
             self._coefficients += terms.linear_coefs
             self._row_start.append(len(self._columns))
@@ -207,7 +208,7 @@ class _Reader:
         upper = np.where(np.isnan(upper), np.inf, upper)
         lower = np.where(is_integer, np.ceil(lower - 1e-9), lower)
         upper = np.where(is_integer, np.floor(upper + 1e-9), upper)
-        is_empty = lower > upper + 1e-12 * np.abs(upper)
+        is_empty = lower > upper + _ROUNDING * np.abs(upper)
         if is_empty.any():
             name = self._variables[int(np.argmax(is_empty))].name
             self._contradict(f'the bounds of "{name}" leave it no value')

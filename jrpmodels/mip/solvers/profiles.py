@@ -72,7 +72,7 @@ SCIP = Profile(
     smallest_coefficient=1e-9,
     gap_option="limits/gap",
     time_option="limits/time",
-    options={"numerics/feastol": _TOLERANCE},
+    options={"numerics/feastol": 1e-7},  # any tighter, and its LP solver fails more often
 )
 
 _BY_NAME = {

@@ -22,7 +22,7 @@ class Request:
         gap: Stop once the objective is within this fraction of the bound.
         size: An estimate of the objective without its constant, or 0 if nothing is known.
         start: The variables that are 1 in a known solution, whose others are 0.
-        units: The unit to count a variable in, by the variable's `id`. The default is 1.
+        variable_sizes: How large a variable's values are, by its `id`, where that is known.
         highs_options: Further options, which only HiGHS gets.
         offset: Added to every objective and bound that is reported.
         wants_duals: Ask for duals, which only a model without whole variables has.
@@ -32,7 +32,7 @@ class Request:
     gap: float = 0.0
     size: float = 0.0
     start: Sequence[VarData] = ()
-    units: Mapping[int, float] = field(default_factory=dict)
+    variable_sizes: Mapping[int, float] = field(default_factory=dict)
     highs_options: Mapping[str, float | bool] = field(default_factory=dict)
     offset: float = 0.0
     wants_duals: bool = False
@@ -52,6 +52,7 @@ class Answer:
         values: Each variable with its value in the solution.
         duals: The objective's change per unit of a constraint's limit, by the constraint's `id`.
         reduced_costs: By the variable's `id`.
+        units: What the solver counted a variable in, by its `id`, where that was not 1.
         varying_part: The objective without its constant.
         note: Why the model is infeasible, or why the answer is no proof, where that is known.
     """
@@ -62,6 +63,7 @@ class Answer:
     values: Sequence[tuple[VarData, float]] = ()
     duals: Mapping[int, float] | None = None
     reduced_costs: Mapping[int, float] | None = None
+    units: Mapping[int, float] = field(default_factory=dict)
     varying_part: float = 0.0
     note: str = ""
 

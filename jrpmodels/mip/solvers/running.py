@@ -7,23 +7,27 @@ import pyomo.environ as pyo
 from pyomo.core.base import VarData
 
 from jrpmodels.control import Control, Stopped
+from jrpmodels.errors import SolverError
 from jrpmodels.mip.solvers.highs import run_highs
 from jrpmodels.mip.solvers.matrix import Matrix, PlainlyInfeasible, to_matrix
 from jrpmodels.mip.solvers.profiles import HIGHS, profile_of
-from jrpmodels.mip.solvers.request import Answer, Request
-from jrpmodels.mip.solvers.scaling import ScaledAnswer, scaled_problem
+from jrpmodels.mip.solvers.request import Answer, Ending, Request
+from jrpmodels.mip.solvers.scaling import ScaledAnswer, ScaledProblem, scaled_problem
 from jrpmodels.mip.solvers.through_pyomo import run_through_pyomo
+from jrpmodels.mip.solvers.units import unit_for
 from jrpmodels.results import Status
 
 _SOLVER_NOISE = 1e-7  # in a variable's own unit; what any solver would forgive
 _MOST_RESCALINGS = 3
+_SECONDS_FOR_SECOND_OPINION = 2.0
 
 
 def run_solver(model: pyo.ConcreteModel, request: Request, control: Control) -> Answer:
     """Solve a model, and load the best solution into its variables."""
 
     def noise(variable: VarData) -> float:
-        return _SOLVER_NOISE * request.units.get(id(variable), 1.0)
+        size = request.variable_sizes.get(id(variable), 1.0)
+        return _SOLVER_NOISE * float(unit_for(np.array(size)))
 
     try:
         matrix = to_matrix(model, profile_of(request.solver), noise, control)
@@ -63,8 +67,35 @@ def _solve(matrix: Matrix, request: Request, control: Control, size: float) -> A
             answer = run_highs(problem, request, control)
         else:
             answer = run_through_pyomo(problem, request, control)
+        if not isinstance(answer.ending, Status):
+            answer = ScaledAnswer(_checked_verdict(answer.ending, problem, request, control))
     except Stopped as stop:
         return Answer(stop.status)
     except KeyboardInterrupt:
         return Answer(Status.INTERRUPTED)
     return problem.unscaled_answer(answer)
+
+
+def _checked_verdict(
+    verdict: Ending, problem: ScaledProblem, request: Request, control: Control
+) -> Ending:
+    """Tell infeasible from unbounded, which solvers often leave open, and doubt the former."""
+    matrix, profile = problem.matrix, profile_of(request.solver)
+    if matrix.cannot_be_unbounded:
+        verdict = "infeasible"
+    is_highs_own = profile is HIGHS and verdict == "infeasible"
+    if is_highs_own or not matrix.is_linear or matrix.sos_constraints:
+        return verdict
+    any_solution = run_highs(
+        replace(problem, cost=np.zeros(len(problem.cost))),
+        Request(highs_options={"mip_feasibility_tolerance": 1e-8}),
+        Control(time_limit=min(_SECONDS_FOR_SECOND_OPINION, control.with_overtime().remaining)),
+    )
+    if any_solution.ending is Status.INTERRUPTED:
+        raise KeyboardInterrupt
+    if any_solution.values is not None and verdict == "infeasible":
+        raise SolverError(
+            f"{profile.title} calls the model infeasible, but HiGHS finds a solution; "
+            'lower any big-M, or use the solver "highs"'
+        )
+    return verdict if isinstance(any_solution.ending, Status) else "infeasible"

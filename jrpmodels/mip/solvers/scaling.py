@@ -15,6 +15,7 @@ from jrpmodels.frozen import Floats
 from jrpmodels.mip.solvers.matrix import Matrix
 from jrpmodels.mip.solvers.profiles import Profile
 from jrpmodels.mip.solvers.request import Answer, Ending, Request
+from jrpmodels.mip.solvers.units import column_units
 from jrpmodels.results import Status
 
 # Solvers compare objectives with absolute tolerances near 1e-6, which at this size is 1e-12.
@@ -67,8 +68,6 @@ class ScaledProblem:
     def unscaled_answer(self, answer: ScaledAnswer) -> Answer:
         """Return the answer in the model's own units, and load its solution into the model."""
         matrix, ending = self.matrix, answer.ending
-        if ending == "unbounded" and matrix.cannot_be_unbounded:
-            ending = "infeasible"  # solvers often say only "one or the other"
         bound = self.unscaled_objective(answer.bound)
         duals, reduced_costs = self._unscaled_duals(answer.duals)
         if answer.values is None:
@@ -101,6 +100,10 @@ class ScaledProblem:
             values=values,
             duals=duals,
             reduced_costs=reduced_costs,
+            units={
+                id(matrix.variables[column]): float(self.column_scale[column])
+                for column in np.flatnonzero(self.column_scale != 1)
+            },
             varying_part=varying_part,
             note=answer.note,
         )
@@ -128,8 +131,7 @@ def scaled_problem(
     matrix: Matrix, request: Request, profile: Profile, objective_size: float
 ) -> ScaledProblem:
     """Scale a matrix whose objective, without its constant, is near `objective_size`."""
-    units = np.array([request.units.get(id(variable), 1.0) for variable in matrix.variables])
-    column_scale = np.where(matrix.is_integer, 1.0, _powers_of_two(units))
+    column_scale = _powers_of_two(column_units(matrix, request.variable_sizes))
     coefficient = matrix.coefficient * column_scale[matrix.column]
     row_scale = _row_scale(matrix, np.abs(coefficient), profile)
     cost_scale = float(_powers_of_two(np.array(_OBJECTIVE_SIZE / objective_size)))

@@ -344,3 +344,66 @@ def test_a_solver_whose_options_we_do_not_know_proves_nothing(solver):
     with pytest.warns(jrp.JRPWarning, match="not proved optimal"):
         result = jrp.solve_model(jrp.build_model(P), solver="_glpk_shell")
     assert (result.status, result.cost) == ("feasible", 116)
+
+
+@pytest.mark.parametrize("formulation", FORMULATIONS)
+@pytest.mark.parametrize(("units", "money"), [(1e9, 1), (1e-8, 1), (1, 1e9)])
+def test_the_users_own_variables_are_scaled_too(solver, formulation, units, money):
+    problem = jrp.DynamicProblem(
+        55 * money, [12 * money, 18 * money], money / units, P.demand * units
+    )
+    model = jrp.build_model(problem, formulation)
+    model.weight = pyo.Var(model.PERIODS)
+    model.spend = pyo.Var(model.PERIODS, bounds=(0, 20 * money))
+    model.rules = pyo.ConstraintList()
+    for t in model.PERIODS:
+        model.rules.add(model.weight[t] == model.quantity[0, t] + model.quantity[1, t])
+        model.rules.add(model.spend[t] == money / units * model.weight[t])
+    assert proved_cost(model, solver) == 165 * money
+
+
+@pytest.mark.parametrize("units", [1e9, 1e-7])
+def test_an_item_without_demand_is_scaled_by_the_users_rules(solver, units):
+    model = jrp.build_model(jrp.DynamicProblem(35, 15, 1 / units, [[0, 0]]), "inventory-balance")
+    model.closing = pyo.Constraint(expr=model.stock[0, 1] >= 3 * units)
+    model.least = pyo.Constraint(
+        model.PERIODS, rule=lambda m, t: m.quantity[0, t] >= 5 * units * m.order[0, t]
+    )
+    assert proved_cost(model, solver) == 35 + 15 + 5
+
+
+def test_whole_quantities_stay_whole(solver):
+    model = jrp.build_model(jrp.DynamicProblem(55, 12, 1e-4, [[2e6, 0, 2e6 + 0.999]]))
+    model.quantity.domain = pyo.NonNegativeIntegers
+    result = jrp.solve_model(model, solver=solver)
+    assert result.solution.quantities.tolist() == [[2e6, 0, 2e6 + 1]]
+
+
+def test_limits_that_cross_only_by_rounding_are_equal(solver):
+    model = jrp.build_model(P)
+    model.least = pyo.Param(mutable=True, initialize=0.1)
+    model.exactly = pyo.Constraint(expr=(model.least + 0.2, model.quantity[0, 1], 0.3))
+    assert proved_cost(model, solver) == simulated_cost(P, [[12.7, 0.3, 0], [15, 0, 0]])
+
+
+def test_a_huge_big_m_never_gives_a_wrong_verdict(solver):
+    model = jrp.build_model(P)
+    model.hired = pyo.Var(model.PERIODS, within=pyo.Binary)
+    model.truck = pyo.Constraint(
+        model.PERIODS, rule=lambda m, t: sum(m.quantity[:, t]) <= 20 + 1e9 * m.hired[t]
+    )
+    model.total_cost.expr = model.cost + 30 * sum(model.hired.values())
+    try:
+        assert jrp.solve_model(model, solver=solver).details["objective"] == pytest.approx(146)
+    except SolverError as error:
+        assert "lower any big-M" in str(error)
+
+
+def test_an_infeasible_model_with_a_free_variable_is_not_called_unbounded(solver):
+    model = jrp.build_model(P)
+    model.quantity[0, 0].fix(1)
+    model.peak = pyo.Var()
+    model.below = pyo.Constraint(model.PERIODS, rule=lambda m, t: sum(m.quantity[:, t]) <= m.peak)
+    model.total_cost.expr = model.peak
+    with pytest.raises(InfeasibleProblemError):
+        jrp.solve_model(model, solver=solver)

@@ -1,0 +1,67 @@
+"""How large each item's quantities are, which decides their scaling and what counts as noise."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.base import VarData
+from pyomo.repn import generate_standard_repn
+
+from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.frozen import Floats
+from jrpmodels.mip.solvers.units import unit_for
+
+
+def goods(model: pyo.ConcreteModel) -> Iterator[tuple[int, VarData]]:
+    """Yield each variable that counts units of an item, with that item."""
+    for variable in (model.quantity, model.stock, model.surplus):
+        for (item, _), entry in variable.items():
+            yield item, entry
+
+
+def item_sizes(model: pyo.ConcreteModel, problem: DynamicProblem) -> Floats:
+    """Return the geometric mean of each item's smallest and largest demand.
+
+    An item without demand takes its stocks instead, and the amounts that the user's rules name.
+    """
+    amounts = [row[row > 0].tolist() for row in problem.demand]
+    idle_items = {item for item, own in enumerate(amounts) if not own}
+    if idle_items:
+        for item in idle_items:
+            amounts[item] = [float(problem.initial_stock[item])]
+        for item, amount in _stated_amounts(model, idle_items):
+            amounts[item].append(amount)
+    positive = [[amount for amount in own if 0 < amount < np.inf] or [1.0] for own in amounts]
+    return np.array([np.sqrt(min(own) * max(own)) for own in positive])
+
+
+def item_units(model: pyo.ConcreteModel, problem: DynamicProblem) -> Floats:
+    """Return the unit in which the solver counts each item."""
+    return unit_for(item_sizes(model, problem))
+
+
+def _stated_amounts(model: pyo.ConcreteModel, items: set[int]) -> Iterator[tuple[int, float]]:
+    """Yield the numbers that these items' quantities or stocks are compared with."""
+    item_of = {}
+    for item, variable in goods(model):
+        if item in items:
+            item_of[id(variable)] = item
+            yield item, (variable.value if variable.fixed else variable.lb) or 0.0
+    for component in model.component_objects(pyo.Constraint, active=True):
+        if component.name in model._jrp_constraints:
+            continue
+        for constraint in component.values():
+            if not constraint.active:
+                continue
+            try:
+                lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+                terms = generate_standard_repn(body, quadratic=False)
+            except (ValueError, TypeError, ArithmeticError):
+                continue  # reading the model will name it
+            pairs = list(zip(terms.linear_coefs, terms.linear_vars, strict=True))
+            numbers = [limit - terms.constant for limit in (lower, upper) if limit is not None]
+            numbers += [coefficient for coefficient, variable in pairs if variable.is_integer()]
+            for coefficient, variable in pairs:
+                if id(variable) in item_of:
+                    for number in numbers:
+                        yield item_of[id(variable)], abs(number / coefficient)
