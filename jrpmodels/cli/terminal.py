@@ -23,7 +23,9 @@ from jrpmodels.results import relative_gap
 from jrpmodels.table import money, percent, printable
 from jrpmodels.validation.isolation import end_heuristic_process
 
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
 
 
 def say(message: str) -> None:

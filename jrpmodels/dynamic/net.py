@@ -70,11 +70,9 @@ class NetProblem:
 @computed_once
 def net_of(problem: DynamicProblem) -> NetProblem:
     """Return a problem's plain form."""
-    is_open, unit_cost, holding_cost = (
-        open_periods(problem),
-        problem.unit_cost,
-        problem.holding_cost,
-    )
+    is_open = open_periods(problem)
+    unit_cost = problem.unit_cost
+    holding_cost = problem.holding_cost
     need, lowest_stock = netted(problem)
     lowest_price = unit_cost.min(axis=1, where=is_open | ~is_open.any(), initial=np.inf)
     if (unit_cost == lowest_price[:, None]).all():

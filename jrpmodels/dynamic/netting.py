@@ -52,7 +52,8 @@ def net_of_stock(demand: Floats, initial_stock: Floats, safety_stock: Floats) ->
         is_short[item] = all(_is_short(number) for field in fields for number in field[item])
     is_rounded = has_stock & ~is_ordinary & ~is_short
 
-    need, lowest_stock = demand.copy(), np.zeros(demand.shape)
+    need = demand.copy()
+    lowest_stock = np.zeros(demand.shape)
     ways: list[tuple[Bools, Callable[..., Netted]]] = [
         (is_ordinary, _in_whole_numbers),
         (is_short, _in_decimals),
@@ -106,7 +107,8 @@ def _in_decimals(*fields: Floats) -> Netted:
 
 def _in_floats(demand: Floats, initial_stock: Floats, safety_stock: Floats) -> Netted:
     """Run the stock down, and keep count of how far rounding may have moved it."""
-    need, lowest_stock = np.empty(demand.shape), np.empty(demand.shape)
+    need = np.empty(demand.shape)
+    lowest_stock = np.empty(demand.shape)
     spare = initial_stock[:, 0]  # the stock above the safety stock
     doubt = _INPUT_ROUNDING * spare
     previous_safety = np.zeros(len(demand))

@@ -31,7 +31,8 @@ def wagner_whitin_in_time(
 ) -> tuple[Floats, Bools, int]:
     """The same for as many of the first items as time allows. Return their number too."""
     extra = np.broadcast_to(extra_cost.reshape(net.periods, -1), net.demand.shape)
-    costs, orders = np.zeros(net.items), np.zeros(net.demand.shape, dtype=bool)
+    costs = np.zeros(net.items)
+    orders = np.zeros(net.demand.shape, dtype=bool)
     step = max(64, _CELLS_PER_BLOCK // net.periods)
     for first in range(0, net.items, step):
         block = slice(first, first + step)
@@ -67,7 +68,8 @@ def _solve_block(net: NetProblem, extra: Floats, control: Control) -> tuple[Floa
         if rows == 0:
             best[has_demand[period]] = np.inf
             continue
-        live_total, live_per_unit = total[oldest:rows], per_unit[oldest:rows]
+        live_total = total[oldest:rows]
+        live_per_unit = per_unit[oldest:rows]
         live_total += live_per_unit * demand
         row = rows - 1 - live_total[::-1].argmin(axis=0)  # ties go to the later order
         last_row[period] = row

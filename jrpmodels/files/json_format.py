@@ -40,12 +40,7 @@ def problem_record(problem: Problem) -> dict[str, Any]:
 
 def parse_json(text: str) -> Any:
     """Parse JSON, refusing repeated keys and deep nesting."""
-    plain = np.frombuffer(
-        text.replace("\\\\", "").replace('\\"', "").encode(errors="replace"), dtype=np.uint8
-    )
-    marks = plain[np.isin(plain, list(b'"[]{}'))]
-    outside = marks[(np.cumsum(marks == ord('"')) % 2 == 0) & (marks != ord('"'))]
-    if np.cumsum(np.where(np.isin(outside, list(b"[{")), 1, -1)).max(initial=0) > MAX_NESTING:
+    if _deepest_nesting(text) > MAX_NESTING:
         raise InputError(f"JSON may be nested at most {MAX_NESTING} deep")
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
@@ -56,6 +51,18 @@ def parse_json(text: str) -> Any:
         raise
     except ValueError:
         raise InputError("a number has too many digits") from None
+
+
+def _deepest_nesting(text: str) -> int:
+    """Count open brackets outside strings, without the parser, which would overflow its stack."""
+    unescaped = text.replace("\\\\", "").replace('\\"', "")
+    characters = np.frombuffer(unescaped.encode(errors="replace"), dtype=np.uint8)
+    marks = characters[np.isin(characters, list(b'"[]{}'))]
+    is_quote = marks == ord('"')
+    is_in_string = np.cumsum(is_quote) % 2 == 1
+    brackets = marks[~is_quote & ~is_in_string]
+    steps = np.where(np.isin(brackets, list(b"[{")), 1, -1)
+    return int(np.cumsum(steps).max(initial=0))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

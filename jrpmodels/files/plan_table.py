@@ -77,7 +77,8 @@ class PlanTable:
         """Return the plan, items x periods. Repeated entries add up."""
         if self._header[0] in (STOCK_CORNER, "figure"):
             raise InputError("holds stock or costs, which follow from a plan; check the orders")
-        items, periods = _Finder("item", problem.items), _Finder("period", problem.periods)
+        items = _Finder("item", problem.items)
+        periods = _Finder("period", problem.periods)
         plan = np.zeros(problem.shape)
         if {"period", "item", "demand"} <= self._column_of.keys():
             self._add_order_list(plan, items, periods)
@@ -150,7 +151,8 @@ class PlanTable:
                 kept.append((number, row))
                 positions.append(position)
             elif not any(role_of(text_of(cell)) == "total" for cell in row[:3]):
-                place, name = self._sheet.row_place(number), text_of(row[column])
+                place = self._sheet.row_place(number)
+                name = text_of(row[column])
                 raise InputError(f'{place}: the problem has no {finder.kind} "{name}"')
         self._rows = kept
         return positions

@@ -32,7 +32,8 @@ def read_sheet(
             options, layout=None, period_column=None, demand_column=None, item_column=None
         )
     options = replace(options)  # with notes of its own, in case the sheet is not used
-    table, numbers = find_table(sheet, options), NumberReader(sheet.delimiter, options)
+    table = find_table(sheet, options)
+    numbers = NumberReader(sheet.delimiter, options)
     content = ItemData("", [])
     if table.body and (not costs_only or _has_item_fields(table, options)):
         content = read_table(table, numbers, options, given, costs_only)

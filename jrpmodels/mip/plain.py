@@ -1,5 +1,6 @@
 """The optimum and the LP bound of the plain problem, through the compact Pyomo model."""
 
+import itertools
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
@@ -86,10 +87,10 @@ def _variables_at_one(
     for item in range(net.items):
         starts = np.flatnonzero(orders[:, item]).tolist()
         demands = np.flatnonzero(net.demand[:, item])
-        lasts = demands[np.searchsorted(demands, [*starts[1:], net.periods][: len(starts)]) - 1]
-        for lot in zip([item] * len(starts), starts, lasts.tolist(), strict=True):
-            if lot in model.flow:
-                yield model.flow[lot]
+        for start, next_start in itertools.pairwise([*starts, net.periods]):
+            last_demand = int(demands[np.searchsorted(demands, next_start) - 1])
+            if (item, start, last_demand) in model.flow:
+                yield model.flow[item, start, last_demand]
 
 
 def lp_bound(net: NetProblem, control: Control, solver: str | None) -> Certificate:

@@ -18,7 +18,9 @@ from jrpmodels.mip.solvers.honoured import active_objective
 from jrpmodels.mip.solvers.request import Answer
 from jrpmodels.results import PROOF_TOLERANCE, Status
 
-_ROUNDS, _GROWTH, _NODES = 4, 8, 200
+_ROUNDS = 4
+_GROWTH = 8
+_NODES = 200
 
 Cell = tuple[int, int]
 
@@ -29,7 +31,9 @@ class SurplusSearch:
     def __init__(
         self, model: pyo.ConcreteModel, run: Callable[[], Answer], noise: list[float], gap: float
     ) -> None:
-        self._model, self._run, self._noise = model, run, noise
+        self._model = model
+        self._run = run
+        self._noise = noise
         self._gap = max(gap, PROOF_TOLERANCE / 2)
         self._sense = int(active_objective(model).sense)
         self._best = math.inf
@@ -74,7 +78,9 @@ class SurplusSearch:
 
     def _split_by_total(self, limits: dict[int, float]) -> tuple[float, bool]:
         """Return a bound, and whether the widest limits still gave a better plan."""
-        model, bound, improved = self._model, -math.inf, False
+        model = self._model
+        bound = -math.inf
+        improved = False
         for _ in range(_ROUNDS):
             model.max_surplus.store_values(limits)
             model.surplus_needs_order.activate()

@@ -21,7 +21,8 @@ def comparison(found: Comparison, ax: Axes | None = None) -> Axes:
     rows = [(run.method, run.cost) for run in sorted(runs, key=lambda run: -run.cost)]
     rows += [(f"{b.method} bound", b.value) for b in sorted(found.bounds, key=lambda b: -b.value)]
     gaps = np.array([100 * (relative_gap(value, best) or 0.0) for _, value in rows])
-    ax, places = style.axes_for(ax, height=1.4 + 0.27 * len(rows)), np.arange(len(rows))
+    ax = style.axes_for(ax, height=1.4 + 0.27 * len(rows))
+    places = np.arange(len(rows))
     ax.hlines(places, 0, gaps, color=style.PALE, linewidth=3)
     handles: list[Artist] = [
         *ax.plot(gaps[: len(runs)], places[: len(runs)], "o", color=style.BLUE),

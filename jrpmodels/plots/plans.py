@@ -20,7 +20,10 @@ from jrpmodels.plots import style
 from jrpmodels.results import Result, Status
 from jrpmodels.solving import Heuristic, solve
 
-_MARKED_ITEMS, _MARKED_PERIODS, _IMAGE_ROWS, _STOCK_LINES = 40, 110, 100, 5
+_MARKED_ITEMS = 40
+_MARKED_PERIODS = 110
+_IMAGE_ROWS = 100
+_STOCK_LINES = 5
 # The three colours also differ in lightness, for the image that large plans get.
 _KINDS = {
     OrderKind.REGULAR: ("regular order", "o", "#003F66"),
@@ -69,14 +72,14 @@ def order_calendar(result: Result[Plan] | Plan, ax: Axes | None = None) -> Axes:
 
 def stock(result: Result[Plan] | Plan, ax: Axes | None = None) -> Axes:
     """Show the stock left at the end of each period: by item for a few, and in total for many."""
-    plan, ax = style.expected(result, Plan), style.axes_for(ax, height=3.6)
+    plan = style.expected(result, Plan)
+    ax = style.axes_for(ax, height=3.6)
     problem = plan.problem
-    series, labels = plan.stock, list(map(style.literal, problem.items[:_STOCK_LINES]))
+    series = plan.stock
+    labels = list(map(style.literal, problem.items[:_STOCK_LINES]))
     if len(problem.items) > _STOCK_LINES:
-        series, labels = (
-            plan.stock.sum(axis=0, keepdims=True),
-            [f"all {len(problem.items):,} items"],
-        )
+        series = plan.stock.sum(axis=0, keepdims=True)
+        labels = [f"all {len(problem.items):,} items"]
     edges = np.arange(len(problem.periods) + 1) - 0.5
     handles: list[Artist] = [
         ax.stairs(levels, edges, baseline=None, color=colour, linestyle=dashes, linewidth=1.8)

@@ -18,7 +18,9 @@ from jrpmodels.stationary.problem import StationaryProblem
 from jrpmodels.stationary.relaxation import Relaxation
 from jrpmodels.stationary.sweep import Sweep
 
-_SWEPT_POINTS, _DRAWN_POINTS, _DRAWN_MINIMA = 1_000_000, 300, 200
+_SWEPT_POINTS = 1_000_000
+_DRAWN_POINTS = 300
+_DRAWN_MINIMA = 200
 
 
 def cost_curve(source: StationaryProblem | Result[Policy], ax: Axes | None = None) -> Axes:
@@ -35,7 +37,8 @@ def cost_curve(source: StationaryProblem | Result[Policy], ax: Axes | None = Non
         raise InputError("a problem without demand has no cost curve")
     searched = result.details.get("search_range")
     focus = searched or (cycle, Relaxation(costs).cycle or cycle)
-    low, high = max(min(focus) / 1.8, cycle / 50), max(cycle, min(max(focus), cycle * 50)) * 1.5
+    low = max(min(focus) / 1.8, cycle / 50)
+    high = max(cycle, min(max(focus), cycle * 50)) * 1.5
     cycles, sweep = np.geomspace(low, high, 700), None
     if costs.eoq_cycle.sum() / low < _SWEPT_POINTS:
         sweep = Sweep(costs, low, high)

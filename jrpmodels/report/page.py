@@ -71,7 +71,8 @@ _Page = tuple[str, list[str], list[_Section]]
 
 
 def _result_page(result: PlanOrPolicyResult) -> _Page:
-    problem, is_plan = result.solution.problem, isinstance(result.solution, Plan)
+    problem = result.solution.problem
+    is_plan = isinstance(result.solution, Plan)
     names = ["dual", "allocation"] if is_plan else ["relaxation", "independent"]
     bounds = [lower_bound(problem, name, time_limit=_BOUND_SECONDS) for name in names]
     best = max(result.lower_bound or 0.0, *(bound.value for bound in bounds))
@@ -133,11 +134,15 @@ def _solution_sections(result: PlanOrPolicyResult) -> list[_Section]:
             _figure(plots.order_calendar, result, "When each item is ordered."),
             _figure(plots.stock, result, "Stock over time."),
         ]
-        title, (header, *rows), labels = "The plan", tables["orders"], 2
+        title = "The plan"
+        (header, *rows) = tables["orders"]
+        labels = 2
     else:
         caption = "The least cost at each basic cycle."
         figures = [_figure(plots.cost_curve, result, caption)] if solution.cost else []
-        title, (_, header, *rows), labels = "The policy", tables["policy"], 1
+        title = "The policy"
+        (_, header, *rows) = tables["policy"]
+        labels = 1
     shown = [list(map(_as_text, row)) for row in rows[:_ROWS_SHOWN]]
     notes = []
     if len(rows) > _ROWS_SHOWN:

@@ -36,7 +36,8 @@ def answer(result: PlanOrPolicyResult, bound: float) -> list[str]:
     """Say what a solution costs, what it saves, and how far from the optimum it can be."""
     solution, cost = result.solution, result.cost
     if isinstance(solution, Plan):
-        noun, orders = "plan", counted(len(solution.order_periods), "joint order")
+        noun = "plan"
+        orders = counted(len(solution.order_periods), "joint order")
         opening = f"The plan costs {money(cost)}, with {orders}."
     else:
         noun = "policy"

@@ -104,15 +104,21 @@ class _Search:
         gap: float,
         step: float | None = None,
     ) -> None:
-        self._costs, self._control, self._gap, self._step = costs, control, gap, step
-        self._curve, self._floor = Curve(costs), relaxation.value
+        self._costs = costs
+        self._control = control
+        self._gap = gap
+        self._step = step
+        self._curve = Curve(costs)
+        self._floor = relaxation.value
         self._best = (math.inf, relaxation.cycle)
         self._evaluations = 0
 
     def run(self, low: float, high: float) -> PolicyOutcome:
         tolerance = max(self._gap, _CLOSE_ENOUGH)
         # Rows are (bound, left end, right end). The most promising are split first.
-        waiting, proved, stopped = self._split(np.array([[0.0, low, high]]), 32), math.inf, None
+        waiting = self._split(np.array([[0.0, low, high]]), 32)
+        proved = math.inf
+        stopped = None
         batch = int(np.clip(4e6 / len(self._costs), 64, 4096))
         try:
             while True:
@@ -155,7 +161,8 @@ class _Search:
         self._best = min(self._best, (float(cost.min()), float(cycles.flat[cost.argmin()])))
 
         has_inside = np.diff(cycles) > (1.5 * (self._step or 0.0) + 1e-15 * cycles[:, 1:])
-        start, end = squares[:, :-1][has_inside], squares[:, 1:][has_inside]
+        start = squares[:, :-1][has_inside]
+        end = squares[:, 1:][has_inside]
         start_height = height[:, :-1][has_inside]
         slope = np.maximum(np.diff(height)[has_inside] / (end - start), 1e-300)
         lowest = np.clip(np.minimum(start_height, 2 * end * slope) / slope - start, start, end)

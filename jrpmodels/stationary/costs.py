@@ -24,7 +24,8 @@ class Costs:
     def __init__(self, problem: StationaryProblem) -> None:
         if not isinstance(problem, StationaryProblem):
             raise InputError(f"problem must be a StationaryProblem, got {problem!r}")
-        self.problem, self.joint_cost = problem, problem.joint_cost
+        self.problem = problem
+        self.joint_cost = problem.joint_cost
         active = np.flatnonzero(problem.demand)
         holding_rate = (problem.holding_cost * problem.demand)[active]
         order_cost = problem.order_cost[active]

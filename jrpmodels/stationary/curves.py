@@ -16,7 +16,8 @@ from jrpmodels.stationary.relaxation import Relaxation
 
 def cost_curve(problem: StationaryProblem, cycles: ArrayLike, *, relaxed: bool = False) -> Floats:
     """Return the least cost at each basic cycle; if `relaxed`, with fractional multipliers."""
-    costs, given = Costs(problem), checks.as_floats("cycles", cycles)
+    costs = Costs(problem)
+    given = checks.as_floats("cycles", cycles)
     if not (given.size and len(costs)):
         return np.zeros(given.shape)
     for extreme in (given.min(), given.max()):

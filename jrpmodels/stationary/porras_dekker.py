@@ -97,7 +97,8 @@ def _enumerate(
         best_so_far = np.minimum.accumulate(np.where(sweep.has_minimum, piece_costs, np.inf))
         lows = np.maximum(low, _equation_5(costs, best_so_far))
         last = int(np.argmax(sweep.lower <= lows))
-        low, piece_costs = float(lows[last]), piece_costs[: last + 1]
+        low = float(lows[last])
+        piece_costs = piece_costs[: last + 1]
     best = int(np.argmin(piece_costs))
     intervals = steps + int(np.count_nonzero(sweep.is_interval[: len(piece_costs)]))
     details = {"search_range": (low, high), "intervals": intervals}

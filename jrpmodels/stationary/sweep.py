@@ -31,8 +31,10 @@ class Sweep:
         control = (control or Control()).with_time_to_start()
         check_range(low)
         self._low, self._high = low, high
-        self._first, last = costs.multipliers(high), costs.multipliers(low)
-        if (total := (last - self._first).sum()) > MAX_JUNCTION_POINTS:
+        self._first = costs.multipliers(high)
+        last = costs.multipliers(low)
+        total = (last - self._first).sum()
+        if total > MAX_JUNCTION_POINTS:
             raise TooLargeError(
                 f"this search would visit {total:,.0f} junction points, past the limit of "
                 f'{MAX_JUNCTION_POINTS:,}; use the method "exact"'
@@ -44,7 +46,9 @@ class Sweep:
         control.check_time()
         rank = np.argsort(points)[::-1]
         control.check_time()
-        self.points, self.item, self.multiplier = points[rank], item[rank], multiplier[rank]
+        self.points = points[rank]
+        self.item = item[rank]
+        self.multiplier = multiplier[rank]
         control.check_time()
         # A is summed from below and B from above, so that both only ever add.
         step = costs.order_cost[self.item] / (self.multiplier * (self.multiplier + 1))

@@ -39,8 +39,11 @@ def wildeman(
     check_range(costs.joint_cost)
     relaxation = Relaxation(costs)
     precision = tolerance * relaxation.value
-    cost, cycle = costs.cost(relaxation.cycle), relaxation.cycle
-    bound, stopped, evaluations = relaxation.value, None, 1
+    cost = costs.cost(relaxation.cycle)
+    cycle = relaxation.cycle
+    bound = relaxation.value
+    stopped = None
+    evaluations = 1
     low = high = cycle
     # Step 2 (Lemma 4) and step 3 may make the search needless.
     if cycle < costs.eoq_cycle[-1] and cost - relaxation.value > precision:

@@ -267,7 +267,9 @@ class _Run:
         solver: str | None,
         progress: ProgressCallback | None,
     ) -> None:
-        self.problem, self.time_limit, self.solver = problem, time_limit, solver
+        self.problem = problem
+        self.time_limit = time_limit
+        self.solver = solver
         self.progress = progress
         self.results: list[PlanOrPolicyResult] = []
         self.bounds: list[Bound] = []

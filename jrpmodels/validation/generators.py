@@ -34,7 +34,8 @@ def joneja(
 
     The paper gives no holding cost and no mean demand. We take 1, and the mean of its U(1, 12).
     """
-    rng, shape = _random(seed), (checks.whole("items", items), checks.whole("periods", periods))
+    rng = _random(seed)
+    shape = (checks.whole("items", items), checks.whole("periods", periods))
     if checks.positive("spread", spread, or_zero=True) > 6.5:
         raise InputError(f"spread must be at most the mean demand 6.5, got {spread}")
     order_cost = rng.uniform(10, 20, items)
@@ -79,9 +80,11 @@ def dynamic(
         joint_cost_ratio: The joint cost, as a multiple of the sum of the order costs.
         variation: The coefficient of variation of the gamma noise on each demand.
     """
-    rng, shape = _random(seed), (checks.whole("items", items), checks.whole("periods", periods))
+    rng = _random(seed)
+    shape = (checks.whole("items", items), checks.whole("periods", periods))
     checks.one_of("pattern", pattern, PATTERNS)
-    mean, holding_cost = rng.uniform(10, 100, items), rng.uniform(0.2, 1, items).round(2)
+    mean = rng.uniform(10, 100, items)
+    holding_cost = rng.uniform(0.2, 1, items).round(2)
     cycle = checks.positive("time_between_orders", time_between_orders) * rng.uniform(
         0.5, 1.5, items
     )

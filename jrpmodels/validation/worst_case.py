@@ -27,7 +27,9 @@ _STARTS, _ROUNDS = 32, 6
 
 # A candidate is one array: a row per item of (order cost, holding cost, demands ...), with the
 # joint cost scaled to 1 while searching.
-_ORDER, _HOLDING, _DEMAND = 0, 1, 2
+_ORDER = 0
+_HOLDING = 1
+_DEMAND = 2
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,8 @@ def find_worst_case(
     )
 
     problem = judge.problem(joint_cost, table)
-    run, optimum = attempt(problem, name_of(method), method), judge.proved_optimum(problem)
+    run = attempt(problem, name_of(method), method)
+    optimum = judge.proved_optimum(problem)
     if isinstance(run, Failure):
         return WorstCase(run.method, problem, math.inf, None, optimum, judge.count, run.message)
     ratio = run.cost / optimum if optimum else 1.0
@@ -107,7 +110,10 @@ def find_worst_case(
 
 class _Judge:
     def __init__(self, method: str | Heuristic, is_dynamic: bool, control: Control) -> None:
-        self._method, self.is_dynamic, self.control, self.count = method, is_dynamic, control, 0
+        self._method = method
+        self.is_dynamic = is_dynamic
+        self.control = control
+        self.count = 0
 
     def problem(self, joint_cost: float, table: Floats) -> Problem:
         costs = joint_cost, table[:, _ORDER], table[:, _HOLDING]
@@ -148,7 +154,8 @@ def _enumerated_optimum(joint_cost: float, table: Floats) -> float:
     lots += (np.cumsum(served, axis=1) > 0) * table[:, _ORDER]
     # covered[u, i, k] is the cheapest way to cover item i before u, with the k-th set of periods.
     nothing_due = np.cumsum(np.vstack([0 * demand[0], demand]), axis=0) == 0
-    covered, paid = np.where(nothing_due, 0.0, np.inf)[:, :, None], np.zeros(1)
+    covered = np.where(nothing_due, 0.0, np.inf)[:, :, None]
+    paid = np.zeros(1)
     for period in range(periods):
         ordering = np.minimum(covered[1:], covered[0] + lots[period, period:, :, None])
         covered = np.concatenate([covered[1:], ordering], axis=2)
@@ -195,8 +202,10 @@ def _mutated(table: Floats, rng: np.random.Generator) -> Floats:
     """Worst cases sit at thresholds and mix very different sizes, so steps come in all sizes."""
     moved = table.copy()
     for _ in range(rng.geometric(0.6)):
-        item, column = rng.integers(len(table)), rng.integers(table.shape[1])
-        factor, move = math.exp(rng.normal() * 10 ** rng.uniform(-2, 0.4)), rng.random()
+        item = rng.integers(len(table))
+        column = rng.integers(table.shape[1])
+        factor = math.exp(rng.normal() * 10 ** rng.uniform(-2, 0.4))
+        move = rng.random()
         row = moved[item]
         if move < 0.15:
             row[np.arange(len(row)) != _HOLDING] *= factor

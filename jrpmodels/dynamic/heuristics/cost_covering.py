@@ -94,7 +94,9 @@ class CostCovering:
         self._holding_at_joint = np.zeros(net.items)
 
     def steps(self) -> Iterator[Step]:
-        net, own, shadow = self.net, self._own, self._shadow
+        net = self.net
+        own = self._own
+        shadow = self._shadow
         for period in range(net.first_order + 1, net.periods):
             own.extend(net, period, self.variant == 1)
             shadow.extend(net, period, self.variant == 1)

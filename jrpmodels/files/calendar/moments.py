@@ -65,7 +65,8 @@ def readings(label: str) -> dict[str, Moment]:
     time_of_day = 0.0
     if clock := _CLOCK.search(text):
         hour = int(clock[1]) % 12 + 12 * (clock[3] == "pm") if clock[3] else int(clock[1])
-        text, time_of_day = text[: clock.start()], (hour * 60 + int(clock[2])) / 1440
+        text = text[: clock.start()]
+        time_of_day = (hour * 60 + int(clock[2])) / 1440
     text = re.sub(
         rf"^{_WEEKDAY}\b\.?,? (?=\w)|(?<=\d)(?:st|nd|rd|th)\b|[年月日]|\b(?:of|de)\b", " ", text
     )

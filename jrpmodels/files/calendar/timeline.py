@@ -59,7 +59,8 @@ def timeline(given: Sequence[str], options: ReadOptions) -> Timeline:
             )
         return Timeline(list(given), list(range(len(given))))
     is_finer = bool(grid.days) and grid.unit in (None, "day")
-    if is_gathered := is_finer and options.period_length in ("week", "month"):
+    is_gathered = is_finer and options.period_length in ("week", "month")
+    if is_gathered:
         grid = _gathered(grid.days, str(options.period_length))
         given = [grid.name(step) for step in grid.steps]
         options.notes.append(f"dates were gathered into {grid.unit}s")
@@ -73,7 +74,8 @@ def timeline(given: Sequence[str], options: ReadOptions) -> Timeline:
     named = dict(zip(reversed(grid.steps), reversed(given), strict=True))
     span = range(first, max(grid.steps) + 1)
     labels = [named.get(step) or grid.name(step) for step in span]
-    if absent := [label for step, label in zip(span, labels, strict=True) if step not in named]:
+    absent = [label for step, label in zip(span, labels, strict=True) if step not in named]
+    if absent:
         options.notes.append(f"periods missing from the calendar have zero demand: {some(absent)}")
     if not grid.is_regular:
         options.notes.append(
@@ -138,7 +140,8 @@ def _grid(moments: list[Moment], example: str) -> _Grid | None:
         return _month_grid([int(p) if s == "month" else month_of(p) for s, p in moments])
     if len(scales) > 1:
         return None
-    scale, positions = moments[0].scale, [int(moment.position) for moment in moments]
+    scale = moments[0].scale
+    positions = [int(moment.position) for moment in moments]
     if scale == "day":
         if len(set(positions)) < len(set(moments)):  # several times of day
             return _ranked([moment.position for moment in moments])
@@ -155,7 +158,9 @@ def _grid(moments: list[Moment], example: str) -> _Grid | None:
 
 
 def _counter_grid(numbers: list[int], unit: str | None, example: str) -> _Grid:
-    prefix, low, high = re.sub(r"-?\d+\W*$", "", example), min(numbers), max(numbers)
+    prefix = re.sub(r"-?\d+\W*$", "", example)
+    low = min(numbers)
+    high = max(numbers)
     falls = sum(later < earlier for earlier, later in itertools.pairwise(numbers))
     turns_once = falls == 1 and numbers[-1] < numbers[0]
     is_split = high - low + 1 > 2 * len(numbers)

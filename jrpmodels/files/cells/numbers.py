@@ -64,7 +64,9 @@ class NumberReader:
     """Reads one sheet's numbers. Its first cells that show a decimal mark settle it for all."""
 
     def __init__(self, delimiter: str, options: ReadOptions) -> None:
-        self._delimiter, self._options, self._decimal = delimiter, options, options.decimal
+        self._delimiter = delimiter
+        self._options = options
+        self._decimal = options.decimal
 
     def read(self, rows: Sequence[Sequence[Cell]], place: Callable[[int, int], str]) -> Floats:
         """Return rows of equal length as an array, with NaN for blanks. `place` names a cell."""
@@ -79,7 +81,8 @@ class NumberReader:
         texts = [cell for cell in distinct if isinstance(cell, str) and not is_blank(cell)]
         decimal = self._decimal or self._settle(texts, fail)
         for text in texts:
-            if (value := _value(text, decimal)) is None:
+            value = _value(text, decimal)
+            if value is None:
                 hint = (
                     f" among numbers with decimal mark '{decimal}'" if looks_numeric(text) else ""
                 )
@@ -117,7 +120,8 @@ class NumberReader:
 def _value(text: str, decimal: str) -> float | None:
     if decimal == "." and _PLAIN.fullmatch(text):
         return float(text)
-    if not (parts := _parts(text)):
+    parts = _parts(text)
+    if not parts:
         return None
     if parts["digits"] == "-":
         return 0.0  # an accountant's "$ -"
@@ -125,4 +129,5 @@ def _value(text: str, decimal: str) -> float | None:
         return None
     digits = re.sub(r"[,' ]" if decimal == "." else r"[.' ]", "", parts["digits"]).replace(",", ".")
     is_negative = parts["end"] or "-" in parts["sign"] + parts["late_sign"]
-    return (-1 if is_negative else 1) * float(digits) / (100 if parts["percent"] else 1)
+    number = -float(digits) if is_negative else float(digits)
+    return number / 100 if parts["percent"] else number

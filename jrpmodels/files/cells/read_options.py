@@ -58,7 +58,8 @@ class ReadOptions:
 
 def flag(option: str, value: str = "") -> str:
     """Name an option as the command line spells it; `read` takes it with underscores."""
-    return f"--{option.replace('_', '-')} {shlex.quote(value) if value else ''}".strip()
+    name = "--" + option.replace("_", "-")
+    return f"{name} {shlex.quote(value)}" if value else name
 
 
 def check_cells(count: float) -> None:

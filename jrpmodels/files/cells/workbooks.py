@@ -31,7 +31,9 @@ def workbook_sheets(content: bytes) -> list[Sheet]:
 
     try:
         faults = _inspect(zipfile.ZipFile(io.BytesIO(content))) if content.startswith(_ZIP) else {}
-        workbook, sheets, cells = CalamineWorkbook.from_filelike(io.BytesIO(content)), [], 0
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = []
+        cells = 0
         for entry in workbook.sheets_metadata:
             if entry.typ != SheetTypeEnum.WorkSheet or entry.visible != SheetVisibleEnum.Visible:
                 continue
@@ -91,7 +93,8 @@ def _check_ods(xml: bytes) -> None:
         for row in table.split(b"<table:table-row")[1:]:
             repeats = re.match(rb'[^>]*number-rows-repeated="(\d+)"', row)
             height += int(repeats[1]) if repeats else 1
-            if (end := row.rfind(b"office:value-type")) >= 0:
+            end = row.rfind(b"office:value-type")
+            if end >= 0:
                 filled = row[: row.find(b">", end)]
                 extra = re.findall(rb'number-columns-repeated="(\d+)"', filled)
                 cells = filled.count(b"<table:table-cell") + sum(int(count) - 1 for count in extra)

@@ -154,5 +154,6 @@ def is_yes(cell: Cell) -> bool:
 def add_field(content: ItemData, role: str, column: Column, cells: list[Cell]) -> None:
     """Store a field. Percent signs make a holding cost a rate, and are then already divided out."""
     if role in HOLDING_FIELDS and any(map(is_percentage, cells)):
-        role, column = "holding_rate", replace(column, heading=column.heading.replace("%", ""))
+        role = "holding_rate"
+        column = replace(column, heading=column.heading.replace("%", ""))
     content.fields[role] = column

@@ -36,7 +36,8 @@ def period_labels(table: Table, roles: Roles) -> list[str]:
     if "year" not in roles:
         return labels
     unit = time_unit(table.header[roles["period"]])
-    joint, year = {"week": "-W", "quarter": "-Q"}.get(unit or "", "-"), ""
+    joint = {"week": "-W", "quarter": "-Q"}.get(unit or "", "-")
+    year = ""
     for row, (label, cell) in enumerate(zip(labels, table.column(roles["year"]), strict=True)):
         year = text_of(cell) or year
         if label and year and year not in label and not role_of(label):
@@ -152,7 +153,8 @@ def _spread(values: Floats, at: tuple[Ints, Ints], shape: tuple[int, int]) -> Fl
     conflicts = known[table[at[0][known], at[1][known]] != values[known]]
     if len(conflicts):
         return int(conflicts[0])
-    lowest, highest = np.fmin.reduce(table, axis=1), np.fmax.reduce(table, axis=1)
+    lowest = np.fmin.reduce(table, axis=1)
+    highest = np.fmax.reduce(table, axis=1)
     varies = lowest < highest
     if not varies.any():
         return np.array(lowest)

@@ -49,7 +49,8 @@ def period_columns(table: Table, roles: Roles, options: ReadOptions, is_turned: 
         for c in families.get(None, [])
         if chosen[0] < c < chosen[-1] and not may_be_subtotal(table.header[c])
     ]
-    first, last = table.header[chosen[0]], table.header[chosen[-1]]
+    first = table.header[chosen[0]]
+    last = table.header[chosen[-1]]
     if strays:
         raise InputError(
             f'column "{table.header[strays[0]]}" does not fit the periods "{first}" to "{last}"; '

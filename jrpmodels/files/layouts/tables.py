@@ -160,7 +160,8 @@ def _header_rows(sheet: Sheet, kept: list[int], above: int | None) -> list[int]:
         previous, row = sheet.rows[heads[-1]], sheet.rows[index]
         columns = _filled(row)
         corner = min(columns[0], _filled(sheet.rows[kept[-1]])[0], _filled(previous)[0])
-        label, upper_label = text_of(row[corner]), text_of(previous[corner])
+        label = text_of(row[corner])
+        upper_label = text_of(previous[corner])
         has_numbers = any(looks_numeric(row[column]) for column in columns)
         over = [text_of(previous[c]) if c < len(previous) else "" for c in columns if c != corner]
         is_unfinished = "" in over or len(set(over)) < len(over) or all(map(_is_year, over))

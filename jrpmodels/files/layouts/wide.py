@@ -65,7 +65,8 @@ def read_wide(
     values = numbers.read([[table.body[row][c] for c in columns] for row in rows], place)
     summing = totals.summing_rows([labels[row] for row in rows], values[:, : len(demand)])
     kept = [index for index in range(len(rows)) if index not in summing]
-    rows, values = [rows[index] for index in kept], values[kept]
+    rows = [rows[index] for index in kept]
+    values = values[kept]
     dropped = sorted(set(range(len(labels))) - {*rows, *shared.values()})
     totals.note_totals([labels[row] or table.row_place(row) for row in dropped], options)
     if not rows:
@@ -142,7 +143,8 @@ def _label_column(table: Table, roles: Roles) -> int | None:
     ]
     if not free or family(table.header[free[0]]):
         return None
-    first, texts = free[0], [c for c in free[:4] if is_text(table.column(c))]
+    first = free[0]
+    texts = [c for c in free[:4] if is_text(table.column(c))]
     if not table.header[first] and texts:  # a saved data frame's row numbers come first
         return texts[0]
     return first if first == 0 or first in texts else None

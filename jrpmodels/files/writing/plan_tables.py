@@ -27,7 +27,8 @@ def plan_tables(result: PlanOrPolicyResult) -> dict[str, Rows]:
     solution = result.solution
     if isinstance(solution, Policy):
         return {"policy": _policy_table(solution), "costs": _costs_table(result)}
-    items, periods = solution.problem.items, solution.problem.periods
+    items = solution.problem.items
+    periods = solution.problem.periods
     return {
         "orders": _orders_table(solution),
         "plan": _by_item(["item", *periods], items, solution.quantities),
@@ -37,7 +38,8 @@ def plan_tables(result: PlanOrPolicyResult) -> dict[str, Rows]:
 
 
 def _orders_table(plan: Plan) -> Rows:
-    items, periods = plan.problem.items, plan.problem.periods
+    items = plan.problem.items
+    periods = plan.problem.periods
     rows: Rows = [["period", "item", "quantity"]]
     for period, item in np.argwhere(plan.quantities.T).tolist():
         rows.append([periods[period], items[item], float(plan.quantities[item, period])])

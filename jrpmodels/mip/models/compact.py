@@ -27,8 +27,10 @@ Lot = tuple[int, int, int, int, float]
 
 def useful_lots(net: NetProblem, item: int, control: Control) -> Iterator[Lot]:
     """Yield an item's lots, except where one more order inside saves more than it costs."""
-    demand, holding = net.demand[:, item].tolist(), net.holding_cost[:, item].tolist()
-    premium, order_cost = net.premium[:, item].tolist(), net.order_cost[:, item].tolist()
+    demand = net.demand[:, item].tolist()
+    holding = net.holding_cost[:, item].tolist()
+    premium = net.premium[:, item].tolist()
+    order_cost = net.order_cost[:, item].tolist()
     full_cost = (net.order_cost[:, item] + net.joint_cost).tolist()
     next_demand = [net.periods] * (net.periods + 1)
     for period in reversed(range(net.periods)):
@@ -37,9 +39,12 @@ def useful_lots(net: NetProblem, item: int, control: Control) -> Iterator[Lot]:
         control.check_time()
         if next_demand[start] == net.periods:
             break
-        cost, per_unit, room = order_cost[start], premium[start], math.inf
+        cost = order_cost[start]
+        per_unit = premium[start]
+        room = math.inf
         for period in range(start, net.periods):
-            if (saving := per_unit - premium[period]) > 0:
+            saving = per_unit - premium[period]
+            if saving > 0:
                 room = min(room, full_cost[period] / saving)
             if demand[period]:
                 room -= demand[period] * (1 - 1e-12)
@@ -76,7 +81,9 @@ def compact_model(net: NetProblem, relax: bool, control: Control) -> "ConcreteMo
 
         # Everything is added entry by entry, so that the clock can be read in between.
         m.flow = pyo.Var(pyo.Any, dense=False, within=pyo.NonNegativeReals)
-        ordered_in, leaving, entering = defaultdict(list), defaultdict(list), defaultdict(list)
+        ordered_in = defaultdict(list)
+        leaving = defaultdict(list)
+        entering = defaultdict(list)
         for i, (start, first, last, following, lot_cost) in lots:
             control.check_time()
             flow = m.flow[i, start, last]

@@ -74,7 +74,8 @@ def build_model(
     with PauseGC():
         m = _shared_parts(problem, relax)
         supply_cost = add_formulation(m, problem)
-        joint_cost, order_cost = problem.joint_cost.tolist(), problem.order_cost.tolist()
+        joint_cost = problem.joint_cost.tolist()
+        order_cost = problem.order_cost.tolist()
         m.cost = pyo.Expression(
             expr=sum(joint_cost[t] * m.joint_order[t] for t in m.PERIODS)
             + sum(order_cost[i][t] * m.order[i, t] for i in m.ITEMS for t in m.PERIODS)
@@ -89,8 +90,10 @@ def build_model(
 
 
 def _shared_parts(problem: DynamicProblem, relax: bool) -> Model:
-    demand, safety = problem.demand.tolist(), problem.safety_stock.tolist()
-    initial, lead = problem.initial_stock.tolist(), problem.lead_time.tolist()
+    demand = problem.demand.tolist()
+    safety = problem.safety_stock.tolist()
+    initial = problem.initial_stock.tolist()
+    lead = problem.lead_time.tolist()
     on_off = pyo.UnitInterval if relax else pyo.Binary
 
     m = pyo.ConcreteModel(name="joint_replenishment")
@@ -198,8 +201,10 @@ def _inventory_balance(m: Model, problem: DynamicProblem) -> Cost:
     """The textbook big-M form: small, but with a weak LP."""
     d = net_of(problem).demand.T
     remaining = np.cumsum(d[:, ::-1], axis=1)[:, ::-1]
-    big_m, needed = remaining.tolist(), np.cumsum(d, axis=1).tolist()
-    price, holding = problem.unit_cost.tolist(), problem.holding_cost.tolist()
+    big_m = remaining.tolist()
+    needed = np.cumsum(d, axis=1).tolist()
+    price = problem.unit_cost.tolist()
+    holding = problem.holding_cost.tolist()
 
     @m.Constraint(m.ITEMS, m.PERIODS)
     def quantity_needs_order(m: Model, i: int, t: int) -> Relation:

@@ -77,13 +77,15 @@ def _pass_problem(highs: highspy.Highs, problem: ScaledProblem) -> None:
 def _run_on_worker(highs: highspy.Highs, problem: ScaledProblem, control: Control) -> bool:
     """Run HiGHS on a fresh thread, so that this one can hear Ctrl-C. Return whether it did."""
     is_mip = problem.matrix.is_integer.any()
-    should_stop, has_finished = threading.Event(), threading.Event()
+    should_stop = threading.Event()
+    has_finished = threading.Event()
     cost, bound = np.inf, -np.inf
 
     def poll(event: Any) -> None:
         nonlocal cost, bound
         if is_mip:
-            cost, bound = event.data_out.mip_primal_bound, event.data_out.mip_dual_bound
+            cost = event.data_out.mip_primal_bound
+            bound = event.data_out.mip_dual_bound
         if should_stop.is_set():
             event.interrupt()
 

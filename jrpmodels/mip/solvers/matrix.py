@@ -99,7 +99,9 @@ class _Reader:
     """Collects rows, and gives each variable a column when it first appears."""
 
     def __init__(self, profile: Profile, noise: Noise, control: Control) -> None:
-        self._profile, self._noise, self._control = profile, noise, control
+        self._profile = profile
+        self._noise = noise
+        self._control = control
         self._variables: list[VarData] = []
         self._column_of: dict[int, int] = {}
         self._cost_columns: list[int] = []

@@ -80,7 +80,8 @@ def _checked_verdict(
     verdict: Ending, problem: ScaledProblem, request: Request, control: Control
 ) -> Ending:
     """Tell infeasible from unbounded, which solvers often leave open, and doubt the former."""
-    matrix, profile = problem.matrix, profile_of(request.solver)
+    matrix = problem.matrix
+    profile = profile_of(request.solver)
     if matrix.cannot_be_unbounded:
         verdict = "infeasible"
     is_highs_own = profile is HIGHS and verdict == "infeasible"

@@ -44,7 +44,8 @@ def _add_rows(
     copy: pyo.ConcreteModel, problem: ScaledProblem, columns: list[VarData], control: Control
 ) -> None:
     copy.rows = pyo.ConstraintList()
-    starts, coefficients = problem.matrix.row_start.tolist(), problem.coefficient.tolist()
+    starts = problem.matrix.row_start.tolist()
+    coefficients = problem.coefficient.tolist()
     variables = [columns[column] for column in problem.matrix.column.tolist()]
     limits = zip(problem.row_lower.tolist(), problem.row_upper.tolist(), strict=True)
     for row, (lower, upper) in enumerate(limits):

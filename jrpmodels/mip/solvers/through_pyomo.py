@@ -60,7 +60,8 @@ _pyomo_in_use = threading.Lock()
 
 def run_through_pyomo(problem: ScaledProblem, request: Request, control: Control) -> ScaledAnswer:
     """Solve a copy of the problem with `request.solver`."""
-    name, profile = str(request.solver), profile_of(request.solver)
+    name = str(request.solver)
+    profile = profile_of(request.solver)
     with _quiet_pyomo():
         solver = _found(name)
         copy = scaled_copy(problem, control)

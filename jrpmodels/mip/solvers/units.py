@@ -40,7 +40,9 @@ def column_units(matrix: Matrix, known_sizes: Mapping[int, float]) -> Floats:
 
 def _implied_sizes(matrix: Matrix, size: Floats) -> Floats:
     """Return, for each column, the geometric mean of what its rows imply, or NaN."""
-    row, column, weight = matrix.row, matrix.column, np.abs(matrix.coefficient)
+    row = matrix.row
+    column = matrix.column
+    weight = np.abs(matrix.coefficient)
     term = np.nan_to_num(weight * size[column])
     # In an inequality, a whole variable's coefficient may be a big-M, which says nothing.
     is_equation = matrix.row_lower == matrix.row_upper

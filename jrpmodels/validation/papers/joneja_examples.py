@@ -23,7 +23,9 @@ def pull_example(m: int = 11, joint_cost: float = 100, order_cost: float = 10) -
 
 def tight_example(cycles: int = 20) -> DynamicProblem:
     """After Theorem 7, with K_0 = 4, K_2 = 4000 and epsilon = 1."""
-    joint_cost, order_cost, epsilon = 4, 4000, 1
+    joint_cost = 4
+    order_cost = 4000
+    epsilon = 1
     one_cycle = [
         [joint_cost + epsilon, joint_cost - 2 * epsilon, epsilon],
         [0, order_cost + epsilon, 0],

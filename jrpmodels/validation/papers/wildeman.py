@@ -36,7 +36,8 @@ def reproduce(replications: int | None, seed: int, control: Control) -> list[Tab
     work: dict[tuple[float, int], list[int]] = defaultdict(list)
     for number, case in enumerate(cases):
         control.report(f"{number} of {len(cases)} problems")
-        problem, items = cast(StationaryProblem, case.problem), case.factors["items"]
+        problem = cast(StationaryProblem, case.problem)
+        items = case.factors["items"]
         gaps.append(solve(problem).cost / lower_bound(problem).value - 1)
         for tolerance in _TABLE_2:
             details = solve(problem, "wildeman", tolerance=tolerance).details
@@ -50,7 +51,8 @@ def reproduce(replications: int | None, seed: int, control: Control) -> list[Tab
         ["largest gap", "1.611%", percent(max(gaps))],
         ["T_up is better than T(P1)", "72%", percent(fmean(narrower), 0)],
     ]
-    unit, their_unit = fmean(work[_FINEST, _ITEMS[-1]]), _TABLE_2[_FINEST][-1]
+    unit = fmean(work[_FINEST, _ITEMS[-1]])
+    their_unit = _TABLE_2[_FINEST][-1]
 
     def growth(title: str, factor: str, table: Mapping[float, tuple[float, ...]]) -> Table:
         rows = []

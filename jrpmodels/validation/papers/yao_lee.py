@@ -12,8 +12,10 @@ from jrpmodels.validation.papers.yao_lee_tables import TABLE_1, TABLE_2, TABLE_4
 def reproduce(replications: int | None, seed: int, control: Control) -> list[Table]:
     """Return Tables 1, 2 and 4. Nothing here is random."""
     problem = yao_lee_example()
-    costs, result = Costs(problem), solve(problem, "yao-lee")
-    points, below = junction_points(problem), junction_points(problem, high=costs.common_cycle)
+    costs = Costs(problem)
+    result = solve(problem, "yao-lee")
+    points = junction_points(problem)
+    below = junction_points(problem, high=costs.common_cycle)
     search = [
         ["T_cc", "24.7009", f"{costs.common_cycle:.4f}"],
         ["lower bound B_lb", "0.5312", f"{lowest_cycle(costs):.4f}"],

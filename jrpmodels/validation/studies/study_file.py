@@ -94,7 +94,9 @@ class StudyFile:
     """`finished` holds the result cells, by problem name, of an earlier run of the same study."""
 
     def __init__(self, path: Path, columns: Sequence[str], key: str, methods: int) -> None:
-        self._path, self._columns, self._key = path, [*columns, "study"], key
+        self._path = path
+        self._columns = [*columns, "study"]
+        self._key = key
         self.finished: dict[str, list[Row]] = {}
         lines = self._earlier_lines()
         whole = lines[: len(lines) - len(lines) % methods]
