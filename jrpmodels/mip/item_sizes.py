@@ -9,6 +9,7 @@ from pyomo.repn import generate_standard_repn
 
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.frozen import Floats
+from jrpmodels.mip.models.origin import origin_of
 from jrpmodels.mip.solvers.units import unit_for
 
 
@@ -48,7 +49,7 @@ def _stated_amounts(model: pyo.ConcreteModel, items: set[int]) -> Iterator[tuple
             item_of[id(variable)] = item
             yield item, (variable.value if variable.fixed else variable.lb) or 0.0
     for component in model.component_objects(pyo.Constraint, active=True):
-        if component.name in model._jrp_constraints:
+        if component.name in origin_of(model).constraints:
             continue
         for constraint in component.values():
             if not constraint.active:

@@ -14,6 +14,8 @@ from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InfeasiblePlanError, SolverError
 from jrpmodels.frozen import Floats
 from jrpmodels.mip.item_sizes import item_units
+from jrpmodels.mip.models.origin import origin_of
+from jrpmodels.mip.solvers.request import Answer
 from jrpmodels.mip.solvers.violations import RELATIVE_NOISE, Noise, broken_parts
 
 NOISE = 1e-6  # relative; what a solver's tolerances and printed digits can explain
@@ -30,13 +32,8 @@ def values_of(variable: pyo.Var) -> Floats:
     return np.array([entry.value or 0.0 for entry in variable.values()], dtype=float)
 
 
-def extract_plan(
-    model: pyo.ConcreteModel, problem: DynamicProblem, units: Mapping[int, float] | None = None
-) -> Plan:
-    """Return the plan without the solver's noise, and put that plan back in the model.
-
-    `units` are those of the solver's answer.
-    """
+def extract_plan(model: pyo.ConcreteModel, problem: DynamicProblem, answer: Answer) -> Plan:
+    """Return the plan without the solver's noise, and put that plan back in the model."""
     try:
         plan = Plan(problem, _cleaned_quantities(model, problem))
     except InfeasiblePlanError as error:
@@ -44,12 +41,12 @@ def extract_plan(
         if not has_own_stock_balance(model):
             cause = "every plan must meet demand, so keep model.stock_balance as it was built"
         raise SolverError(f"the solver's plan is not feasible ({error}): {cause}") from None
-    noise = _noise(model, units or {})
+    noise = _noise(model, answer.units)
     _put_back(model.quantity, plan.quantities, noise)
     if has_own_stock_balance(model):
         _put_back(model.stock, plan.stock, noise)
     _pay_for_every_order(model, plan)
-    broken = next(_broken_parts(model, noise), None)
+    broken = next(_broken_parts(model, answer), None)
     if broken is not None:
         raise _breaks(broken)
     return plan
@@ -58,9 +55,9 @@ def extract_plan(
 def has_own_stock_balance(model: pyo.ConcreteModel) -> bool:
     """Say whether `stock` still means what it means in a plan."""
     rows = list(model.stock_balance.values()) if hasattr(model, "stock_balance") else []
-    return len(rows) == len(model._jrp_balance) and all(
-        row.active and row.expr is built
-        for row, built in zip(rows, model._jrp_balance, strict=True)
+    built = origin_of(model).stock_balance
+    return len(rows) == len(built) and all(
+        row.active and row.expr is expression for row, expression in zip(rows, built, strict=True)
     )
 
 
@@ -75,7 +72,7 @@ def empty_orders(model: pyo.ConcreteModel, plan: Plan) -> list[VarData]:
     return [order for order in unused if (order.value or 0) > 1 - NOISE]
 
 
-def drop_empty_orders(model: pyo.ConcreteModel, plan: Plan, units: Mapping[int, float]) -> None:
+def drop_empty_orders(model: pyo.ConcreteModel, plan: Plan, answer: Answer) -> None:
     """Take back the empty orders that no constraint needs. A stopped solver often leaves some."""
     is_ordered = plan.quantities > 0
     unused = [model.order[i, t] for i, t in np.argwhere(~is_ordered).tolist()]
@@ -85,9 +82,8 @@ def drop_empty_orders(model: pyo.ConcreteModel, plan: Plan, units: Mapping[int, 
     }
     for order, _ in dropped.values():
         order.set_value(0.0)
-    noise = _noise(model, units)
     while dropped:
-        broken = list(_broken_parts(model, noise))
+        broken = list(_broken_parts(model, answer))
         needed = {id(variable) for part in broken for variable in _variables_in(part)}
         if needed.isdisjoint(dropped):
             break
@@ -125,12 +121,13 @@ def _pay_for_every_order(model: pyo.ConcreteModel, plan: Plan) -> None:
                 raise _breaks(variable)
 
 
-def _broken_parts(model: pyo.ConcreteModel, noise: Noise) -> Iterator[ComponentData]:
+def _broken_parts(model: pyo.ConcreteModel, answer: Answer) -> Iterator[ComponentData]:
     # The surplus search lifts the big-M on purpose, and `evaluate` has made the plan's stock.
     exempt = [model.surplus_needs_order]
     if has_own_stock_balance(model):
         exempt.append(model.stock_balance)
-    return broken_parts(model, noise, exempt)
+    solved_variables = [variable for variable, _ in answer.values]
+    return broken_parts(model, solved_variables, _noise(model, answer.units), exempt)
 
 
 def _noise(model: pyo.ConcreteModel, units: Mapping[int, float]) -> Noise:

@@ -19,6 +19,7 @@ from jrpmodels.errors import InfeasibleProblemError, InputError, JRPWarning, Sol
 from jrpmodels.frozen import Floats
 from jrpmodels.mip import plan_extraction
 from jrpmodels.mip.item_sizes import goods, item_sizes
+from jrpmodels.mip.models.origin import origin_of
 from jrpmodels.mip.plan_extraction import NOISE, UNIT_NOISE, values_of
 from jrpmodels.mip.solvers.honoured import active_objective
 from jrpmodels.mip.solvers.request import Answer, Request
@@ -51,9 +52,7 @@ def solve_model(
     >>> solve_model(model).cost
     120.0
     """
-    problem = getattr(model, "_jrp_problem", None)
-    if not isinstance(problem, DynamicProblem):
-        raise InputError(f"solve_model needs a model from build_model, got {type(model).__name__}")
+    problem = origin_of(model).problem
     control = Control(time_limit=time_limit, progress=progress)
     gap = 0.0 if gap is None else checks.positive("gap", gap, or_zero=True)
     answer = _solved(model, problem, control, gap, solver)
@@ -81,9 +80,6 @@ def _solved(
         highs_options={"mip_feasibility_tolerance": 1e-8},
         wants_duals=wants_duals(model),
     )
-    # Until a solver gives it a value, a variable's old one is not held against the plan.
-    for variable in model.component_data_objects(pyo.Var):
-        variable.stale = True
     noise = (UNIT_NOISE * unit_for(sizes)).tolist()
     run = functools.partial(run_solver, model, request, control)
     return SurplusSearch(model, run, noise, request.gap).solve()
@@ -93,7 +89,7 @@ def _variable_sizes(model: pyo.ConcreteModel, sizes: Floats) -> dict[int, float]
     """Return the sizes of our own continuous variables. Those that are not goods are shares."""
     by_id: dict[int, float] = {}
     for variable in model.component_objects(pyo.Var, descend_into=False):
-        if variable.name in model._jrp_variables:
+        if variable.name in origin_of(model).variables:
             by_id |= {id(entry): 1.0 for entry in variable.values() if not entry.is_integer()}
     return by_id | {id(variable): float(sizes[item]) for item, variable in goods(model)}
 
@@ -107,7 +103,7 @@ def _plan_of(answer: Answer, model: pyo.ConcreteModel, problem: DynamicProblem) 
         raise InputError("the model is unbounded or infeasible; check the sign of its objective")
     if answer.objective is not None:
         try:
-            return plan_extraction.extract_plan(model, problem, answer.units)
+            return plan_extraction.extract_plan(model, problem, answer)
         except SolverError:
             if not answer.stopped:
                 raise
@@ -121,7 +117,11 @@ def _plan_of(answer: Answer, model: pyo.ConcreteModel, problem: DynamicProblem) 
 
 def _minimises_cost(model: pyo.ConcreteModel) -> bool:
     goal = active_objective(model)
-    return goal.expr is model.cost and model.cost.expr is model._jrp_cost and goal.is_minimizing()
+    return (
+        goal.expr is model.cost
+        and model.cost.expr is origin_of(model).cost
+        and goal.is_minimizing()
+    )
 
 
 def _result(
@@ -132,7 +132,7 @@ def _result(
     is_whole = bool(np.allclose(orders, orders.round(), rtol=0, atol=1e-9))
     is_cost = _minimises_cost(model)
     if is_cost and is_whole and plan_extraction.empty_orders(model, plan):
-        plan_extraction.drop_empty_orders(model, plan, answer.units)
+        plan_extraction.drop_empty_orders(model, plan, answer)
     objective = _objective(model, answer)
 
     notes = []

@@ -9,6 +9,7 @@ import pytest
 import jrpmodels as jrp
 from jrpmodels.mip import user_models
 from jrpmodels.mip.plan_extraction import extract_plan
+from jrpmodels.mip.solvers.request import Answer
 
 P = jrp.DynamicProblem(55, [12, 18], 1, [[4, 0, 9], [7, 3, 5]])
 
@@ -28,6 +29,12 @@ def stop_each_run(monkeypatch):
         return runs
 
     return install
+
+
+def last_check(model):
+    """Check the model's values as if a solver had just returned them."""
+    values = [(v, v.value) for v in model.component_data_objects(pyo.Var)]
+    return extract_plan(model, P, Answer(jrp.Status.OPTIMAL, values=values))
 
 
 def place_an_empty_order(model):
@@ -116,10 +123,10 @@ def test_the_last_check_holds_the_plan_to_every_kind_of_constraint(part, value):
     jrp.solve_model(model)
     model.x = pyo.Var(initialize=value - 0.001)
     model.rule = part(model)
-    assert extract_plan(model, P).cost == 116
+    assert last_check(model).cost == 116
     model.x.value = value
     with pytest.raises(jrp.JRPError, match='breaks "rule"'):
-        extract_plan(model, P)
+        last_check(model)
 
 
 @pytest.mark.parametrize(("domain", "value"), [(pyo.Integers, 0.5), (pyo.UnitInterval, 1.001)])
@@ -129,4 +136,11 @@ def test_the_last_check_holds_the_plan_to_every_domain(domain, value):
     model.x = pyo.Var(within=domain)
     model.x.set_value(value, skip_validation=True)
     with pytest.raises(jrp.JRPError, match='breaks "x"'):
-        extract_plan(model, P)
+        last_check(model)
+
+
+def test_a_variable_that_no_constraint_uses_is_not_held_against_the_plan():
+    model = jrp.build_model(P)
+    model.spare = pyo.Var(initialize=0)
+    model.spare.setlb(1)
+    assert jrp.solve_model(model).status == "optimal"

@@ -1,7 +1,7 @@
 """The Pyomo models, written to be read.
 
-Start with `formulations`, the three models that users extend. `compact` is the smaller one behind
-`mip` and `lp`, and `export` writes a model to a file.
+Start with `formulations`, the three models that users extend; `origin` notes how one was built.
+`compact` is the smaller model behind `mip` and `lp`, and `export` writes a model to a file.
 """
 
 FORMULATIONS = ("facility-location", "shortest-path", "inventory-balance")

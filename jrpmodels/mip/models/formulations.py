@@ -25,6 +25,7 @@ from jrpmodels.dynamic.net import net_of
 from jrpmodels.dynamic.problem import DynamicProblem, netted, open_periods
 from jrpmodels.errors import InputError, TooLargeError
 from jrpmodels.mip.models import FORMULATIONS, MAX_VARIABLES
+from jrpmodels.mip.models.origin import record_origin
 
 Model: TypeAlias = pyo.ConcreteModel
 Relation: TypeAlias = RelationalExpression
@@ -82,10 +83,7 @@ def build_model(
             + supply_cost
         )
         m.total_cost = pyo.Objective(expr=m.cost)
-    m._jrp_problem, m._jrp_cost = problem, m.cost.expr
-    m._jrp_constraints = set(m.component_map(pyo.Constraint))
-    m._jrp_variables = set(m.component_map(pyo.Var))
-    m._jrp_balance = [row.expr for row in m.stock_balance.values()]
+    record_origin(m, problem)
     return m
 
 

@@ -1,7 +1,6 @@
 """Builds the Pyomo model that a solver other than HiGHS gets, so the user's own stays untouched."""
 
 import math
-from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
@@ -91,7 +90,7 @@ def _linear_sum(coefficients: list[float], variables: list[VarData]) -> NumericV
     return LinearExpression(constant=0.0, linear_coefs=coefficients, linear_vars=variables)
 
 
-def _between(lower: float | None, body: NumericValue, upper: float | None) -> Any:
+def _between(lower: float | None, body: NumericValue, upper: float | None) -> object:
     return body == lower if lower is not None and lower == upper else (lower, body, upper)
 
 

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.tee import capture_output
+from pyomo.core.staleflag import StaleFlagManager
 from pyomo.opt import OptSolver, SolverResults
 
 from jrpmodels.control import Control, Stopped
@@ -195,6 +196,8 @@ def _loaded_values(
         return None
     results.solver.status = pyo.SolverStatus.ok  # Pyomo refuses to load after Ctrl-C
     copy.solutions.load_from(results)
+    # Now, or Pyomo would do it later, and call the user's freshly solved variables stale.
+    StaleFlagManager.mark_all_as_stale()
     # A variable that is in no row and has no cost gets no value.
     values = np.array([column.value for column in copy.x.values()], dtype=float)
     return np.where(np.isnan(values), np.clip(0.0, problem.lower, problem.upper), values)

@@ -6,10 +6,10 @@ variable. A constraint may be off by what that explains, and no more.
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base import ConstraintData, VarData
+from pyomo.core.base.component import ComponentData
 from pyomo.core.base.sos import SOSConstraintData
 from pyomo.core.expr import NumericValue, identify_variables
 from pyomo.core.expr.calculus.derivatives import Modes, differentiate
@@ -22,9 +22,12 @@ Noise = Callable[[VarData], float]
 
 
 def broken_parts(
-    model: pyo.ConcreteModel, noise: Noise, exempt: Iterable[pyo.Constraint] = ()
-) -> Iterator[Any]:
-    """Yield each active constraint and each variable that the current values break.
+    model: pyo.ConcreteModel,
+    variables: Iterable[VarData],
+    noise: Noise,
+    exempt: Iterable[pyo.Constraint],
+) -> Iterator[ComponentData]:
+    """Yield each active constraint, and each of `variables`, that the current values break.
 
     `exempt` lists whole components to leave out.
     """
@@ -37,9 +40,8 @@ def broken_parts(
     for sos in model.component_data_objects(pyo.SOSConstraint, active=True):
         if not _sos_holds(sos, noise):
             yield sos
-    for variable in model.component_data_objects(pyo.Var, active=True):
-        # A stale variable took no part in the solve, and may hold any old value.
-        if not variable.stale and variable.value is not None and not is_allowed(variable, noise):
+    for variable in variables:
+        if not is_allowed(variable, noise):
             yield variable
 
 

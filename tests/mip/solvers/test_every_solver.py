@@ -407,3 +407,9 @@ def test_an_infeasible_model_with_a_free_variable_is_not_called_unbounded(solver
     model.total_cost.expr = model.peak
     with pytest.raises(InfeasibleProblemError):
         jrp.solve_model(model, solver=solver)
+
+
+def test_the_solved_variables_are_not_stale(solver):
+    model = jrp.build_model(P)
+    jrp.solve_model(model, solver=solver)
+    assert [v.name for v in model.component_data_objects(pyo.Var) if v.stale] == []
