@@ -38,12 +38,12 @@ def extract_plan(model: pyo.ConcreteModel, problem: DynamicProblem, answer: Answ
         plan = Plan(problem, _cleaned_quantities(model, problem))
     except InfeasiblePlanError as error:
         cause = _TOO_FINE
-        if not has_own_stock_balance(model):
+        if not stock_balance_is_intact(model):
             cause = "every plan must meet demand, so keep model.stock_balance as it was built"
         raise SolverError(f"the solver's plan is not feasible ({error}): {cause}") from None
     noise = _noise(model, answer.units)
     _put_back(model.quantity, plan.quantities, noise)
-    if has_own_stock_balance(model):
+    if stock_balance_is_intact(model):
         _put_back(model.stock, plan.stock, noise)
     _pay_for_every_order(model, plan)
     broken = next(_broken_parts(model, answer), None)
@@ -52,7 +52,7 @@ def extract_plan(model: pyo.ConcreteModel, problem: DynamicProblem, answer: Answ
     return plan
 
 
-def has_own_stock_balance(model: pyo.ConcreteModel) -> bool:
+def stock_balance_is_intact(model: pyo.ConcreteModel) -> bool:
     """Say whether `stock` still means what it means in a plan."""
     rows = list(model.stock_balance.values()) if hasattr(model, "stock_balance") else []
     built = origin_of(model).stock_balance
@@ -61,24 +61,19 @@ def has_own_stock_balance(model: pyo.ConcreteModel) -> bool:
     )
 
 
-def empty_orders(model: pyo.ConcreteModel, plan: Plan) -> list[VarData]:
-    """Return the order variables that pay for an order which the plan does not place."""
-    problem, is_ordered = plan.problem, plan.quantities > 0
-    unused = [
-        model.order[i, t] for i, t in np.argwhere(~is_ordered & (problem.order_cost > 0)).tolist()
-    ]
-    is_idle = ~is_ordered.any(axis=0) & (problem.joint_cost > 0)
-    unused += [model.joint_order[t] for t in np.flatnonzero(is_idle).tolist()]
-    return [order for order in unused if (order.value or 0) > 1 - NOISE]
+def pays_for_empty_orders(model: pyo.ConcreteModel, plan: Plan) -> bool:
+    """Say whether the model pays for an order that the plan does not place."""
+    return any(
+        cost > 0 and (order.value or 0) > 1 - NOISE for order, cost in _unused_orders(model, plan)
+    )
 
 
 def drop_empty_orders(model: pyo.ConcreteModel, plan: Plan, answer: Answer) -> None:
     """Take back the empty orders that no constraint needs. A stopped solver often leaves some."""
-    is_ordered = plan.quantities > 0
-    unused = [model.order[i, t] for i, t in np.argwhere(~is_ordered).tolist()]
-    unused += [model.joint_order[t] for t in np.flatnonzero(~is_ordered.any(axis=0)).tolist()]
     dropped = {
-        id(order): (order, order.value) for order in unused if order.value and not order.fixed
+        id(order): (order, order.value)
+        for order, _ in _unused_orders(model, plan)
+        if order.value and not order.fixed
     }
     for order, _ in dropped.values():
         order.set_value(0.0)
@@ -90,6 +85,15 @@ def drop_empty_orders(model: pyo.ConcreteModel, plan: Plan, answer: Answer) -> N
         for key in needed.intersection(dropped):
             order, value = dropped.pop(key)
             order.set_value(value, skip_validation=True)
+
+
+def _unused_orders(model: pyo.ConcreteModel, plan: Plan) -> Iterator[tuple[VarData, float]]:
+    """Yield the variable and the cost of each order that the plan does not place."""
+    is_ordered = plan.quantities > 0
+    for item, period in np.argwhere(~is_ordered).tolist():
+        yield model.order[item, period], plan.problem.order_cost[item, period]
+    for period in np.flatnonzero(~is_ordered.any(axis=0)).tolist():
+        yield model.joint_order[period], plan.problem.joint_cost[period]
 
 
 def _variables_in(part: ComponentData) -> list[VarData]:
@@ -124,7 +128,7 @@ def _pay_for_every_order(model: pyo.ConcreteModel, plan: Plan) -> None:
 def _broken_parts(model: pyo.ConcreteModel, answer: Answer) -> Iterator[ComponentData]:
     # The surplus search lifts the big-M on purpose, and `evaluate` has made the plan's stock.
     exempt = [model.surplus_needs_order]
-    if has_own_stock_balance(model):
+    if stock_balance_is_intact(model):
         exempt.append(model.stock_balance)
     solved_variables = [variable for variable, _ in answer.values]
     return broken_parts(model, solved_variables, _noise(model, answer.units), exempt)
@@ -132,7 +136,7 @@ def _broken_parts(model: pyo.ConcreteModel, answer: Answer) -> Iterator[Componen
 
 def _noise(model: pyo.ConcreteModel, units: Mapping[int, float]) -> Noise:
     """Return the error that each variable may have. The plan's own figures have next to none."""
-    exact = [model.quantity, model.stock] if has_own_stock_balance(model) else [model.quantity]
+    exact = [model.quantity, model.stock] if stock_balance_is_intact(model) else [model.quantity]
 
     def noise(variable: VarData) -> float:
         unit = units.get(id(variable), 1.0)

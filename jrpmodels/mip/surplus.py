@@ -15,7 +15,7 @@ from pyomo.core.expr.relational_expr import RelationalExpression
 
 from jrpmodels.errors import SolverError
 from jrpmodels.mip.solvers.honoured import active_objective
-from jrpmodels.mip.solvers.request import Answer
+from jrpmodels.mip.solvers.request import Answer, load
 from jrpmodels.results import PROOF_TOLERANCE, Status
 
 _ROUNDS = 4
@@ -71,7 +71,7 @@ class SurplusSearch:
                     "orders far beyond demand, raise model.max_surplus"
                 )
             return Answer(self._stopped or "infeasible")
-        self._solution.load()
+        load(self._solution.values)
         bound = min(max(bound, self._bound_of(relaxed)), self._best)
         known = self._sense * bound if math.isfinite(bound) else None
         return replace(self._solution, ending=self._stopped or Status.OPTIMAL, bound=known)

@@ -22,6 +22,7 @@ from jrpmodels.mip.item_sizes import goods, item_sizes
 from jrpmodels.mip.models.origin import origin_of
 from jrpmodels.mip.plan_extraction import NOISE, UNIT_NOISE, values_of
 from jrpmodels.mip.solvers.honoured import active_objective
+from jrpmodels.mip.solvers.profiles import STRICT_HIGHS
 from jrpmodels.mip.solvers.request import Answer, Request
 from jrpmodels.mip.solvers.running import run_solver
 from jrpmodels.mip.solvers.units import unit_for
@@ -77,7 +78,7 @@ def _solved(
         gap=gap,
         size=simple_plan.cost - net_of(problem).constant if _minimises_cost(model) else 0.0,
         variable_sizes=_variable_sizes(model, sizes),
-        highs_options={"mip_feasibility_tolerance": 1e-8},
+        highs_options=STRICT_HIGHS,
         wants_duals=wants_duals(model),
     )
     noise = (UNIT_NOISE * unit_for(sizes)).tolist()
@@ -131,7 +132,7 @@ def _result(
     orders = np.concatenate([values_of(model.order), values_of(model.joint_order)])
     is_whole = bool(np.allclose(orders, orders.round(), rtol=0, atol=1e-9))
     is_cost = _minimises_cost(model)
-    if is_cost and is_whole and plan_extraction.empty_orders(model, plan):
+    if is_cost and is_whole and plan_extraction.pays_for_empty_orders(model, plan):
         plan_extraction.drop_empty_orders(model, plan, answer)
     objective = _objective(model, answer)
 
@@ -182,11 +183,13 @@ def _why_objective_is_not_cost(
     model: pyo.ConcreteModel, plan: Plan, objective: float, is_whole: bool
 ) -> str | None:
     """Return why the model's cost is not the plan's, in which case its bound is not either."""
-    if not plan_extraction.has_own_stock_balance(model):
+    if not plan_extraction.stock_balance_is_intact(model):
         stock = values_of(model.stock).reshape(plan.stock.shape)
         if not np.allclose(stock, plan.stock, rtol=NOISE, atol=NOISE * plan.quantities.max()):
             return "with stock_balance changed, the model's stock is not the plan's"
-    if _exceeds(objective, plan.cost) or (is_whole and plan_extraction.empty_orders(model, plan)):
+    if _exceeds(objective, plan.cost) or (
+        is_whole and plan_extraction.pays_for_empty_orders(model, plan)
+    ):
         return "the model pays for orders that are empty"
     return None
 

@@ -12,7 +12,7 @@ from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import ConsistencyError, InputError, SolverError, TooLargeError
 from jrpmodels.frozen import Frozen
-from jrpmodels.methods import methods_for
+from jrpmodels.methods import bounding_methods, methods_for, solving_methods
 from jrpmodels.methods.entry import Kind, Method
 from jrpmodels.mip.models.compact import fits
 from jrpmodels.results import PROOF_TOLERANCE, Bound, Status, bounds_table, relative_gap
@@ -146,7 +146,7 @@ def compare(
     kind = kind_of(problem)
     Control(time_limit=time_limit, progress=progress)  # refuses a bad one before any run
     run = _Run(problem, time_limit, solver, progress)
-    every_bound = methods_for(kind, "bound")
+    every_bound = bounding_methods(kind)
     if methods is None:
         listed = [*methods_for(kind, "heuristic").values(), *methods_for(kind, "exact").values()]
         chosen: dict[str, str | Heuristic] = {
@@ -187,7 +187,7 @@ def all_bounds(
 ) -> tuple[list[Bound], list[str]]:
     """Return the named bounds, or else those that come quickly, and notes on the others."""
     run = _Run(problem, time_limit, solver, progress)
-    entries = methods_for(kind_of(problem), "bound")
+    entries = bounding_methods(kind_of(problem))
     if names:
         for name in names:
             checks.one_of("bound", name, entries)
@@ -206,7 +206,7 @@ def named_methods(kind: Kind, methods: Iterable[str | Heuristic]) -> dict[str, s
     listed = [methods] if isinstance(methods, str) or callable(methods) else list(methods)
     if not listed:
         raise InputError("methods must name at least one method, got none")
-    reserved = methods_for(kind, "exact", "heuristic")
+    reserved = solving_methods(kind)
     named: dict[str, str | Heuristic] = {}
     for method in listed:
         find_method(kind, method)
@@ -317,7 +317,7 @@ class _Run:
             raise KeyboardInterrupt
 
     def add_bound(self, name: str, asked: bool) -> None:
-        entry = methods_for(kind_of(self.problem), "bound")[name]
+        entry = bounding_methods(kind_of(self.problem))[name]
         try:
             self.bounds.append(lower_bound(self.problem, name, **self.options(name, entry, asked)))
         except (TooLargeError, SolverError) as error:

@@ -11,7 +11,7 @@ from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, ProgressCallback
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import SolverError
 from jrpmodels.frozen import Floats
-from jrpmodels.methods import methods_for
+from jrpmodels.methods import solving_methods
 from jrpmodels.results import Status
 from jrpmodels.solving import Heuristic, Problem, find_method, name_of, solve
 from jrpmodels.stationary.problem import StationaryProblem
@@ -84,11 +84,8 @@ def find_worst_case(
     True
     """
     if kind is None:
-        dynamic_names = methods_for("dynamic", "exact", "heuristic")
-        is_steady = (
-            method in methods_for("stationary", "exact", "heuristic")
-            and method not in dynamic_names
-        )
+        dynamic_names = solving_methods("dynamic")
+        is_steady = method in solving_methods("stationary") and method not in dynamic_names
         kind = "stationary" if is_steady else "dynamic"
     is_dynamic = checks.one_of("kind", kind, ["dynamic", "stationary"]) == "dynamic"
     find_method("dynamic" if is_dynamic else "stationary", method)

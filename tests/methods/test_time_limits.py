@@ -59,11 +59,10 @@ def slow_problems(kind):
 @pytest.mark.parametrize("limit", [0, 1, 6])
 def test_it_stops_in_time_with_a_real_bound(method, limit, monkeypatch):
     is_bound = method.role == "bound"
+    run = jrp.lower_bound if is_bound else jrp.solve
     for problem, known_cost in slow_problems(method.kind):
         with clock_of_lines(monkeypatch):
-            found = (jrp.lower_bound if is_bound else jrp.solve)(
-                problem, method.name, time_limit=limit
-            )
+            found = run(problem, method.name, time_limit=limit)
         assert found.runtime <= max(limit, TIME_TO_START) + OVERTIME + 3 * ONE_PASS
         if is_bound:
             assert known_cost / 4 < found.value <= known_cost

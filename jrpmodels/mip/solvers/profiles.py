@@ -5,6 +5,9 @@ from dataclasses import dataclass, field, replace
 
 _TOLERANCE = 1e-8  # the solvers' defaults, up to 1e-5, let a big-M pass goods without an order
 
+STRICT_HIGHS = {"mip_feasibility_tolerance": _TOLERANCE}
+"""The options that HiGHS needs for a model that may have a big-M."""
+
 
 @dataclass(frozen=True)
 class Profile:

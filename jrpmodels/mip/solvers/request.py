@@ -1,6 +1,6 @@
 """What is asked of a solver and what it answers, whichever solver it is."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -74,12 +74,13 @@ class Answer:
             return self.ending
         return None
 
-    def load(self) -> None:
-        """Put the solution into the model's variables."""
-        for variable, value in self.values:
-            variable.set_value(value, skip_validation=True)
-
     def expect_an_optimum(self, model_name: str) -> None:
         """Refuse an answer that cannot be right, since the model is known to have an optimum."""
         if not isinstance(self.ending, Status):
             raise SolverError(f"the solver wrongly calls {model_name} {self.ending}")
+
+
+def load(values: Iterable[tuple[VarData, float]]) -> None:
+    """Put a solution into the model's variables."""
+    for variable, value in values:
+        variable.set_value(value, skip_validation=True)

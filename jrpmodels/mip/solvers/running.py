@@ -10,7 +10,7 @@ from jrpmodels.control import Control, Stopped
 from jrpmodels.errors import SolverError
 from jrpmodels.mip.solvers.highs import run_highs
 from jrpmodels.mip.solvers.matrix import Matrix, PlainlyInfeasible, to_matrix
-from jrpmodels.mip.solvers.profiles import HIGHS, profile_of
+from jrpmodels.mip.solvers.profiles import HIGHS, STRICT_HIGHS, profile_of
 from jrpmodels.mip.solvers.request import Answer, Ending, Request
 from jrpmodels.mip.solvers.scaling import ScaledAnswer, ScaledProblem, scaled_problem
 from jrpmodels.mip.solvers.through_pyomo import run_through_pyomo
@@ -89,7 +89,7 @@ def _checked_verdict(
         return verdict
     any_solution = run_highs(
         replace(problem, cost=np.zeros(len(problem.cost))),
-        Request(highs_options={"mip_feasibility_tolerance": 1e-8}),
+        Request(highs_options=STRICT_HIGHS),
         Control(time_limit=min(_SECONDS_FOR_SECOND_OPINION, control.with_overtime().remaining)),
     )
     if any_solution.ending is Status.INTERRUPTED:

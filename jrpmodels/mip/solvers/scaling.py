@@ -14,7 +14,7 @@ from jrpmodels.errors import InputError
 from jrpmodels.frozen import Floats
 from jrpmodels.mip.solvers.matrix import Matrix
 from jrpmodels.mip.solvers.profiles import Profile
-from jrpmodels.mip.solvers.request import Answer, Ending, Request
+from jrpmodels.mip.solvers.request import Answer, Ending, Request, load
 from jrpmodels.mip.solvers.units import column_units
 from jrpmodels.results import Status
 
@@ -80,7 +80,7 @@ class ScaledProblem:
             for variable, number in zip(matrix.variables, numbers.tolist(), strict=True)
             if not variable.fixed
         ]
-        Answer(ending, values=values).load()
+        load(values)
         # The solver's own objective lacks whatever was cut off a forbidding cost.
         varying_part = float(matrix.cost @ numbers)
         if matrix.nonlinear_cost is not None:

@@ -152,7 +152,7 @@ def _solve(
         except MemoryError:
             raise Stopped(Status.MEMORY_LIMIT) from None
         except Exception as error:  # each solver's package has error classes of its own
-            cause = " ".join(str(error).split()).rstrip(".")
+            cause = _as_clause(error)
             raise SolverError(f'{name} failed: {cause}; try the solver "highs"') from error
         return results, log.read_text(errors="replace") if log.exists() else ""
 
@@ -170,9 +170,14 @@ def _ending(
     if not isinstance(ending, Status) and control.remaining == 0:
         return Status.TIME_LIMIT  # CBC calls a model infeasible if time runs out in its presolve
     if ending is None:
-        cause = " ".join(str(results.solver.termination_message or condition).split()).rstrip(".")
+        cause = _as_clause(results.solver.termination_message or condition)
         raise SolverError(f'{name} ended without a plan ({cause}); try the solver "highs"')
     return ending
+
+
+def _as_clause(message: object) -> str:
+    """Fit a solver's message, which may span lines, into a sentence of ours."""
+    return " ".join(str(message).split()).rstrip(".")
 
 
 def _own_ending(solver: OptSolver, profile: Profile, log: str) -> Ending | None:

@@ -10,7 +10,7 @@ from jrpmodels import checks
 from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, ProgressCallback
 from jrpmodels.errors import InputError
 from jrpmodels.files.cells.formula_guard import guarded
-from jrpmodels.methods import methods_for
+from jrpmodels.methods import bounding_methods, methods_for
 from jrpmodels.results import Status, relative_gap
 from jrpmodels.solving import Heuristic, PlanOrPolicyResult, Problem, lower_bound, solve
 from jrpmodels.table import printable
@@ -58,7 +58,7 @@ def study(
     cases = gather_cases(problems, leave_out=output)
     kind = common_kind(cases)
     chosen = named_methods(kind, methods_for(kind, "heuristic") if methods is None else methods)
-    checks.one_of("against", against, ["optimum", *methods_for(kind, "bound")])
+    checks.one_of("against", against, ["optimum", *bounding_methods(kind)])
     _check_workers(jobs, executor)
     factors = _factor_names(cases)
 
