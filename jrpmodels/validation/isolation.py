@@ -78,7 +78,17 @@ class Isolated:
             request = (self._pickled_loader, problem, options, self.time_limit is not None)
             return _running_child().ask(request, self)
         except _CannotCross:
-            return solve(problem, self.function, **options)
+            return solve(problem, self._unguarded_function, **options)
+
+    @cached_property
+    def _unguarded_function(self) -> Heuristic:
+        """The function itself, for where it cannot run in a child. The user is told once."""
+        message = (
+            f"{self.__name__} cannot be loaded in a child process, so it runs in this one; "
+            "no time limit can end it, and a crash will end the whole run"
+        )
+        warnings.warn(message, JRPWarning, stacklevel=2)
+        return self.function
 
     @cached_property
     def _pickled_loader(self) -> bytes:

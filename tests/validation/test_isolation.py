@@ -146,6 +146,21 @@ def test_only_a_limit_that_the_user_set_ends_a_heuristic(cli, monkeypatch):
     assert "only a time limit that you set will end it" in result.stderr
 
 
+LOADS_ONLY_ONCE = """
+open("claimed", "x").close()
+
+def mine(problem):
+    return problem.demand
+"""
+
+
+def test_a_file_that_cannot_load_twice_still_runs_with_one_note(cli):
+    Path("once.py").write_text(LOADS_ONLY_ONCE)
+    result = cli("study --generate joneja --replications 2 --method once.py:mine --json")
+    assert [row["status"] for row in result.json["rows"]] == ["feasible", "feasible"]
+    assert result.stderr.count("no time limit can end it") == 1
+
+
 def test_what_a_heuristic_saves_on_exit_is_kept():
     Path("records.py").write_text(KEEPS_RECORDS)
     command = "study --generate joneja --replications 3 --method records.py:mine"

@@ -6,11 +6,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from jrpmodels.results import PROOF_TOLERANCE
+from jrpmodels.results import PROOF_TOLERANCE, Status
 from jrpmodels.table import Table, counted, percent, seconds
 
 Row = dict[str, Any]
 
+_STOPPED = (Status.TIME_LIMIT, Status.MEMORY_LIMIT)
 _T_QUANTILES = {1: 12.706, 2: 4.303, 3: 3.182, 4: 2.776}
 
 
@@ -70,7 +71,7 @@ def summary_table(rows: Sequence[Row], by: Sequence[str]) -> Table:
     header += ["largest", "optimal", "above 5%", "mean time"]
     lines = [_summary_line(record, by) for record in summarise(rows, by)]
     title = f"By {' and '.join(by) or 'method'}"
-    return Table(header, lines, title, _notes(rows, with_failures=not by), labels=len(by) + 1)
+    return Table(header, lines, title, _notes(rows, with_mishaps=not by), labels=len(by) + 1)
 
 
 def _summary_line(record: Row, by: Sequence[str]) -> list[str]:
@@ -85,7 +86,7 @@ def _summary_line(record: Row, by: Sequence[str]) -> list[str]:
     ]
 
 
-def _notes(rows: Sequence[Row], with_failures: bool) -> list[str]:
+def _notes(rows: Sequence[Row], with_mishaps: bool) -> list[str]:
     references = Counter({row["problem"]: row["against"] for row in rows}.values())
     parts = []
     for name, count in references.items():
@@ -94,7 +95,15 @@ def _notes(rows: Sequence[Row], with_failures: bool) -> list[str]:
     notes = [f"Gaps are measured against {', and against '.join(parts)}."]
     if set(references) != {"optimum"}:
         notes.append("A gap to a bound may overstate the true gap, and hide an optimal plan.")
-    failed = [row for row in rows if row["error"]] if with_failures else []
+    if not with_mishaps:
+        return notes
+    stopped = Counter(row["method"] for row in rows if row["status"] in _STOPPED)
+    for method, count in stopped.items():
+        notes.append(
+            f"{method} was stopped by a limit on {counted(count, 'problem')}; "
+            "its figures include those unfinished runs."
+        )
+    failed = [row for row in rows if row["error"]]
     for method, count in Counter(row["method"] for row in failed).items():
         first = next(row for row in failed if row["method"] == method)
         notes.append(

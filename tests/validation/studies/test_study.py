@@ -63,6 +63,12 @@ def test_optima_and_bounds_are_counted_apart():
     assert jrp.study(CASES[:1], "kao", against="lp").rows[0]["against"] == "lp bound"
 
 
+def test_the_summary_says_which_method_was_stopped():
+    found = jrp.study([lively_problem(0)], ["beam", "lot-for-lot"], time_limit=0)
+    assert "beam was stopped by a limit on 1 problem" in str(found)
+    assert "lot-for-lot was stopped" not in str(found)
+
+
 def test_rows_as_csv_keep_every_digit(tmp_path):
     found = jrp.study(CASES, METHODS)
     found.to_csv(tmp_path / "rows.csv")
