@@ -6,7 +6,13 @@ from pathlib import Path
 
 import pytest
 
+from jrpmodels.dynamic.kernels import load_kernels
+
 os.environ.setdefault("MPLBACKEND", "Agg")
+
+
+def pytest_configure():
+    load_kernels()  # before the workers start, so that they all find the cache filled
 
 
 @pytest.fixture(autouse=True)

@@ -1,8 +1,10 @@
 """The limits of one solve, and its progress reports."""
 
 import math
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from jrpmodels import checks
@@ -46,6 +48,34 @@ class Stopped(Exception):
         self.status = status
 
 
+class _Clock:
+    """One thread's time, without the seconds that it spent in `uncounted`."""
+
+    def __init__(self) -> None:
+        self.left_out = 0.0
+
+    def now(self) -> float:
+        return time.perf_counter() - self.left_out
+
+
+class _ThisThread(threading.local):
+    def __init__(self) -> None:
+        self.clock = _Clock()
+
+
+_this_thread = _ThisThread()
+
+
+@contextmanager
+def uncounted() -> Iterator[None]:
+    """Stop the clocks of this thread's solves, as for compiling."""
+    started = time.perf_counter()
+    try:
+        yield
+    finally:
+        _this_thread.clock.left_out += time.perf_counter() - started
+
+
 @dataclass
 class Control:
     """Checked limits, with a clock that starts when they are made."""
@@ -53,7 +83,8 @@ class Control:
     time_limit: float | None = None
     memory_limit: float | None = None
     progress: ProgressCallback | None = None
-    started: float = field(default_factory=lambda: time.perf_counter())
+    clock: _Clock = field(default_factory=lambda: _this_thread.clock)
+    started: float = field(default_factory=lambda: _this_thread.clock.now())
 
     def __post_init__(self) -> None:
         if self.time_limit is not None:
@@ -65,7 +96,7 @@ class Control:
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self.started
+        return self.clock.now() - self.started
 
     @property
     def remaining(self) -> float:

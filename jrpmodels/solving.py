@@ -18,6 +18,7 @@ from jrpmodels.results import Bound, Outcome, Result, judged
 from jrpmodels.stationary.curves import relaxation_bound
 from jrpmodels.stationary.policy import CycleAndMultipliers, Policy
 from jrpmodels.stationary.problem import StationaryProblem
+from jrpmodels.threads import using_threads
 
 Problem = DynamicProblem | StationaryProblem
 Decision = Quantities | CycleAndMultipliers
@@ -37,6 +38,7 @@ class SolveOptions(TypedDict, total=False):
     base_period: float | None
     tolerance: float | None
     variant: str | None
+    threads: int | None
 
 
 def kind_of(problem: object) -> Kind:
@@ -147,6 +149,7 @@ def solve(
     base_period: float | None = None,
     tolerance: float | None = None,
     variant: str | None = None,
+    threads: int | None = None,
 ) -> PlanOrPolicyResult:
     """Solve a problem by a named method, or by a function of your own.
 
@@ -163,6 +166,8 @@ def solve(
             these times a power of two (`power-of-two`).
         tolerance: The relative precision of `wildeman`.
         variant: The Lipschitz search of `wildeman`: "dynamic", "evtushenko" or "passive".
+        threads: The most threads for the dynamic problem's compiled engine. The default is one for
+            each core that this process may use, and one in a study's worker.
 
     >>> result = solve(DynamicProblem(55, [12, 18], 1, [[4, 0, 9], [7, 3, 5]]))
     >>> result.status.value, result.cost
@@ -180,9 +185,10 @@ def solve(
         },
     )
     control = Control(time_limit=time_limit, memory_limit=memory_limit, progress=progress)
-    outcome = row.run(problem, control, **options)
-    if outcome.stopped and outcome.lower_bound is None:
-        outcome = replace(outcome, lower_bound=_fallback_bound(problem, control))
+    with using_threads(threads):
+        outcome = row.run(problem, control, **options)
+        if outcome.stopped and outcome.lower_bound is None:
+            outcome = replace(outcome, lower_bound=_fallback_bound(problem, control))
     solution: Plan | Policy = evaluate(problem, outcome.decision)
     return judged(row.name, solution, outcome, control.elapsed)
 
@@ -195,6 +201,7 @@ def lower_bound(
     memory_limit: float | None = DEFAULT_MEMORY_LIMIT,
     progress: ProgressCallback | None = None,
     solver: str | None = None,
+    threads: int | None = None,
 ) -> Bound:
     """Return a lower bound on the optimum: by default "lp", or "relaxation" for steady demand.
 
@@ -208,4 +215,5 @@ def lower_bound(
     row = rows[checks.one_of(f"the bound for a {kind} problem", method, rows)]
     options = _given_options(row, {"solver": solver})
     control = Control(time_limit=time_limit, memory_limit=memory_limit, progress=progress)
-    return row.run(problem, control, **options)
+    with using_threads(threads):
+        return row.run(problem, control, **options)

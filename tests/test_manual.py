@@ -91,3 +91,5 @@ def test_light_commands_load_neither_pyomo_nor_matplotlib(cli, arguments):
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert "numpy" in imports
     assert not re.search(r"\| +(pyomo|matplotlib|highspy)", imports)
+    needs_the_engine = arguments == ["solve", "plain.csv"]
+    assert bool(re.search(r"\| +numba", imports)) == needs_the_engine

@@ -5,6 +5,8 @@ has the flags that they share, `user_functions` loads a user's heuristic, and `t
 `json_output` and `reporting` give the output.
 """
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -52,4 +54,5 @@ def main() -> None:
     """Run the command line."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names outside the terminal's code page
+    atexit.register(gc.freeze)  # or Python spends 0.4 s on taking Numba apart
     app(prog_name="jrpmodels")

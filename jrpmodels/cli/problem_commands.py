@@ -70,6 +70,9 @@ def solve(
     memory_limit: Annotated[
         float, Option(help="MiB for the search's arrays; inf for no limit.")
     ] = DEFAULT_MEMORY_LIMIT / 2**20,
+    threads: Annotated[
+        int | None, Option(help="The most threads to use. By default one for each core.")
+    ] = None,
     gap: Annotated[float | None, Option(help="Stop at this gap, such as 0.01 for 1%.")] = None,
     solver: Solver = None,
     base_period: Annotated[
@@ -106,6 +109,7 @@ def solve(
             base_period=base_period,
             tolerance=tolerance,
             variant=variant,
+            threads=threads,
         )
     show(result, lambda: result_record(result), as_json)
     if output is not None:

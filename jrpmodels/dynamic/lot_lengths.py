@@ -1,13 +1,21 @@
 """How many periods a lot can last, in an optimal plan. docs/exact-method.md has the arguments."""
 
+import math
+
 import numpy as np
 
 from jrpmodels.control import Control
-from jrpmodels.dynamic.net import NetProblem
-from jrpmodels.frozen import Floats, Ints
+from jrpmodels.dynamic.kernels import FloatList, IntGrid, IntList, kernel, part
+from jrpmodels.dynamic.net import NetArrays, NetProblem
+from jrpmodels.frozen import Ints
+from jrpmodels.threads import CELLS_PER_PIECE, share_out
 
-_CELLS_PER_CHUNK = 30_000
 _SAFE = 1 - 1e-9  # a saving must be clearly larger than its cost, whatever the rounding
+
+
+def no_deadlines(net: NetProblem) -> Ints:
+    """Return deadlines that say nothing."""
+    return np.full(net.periods, net.periods)
 
 
 def joint_order_deadlines(net: NetProblem, control: Control) -> Ints:
@@ -16,74 +24,132 @@ def joint_order_deadlines(net: NetProblem, control: Control) -> Ints:
     If nothing were ordered there, one more joint order would save more than it costs. The value
     is `net.periods` where no such b is known.
     """
-    deadlines = np.full(net.periods, net.periods)
-    cheapest = np.full(net.items, np.inf)  # per unit, bought up to `after` and held past it
-    until = 1
-    for after in range(net.periods - 1):
+    deadlines = no_deadlines(net)
+    cheapest = np.full(net.items, np.inf)
+    work = np.empty(2 * net.items)
+    after, until = 0, 0
+    while until < net.periods:
         control.check_time()
-        if net.is_open[after]:
-            cheapest = np.minimum(cheapest, net.premium[after])
-        cheapest = cheapest + net.holding_cost[after]
-        if after < np.argmax(net.is_open):
-            continue
-        until = max(until, after + 1)
-        while until < net.periods and not _order_pays(net, cheapest, slice(after + 1, until + 1)):
-            control.check_time()
-            until += 1
-        if until == net.periods:
-            break
-        deadlines[after] = until
+        after, until = _find_deadlines(net.arrays, after, until, cheapest, work, deadlines)
     return deadlines
 
 
-def _order_pays(net: NetProblem, cheapest: Floats, span: slice) -> bool:
-    carried = np.cumsum(np.vstack([cheapest, net.holding_cost[span][:-1]]), axis=0)
-    remaining = np.cumsum(net.demand[span][::-1], axis=0)[::-1]
-    saving = (carried * _SAFE - net.premium[span]) * remaining - net.order_cost[span]
-    return bool((np.maximum(saving, 0).sum(axis=1) > net.joint_cost[span]).any())
+@kernel
+def _find_deadlines(
+    net: NetArrays, after: int, until: int, cheapest: FloatList, work: FloatList, deadlines: IntList
+) -> tuple[int, int]:
+    """Move the stretch (after, until] on for a while, and return where it then is.
+
+    `cheapest` is each item's cost of a unit that is bought before `after`, and held until then.
+    """
+    periods, items = net.demand.shape
+    cells = 0
+    while until < periods and cells < CELLS_PER_PIECE:
+        cells += 4 * (until - after + 1) * items
+        is_before_any_order = cheapest[0] == math.inf and net.joint_cost[after] == math.inf
+        if after == until:
+            until += 1
+        elif is_before_any_order:
+            after += 1
+        elif _order_pays(net, after, until, cheapest, work[:items], work[items:]):
+            deadlines[after] = until
+            for item in range(items):
+                cheapest[item] = _held_past(net, after, item, cheapest[item])
+            after += 1
+        else:
+            until += 1
+    return after, until
 
 
-def longest_lots(net: NetProblem, control: Control, deadlines: Ints | None = None) -> Ints:
-    """Return the most periods that an order in each period need cover (periods x items).
+@part
+def _held_past(net: NetArrays, period: int, item: int, cheapest: float) -> float:
+    """Return the least cost of a unit that is bought up to `period`, and held past it."""
+    if net.joint_cost[period] < math.inf:
+        cheapest = min(cheapest, net.premium[period, item])
+    return float(cheapest + net.holding_cost[period, item])
 
-    A lot is too long if one more order inside it saves more than the order and joint costs. Given
-    `deadlines`, it is also too long if it spans a stretch that must hold a joint order, and
+
+@part
+def _order_pays(
+    net: NetArrays,
+    after: int,
+    until: int,
+    cheapest: FloatList,
+    carried: FloatList,
+    remaining: FloatList,
+) -> bool:
+    """Say whether a joint order in (after, until] would pay, if there were no other."""
+    items = len(cheapest)
+    for item in range(items):
+        carried[item] = _held_past(net, after, item, cheapest[item])
+        remaining[item] = 0.0
+    for period in range(after + 1, until + 1):
+        for item in range(items):
+            remaining[item] += net.demand[period, item]
+    for period in range(after + 1, until + 1):
+        savings = 0.0
+        for item in range(items):
+            per_unit = max(carried[item] * _SAFE - net.premium[period, item], 0.0)
+            savings += max(per_unit * remaining[item] - net.order_cost[period, item], 0.0)
+            carried[item] += net.holding_cost[period, item]
+            # What the subtraction may have lost to rounding is taken off too.
+            remaining[item] = remaining[item] * _SAFE - net.demand[period, item]
+        if savings > net.joint_cost[period]:
+            return True
+    return False
+
+
+def longest_lots(net: NetProblem, deadlines: Ints, control: Control) -> Ints:
+    """Return the most periods that an order in each period need cover (items x periods).
+
+    A lot is too long if one more order inside it saves more than the order and joint costs. It is
+    also too long if it spans a stretch up to a deadline, which must hold a joint order, and
     joining that order would pay wherever in the stretch it falls.
     """
-    step = max(16, _CELLS_PER_CHUNK // net.periods)
-    chunks = (net.only(slice(first, first + step)) for first in range(0, net.items, step))
-    return np.concatenate([_longest(chunk, control, deadlines) for chunk in chunks], axis=1)
-
-
-def _longest(net: NetProblem, control: Control, deadlines: Ints | None) -> Ints:
-    # Row s follows the order placed in s. `room` is the demand that its lot can still take on.
-    lengths = np.zeros(net.demand.shape, dtype=np.int64)
-    room = np.where(net.is_open[:, None], np.full(net.demand.shape, np.inf), -1.0)
-    stretch_room = np.full(net.demand.shape, -np.inf)
-    stretch_end = None if deadlines is None else deadlines.copy()
-    per_unit = np.array(net.premium)
-    # The smallest float in place of a free order's cost keeps 0 / 0 away.
-    joining = np.maximum(net.order_cost, 1e-300)
-    opening = joining + net.joint_cost[:, None]
-    for lag in range(net.periods):
-        control.check_time()
-        count, demand = net.periods - lag, net.demand[lag:]
-        room, stretch_room, per_unit = room[:count], stretch_room[:count], per_unit[:count]
-        saving = np.maximum(per_unit * _SAFE - net.premium[lag:], 0.0)
-        with np.errstate(divide="ignore"):
-            np.minimum(room, opening[lag:] / saving, out=room)
-            if deadlines is not None and stretch_end is not None and lag:
-                is_open = net.is_open[lag:, None]
-                np.maximum(stretch_room, joining[lag:] / saving, out=stretch_room, where=is_open)
-                ending = np.flatnonzero(stretch_end[:count] == np.arange(lag, net.periods))
-                room[ending] = np.minimum(room[ending], stretch_room[ending])
-                stretch_room -= demand
-                stretch_room[ending] = -np.inf
-                stretch_end[ending] = deadlines[ending + lag]
-        room -= demand
-        has_room = room >= 0
-        if not has_room.any():
-            break
-        np.copyto(lengths[:count], lag + 1, where=has_room & (demand > 0))
-        per_unit += net.holding_cost[lag:]
+    lengths = np.empty((net.items, net.periods), dtype=np.int64)
+    share_out(
+        lambda first, stop: _find_lengths(net.arrays, deadlines, first, stop, lengths),
+        net.items,
+        4 * lengths.size * net.periods,
+        control,
+    )
     return lengths
+
+
+@kernel
+def _find_lengths(
+    net: NetArrays, deadlines: IntList, first: int, stop: int, lengths: IntGrid
+) -> None:
+    for item in range(first, stop):
+        for start in range(len(deadlines)):
+            is_open = net.joint_cost[start] < math.inf
+            lengths[item, start] = _longest(net, deadlines, item, start) if is_open else 0
+
+
+@part
+def _longest(net: NetArrays, deadlines: IntList, item: int, start: int) -> int:
+    length = 0
+    room = math.inf  # the demand that the lot can still take on
+    stretch_room, stretch_end = -math.inf, deadlines[start]
+    per_unit = net.premium[start, item]
+    for period in range(start, len(deadlines)):
+        saving = per_unit * _SAFE - net.premium[period, item]
+        if period > start and net.joint_cost[period] < math.inf:
+            if saving > 0:
+                order_cost = net.order_cost[period, item]
+                room = min(room, (order_cost + net.joint_cost[period]) / saving)
+                stretch_room = max(stretch_room, order_cost / saving)
+            else:
+                stretch_room = math.inf
+        if period == stretch_end:
+            room = min(room, stretch_room)
+            stretch_room, stretch_end = -math.inf, deadlines[period]
+        demand = net.demand[period, item]
+        room -= demand
+        stretch_room -= demand
+        if room < 0:
+            break
+        if demand > 0:
+            length = period - start + 1
+        per_unit += net.holding_cost[period, item]
+    return length

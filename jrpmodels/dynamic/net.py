@@ -8,11 +8,23 @@ vectorised over items.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from jrpmodels.dynamic.kernels import FloatGrid, FloatList
 from jrpmodels.dynamic.problem import DynamicProblem, netted, open_periods
 from jrpmodels.frozen import Bools, Floats, Ints, computed_once
+
+
+class NetArrays(NamedTuple):
+    """The arrays of a `NetProblem`, in the form that a kernel can take."""
+
+    joint_cost: FloatList
+    order_cost: FloatGrid
+    holding_cost: FloatGrid
+    premium: FloatGrid
+    demand: FloatGrid
 
 
 @dataclass(frozen=True)
@@ -33,6 +45,12 @@ class NetProblem:
     @property
     def items(self) -> int:
         return int(self.demand.shape[1])
+
+    @cached_property
+    def arrays(self) -> NetArrays:
+        # Kernels are compiled for one kind of array: contiguous, and not marked read-only.
+        fields = (getattr(self, name) for name in NetArrays._fields)
+        return NetArrays(*(field if field.flags.carray else field.copy() for field in fields))
 
     @cached_property
     def is_open(self) -> Bools:

@@ -4,14 +4,30 @@ H. M. Wagner and T. M. Whitin (1958), Dynamic version of the economic lot size m
 Science 5, 89-96. Any cost may vary by period, so an order can pay in a period without demand.
 """
 
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
 import numpy as np
 
 from jrpmodels.control import Control, Stopped
-from jrpmodels.dynamic.net import NetProblem
+from jrpmodels.dynamic.kernels import BoolGrid, FloatGrid, FloatList, kernel, part
+from jrpmodels.dynamic.lanes import (
+    LANES,
+    Rows,
+    blocks_for,
+    if_less,
+    load,
+    minimum,
+    new_rows,
+    same,
+    store,
+    total,
+)
+from jrpmodels.dynamic.net import NetArrays, NetProblem
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import Status
-
-_CELLS_PER_BLOCK = 200_000  # keeps the working arrays near the processor's cache
+from jrpmodels.threads import share_out
 
 
 def wagner_whitin(net: NetProblem, extra_cost: Floats, control: Control) -> tuple[Floats, Bools]:
@@ -30,17 +46,18 @@ def wagner_whitin_in_time(
     net: NetProblem, extra_cost: Floats, control: Control
 ) -> tuple[Floats, Bools, int]:
     """The same for as many of the first items as time allows. Return their number too."""
-    extra = np.broadcast_to(extra_cost.reshape(net.periods, -1), net.demand.shape)
-    costs = np.zeros(net.items)
+    arrays = net.arrays
+    fixed_cost = np.add(arrays.order_cost, extra_cost.reshape(net.periods, -1), order="C")
+    costs = np.full(net.items, np.nan)
     orders = np.zeros(net.demand.shape, dtype=bool)
-    step = max(64, _CELLS_PER_BLOCK // net.periods)
-    for first in range(0, net.items, step):
-        block = slice(first, first + step)
-        try:
-            costs[block], orders[:, block] = _solve_block(net.only(block), extra[:, block], control)
-        except Stopped:
-            return costs, orders, first
-    return costs, orders, net.items
+
+    def solve(first: int, stop: int) -> None:
+        block = _Block(*new_rows(len(_Block._fields), net.periods))
+        _solve_blocks(arrays, fixed_cost, first, stop, block, costs, orders)
+
+    with suppress(Stopped):
+        share_out(solve, blocks_for(net.items), net.demand.size * net.periods // 2, control)
+    return costs, orders, net.items - int(np.count_nonzero(np.isnan(costs)))
 
 
 def best_orders(net: NetProblem, joint_periods: Bools, control: Control) -> tuple[float, Bools]:
@@ -49,44 +66,78 @@ def best_orders(net: NetProblem, joint_periods: Bools, control: Control) -> tupl
     return float(costs.sum() + net.joint_cost[orders.any(axis=1)].sum()) + net.constant, orders
 
 
-def _solve_block(net: NetProblem, extra: Floats, control: Control) -> tuple[Floats, Bools]:
-    fixed = net.order_cost + extra
-    starts = np.flatnonzero(net.is_open & np.isfinite(fixed).any(axis=1))
-    # Row k describes the plans whose last order so far is in period starts[k].
-    total = fixed[starts]
-    per_unit = net.premium[starts]
-    last_row = np.zeros(net.demand.shape, dtype=np.int64)
-    has_demand = net.demand > 0
-    best = np.zeros(net.items)
-    every_item = np.arange(net.items)
-    oldest = rows = 0
-    for period, demand in enumerate(net.demand):
-        control.check_time()
-        if rows < len(starts) and starts[rows] == period:
-            total[rows] += best
-            rows += 1
-        if rows == 0:
-            best[has_demand[period]] = np.inf
-            continue
-        live_total = total[oldest:rows]
-        live_per_unit = per_unit[oldest:rows]
-        live_total += live_per_unit * demand
-        row = rows - 1 - live_total[::-1].argmin(axis=0)  # ties go to the later order
-        last_row[period] = row
-        cheapest = total[row, every_item]
-        np.copyto(best, cheapest, where=has_demand[period])
-        if rows - oldest > 24:
-            # An order that is no cheaper now, nor per unit from here on, is never chosen again.
-            spent = live_per_unit >= per_unit[row, every_item]
-            spent &= np.arange(oldest, rows)[:, None] < row
-            oldest += int(np.argmin(spent.all(axis=1)))
-        live_per_unit += net.holding_cost[period]
+class _Block(NamedTuple):
+    """Eight items, with a row for each period s."""
 
-    orders = np.zeros(net.demand.shape, dtype=bool)
-    if len(starts):
-        covered_from = np.full(net.items, net.periods)
-        for period in reversed(range(net.periods)):
-            ends_here = has_demand[period] & (period < covered_from)
-            np.copyto(covered_from, starts[last_row[period]], where=ends_here)
-            orders[period] = covered_from == period
-    return best, orders
+    demand: Rows
+    holding_cost: Rows
+    cost: Rows  # of the best plan so far whose last order is in s
+    per_unit: Rows  # to buy in s, and to hold until now
+    last_order: Rows  # of the best plan up to s
+    best: Rows  # that plan's cost
+
+
+@kernel
+def _solve_blocks(
+    net: NetArrays,
+    fixed_cost: FloatGrid,
+    first: int,
+    stop: int,
+    block: _Block,
+    costs: FloatList,
+    orders: BoolGrid,
+) -> None:
+    periods, items = orders.shape
+    for first_item in range(first * LANES, stop * LANES, LANES):
+        for period in range(periods):
+            for lane in range(LANES):
+                item = min(first_item + lane, items - 1)  # spare lanes repeat the last item
+                block.demand[period, lane] = net.demand[period, item]
+                block.holding_cost[period, lane] = net.holding_cost[period, item]
+                block.per_unit[period, lane] = net.premium[period, item]
+                block.cost[period, lane] = fixed_cost[period, item]
+            if net.joint_cost[period] == math.inf:
+                store(block.cost, period, same(math.inf))
+
+        _recursion(block)
+
+        for lane in range(min(LANES, items - first_item)):
+            costs[first_item + lane] = block.best[periods - 1, lane]
+            period = periods - 1
+            while period >= 0:
+                if block.demand[period, lane] > 0:
+                    period = int(block.last_order[period, lane])
+                    orders[period, first_item + lane] = True
+                period -= 1
+
+
+@part
+def _recursion(block: _Block) -> None:
+    """Go through the periods, and let every earlier order try to cover each one's demand."""
+    zero, one = same(0.0), same(1.0)
+    best, oldest = zero, 0
+    for period in range(len(block.demand)):
+        demand = load(block.demand, period)
+        store(block.cost, period, load(block.cost, period) + best)
+        cheapest, its_period, its_per_unit = same(math.inf), zero, zero
+        for start in range(oldest, period + 1):
+            per_unit = load(block.per_unit, start)
+            cost = load(block.cost, start) + per_unit * demand
+            store(block.cost, start, cost)
+            store(block.per_unit, start, per_unit + load(block.holding_cost, period))
+            # Ties go to the later order.
+            its_period = if_less(cheapest, cost, its_period, same(float(start)))
+            its_per_unit = if_less(cheapest, cost, its_per_unit, per_unit)
+            cheapest = minimum(cost, cheapest)
+        best = if_less(zero, demand, cheapest, best)
+        store(block.best, period, best)
+        store(block.last_order, period, its_period)
+
+        # An order that is no cheaper now, nor per unit from here on, is never chosen again.
+        its_per_unit += load(block.holding_cost, period)
+        while oldest < period:
+            may_gain = if_less(load(block.per_unit, oldest), its_per_unit, one, zero)
+            is_needed = if_less(same(float(oldest)), its_period, may_gain, one)
+            if total(if_less(load(block.cost, oldest), same(math.inf), is_needed, zero)) > 0:
+                break
+            oldest += 1

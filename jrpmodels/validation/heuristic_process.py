@@ -8,7 +8,8 @@ import threading
 from typing import Any, BinaryIO
 
 from jrpmodels import errors
-from jrpmodels.solving import Decision, Problem, SolveOptions, name_of, solve
+from jrpmodels.dynamic.kernels import load_kernels
+from jrpmodels.solving import Decision, Problem, SolveOptions, kind_of, name_of, solve
 from jrpmodels.validation.processes import end_with_parent
 
 
@@ -88,6 +89,8 @@ def _answer(
 
     watched.__name__ = name_of(function)
     try:
+        if is_timed and kind_of(problem) == "dynamic":
+            load_kernels()  # the function may use them, and the parent's clock would not wait
         return "solved", solve(problem, watched if is_timed else function, **options)
     except KeyboardInterrupt:
         return "raised", KeyboardInterrupt()

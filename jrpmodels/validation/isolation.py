@@ -23,6 +23,7 @@ from typing import Any, Unpack
 from jrpmodels.control import DEFAULT_TIME_LIMIT, LEAST_SECONDS, limit_set_by_user
 from jrpmodels.errors import JRPWarning, SolverError
 from jrpmodels.solving import Heuristic, PlanOrPolicyResult, Problem, SolveOptions, name_of, solve
+from jrpmodels.threads import chosen_threads
 from jrpmodels.validation.processes import kill_with_descendants, start_group_guard
 
 # Not `multiprocessing`, which a cluster's workers may not use, and which would run a script again.
@@ -74,6 +75,8 @@ class Isolated:
     def solve(self, problem: Problem, **options: Unpack[SolveOptions]) -> PlanOrPolicyResult:
         """Do what `jrpmodels.solve` does with the function."""
         options.pop("progress", None)  # a user's function reports none
+        if options.get("threads") is None:
+            options["threads"] = chosen_threads()  # for the solves that the function makes
         try:
             request = (self._pickled_loader, problem, options, self.time_limit is not None)
             return _running_child().ask(request, self)

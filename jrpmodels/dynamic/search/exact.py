@@ -9,14 +9,15 @@ from collections.abc import Callable
 import numpy as np
 
 from jrpmodels.control import Control, Stopped
-from jrpmodels.dynamic.bounds.allocation import allocation_bound
-from jrpmodels.dynamic.bounds.dual import Ascent, dual_bound
+from jrpmodels.dynamic.bounds.allocation import allocation_bound, certify
+from jrpmodels.dynamic.bounds.ascent import Ascent
+from jrpmodels.dynamic.bounds.dual import dual_bound
 from jrpmodels.dynamic.heuristics.cost_covering import cost_covering
+from jrpmodels.dynamic.kernels import load_kernels
 from jrpmodels.dynamic.lot_lengths import joint_order_deadlines, longest_lots
 from jrpmodels.dynamic.net import NetProblem
-from jrpmodels.dynamic.network import Network
+from jrpmodels.dynamic.network import Network, network_of_lots
 from jrpmodels.dynamic.search.passes import Search
-from jrpmodels.dynamic.search.states import StateSpace
 from jrpmodels.dynamic.wagner_whitin import best_orders
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import Outcome, PlanOutcome, Status
@@ -24,12 +25,17 @@ from jrpmodels.results import Outcome, PlanOutcome, Status
 BEAM_WIDTH = 64
 
 _ROUNDING = 1e-12  # relative; above the noise in the sums, far below the proof tolerance
-_TINY_CELLS = 150  # with so few items, dominance alone is faster than finding a good split
-_PLAIN_WIDTHS = (8, 32)
-_SUFFIX_STEP = 8
-_FIRST_SUFFIX_WIDTH = 1_024
-_GROWTH = 64
-_BLOCK_SAVING, _WIDE_BLOCK_SAVING = 500, 40
+_TINY_ROWS, _TINY_WIDTH = 1_000, 48  # with so few items, dominance is faster than a good split
+_FIRST_BEAM_WIDTH = 8
+_FIRST_WIDTH = 16
+_GROWTH = 3
+_NARROWER_BEAM = 4  # a round's beam is this many times narrower than its pass that merges
+_NARROWER_SUFFIXES = 9
+_STEEPEST = 8
+_SUFFIX_WIDTH = 900  # narrower rounds are over sooner without suffixes
+_NEAR_PROOF = 0.06  # the part of the split's gap from which suffixes are worth their time
+_ROUNDS_OF_TIME = 2.5
+_SOME_TIME = 0.25  # a paced pass that leaves this part of its own time was short of memory
 _SECONDS_PER_REPORT = 0.1
 _LARGE_CELLS = 200_000  # items x periods from which the fallback bound would delay a stop
 
@@ -54,11 +60,13 @@ class _Solve:
 
     def __init__(self, net: NetProblem, control: Control, gap: float = 0.0) -> None:
         self._net, self._control, self._gap = net, control, gap
-        self._best: tuple[float, Bools | None] = (math.inf, None)
+        self._cost = math.inf
+        self._orders: Bools | None = None
         self._bound, self._stage, self._states = net.constant, "preparing", 0
         self._next_report = 0.0
 
     def outcome(self, strategy: Callable[["_Solve"], None]) -> PlanOutcome:
+        load_kernels()  # before Ctrl-C is caught, since a stopped solve needs them too
         net, stopped, has_fallback = self._net, None, False
         try:
             if net.demand.size >= _LARGE_CELLS:
@@ -75,146 +83,137 @@ class _Solve:
             self._control.end_now()
         if stopped and not has_fallback:
             self._raise_bound(allocation_bound(net, self._control).value)
-        orders = self._best[1]
-        if orders is None:
+        if self._orders is None:
             quantities = cost_covering(net, self._control.with_overtime()).decision
         else:
-            quantities = net.quantities(orders)
+            quantities = net.quantities(self._orders)
         return Outcome(quantities, self._bound, stopped, {"states": self._states})
 
     def run_beam(self) -> None:
-        search = self._search(*self._prepare())
-        self._offer(search.run(0, self._affordable(8), math.inf).orders)
+        search = self._warmed_search(self._network())
+        self._offer(search.beam(_FIRST_BEAM_WIDTH, math.inf).joint_orders)
         self._stage = "dual"
         certificate, stopped = dual_bound(self._net, self._control, self._heartbeat)
         self._raise_bound(certificate.value)
         if stopped:
             raise Stopped(stopped)
         self._stage = "beam"
-        cutoff = self._cutoff(search)
-        self._offer(search.run(0, self._affordable(BEAM_WIDTH), cutoff).orders)
+        if self._bound < self._cutoff:
+            self._offer(search.beam(BEAM_WIDTH, self._cutoff).joint_orders)
 
     def run_first_pass(self) -> None:
-        self._offer(self._search(*self._prepare()).run(0, self._affordable(32), math.inf).orders)
+        self._offer(self._warmed_search(self._network()).beam(32, math.inf).joint_orders)
 
     def prove(self) -> None:
-        network = self._build_network()
-        ascent = Ascent(network, self._control, self._heartbeat)
-        if network.cells <= _TINY_CELLS and self._closes(self._search(network, ascent.shares), 48):
-            return
-        shares = self._warmed(network, ascent)
-        del ascent
-        search = self._search(network, shares)
-        self._raise_bound(search.space.root)
-        self._stage = "search"
-        if not any(self._closes(search, width) for width in _PLAIN_WIDTHS):
-            self._prove_by_suffixes(search, shares)
-
-    def _prove_by_suffixes(self, search: Search, shares: Floats) -> None:
-        """Solve ever longer ends of the horizon. Each one's value prunes the next.
-
-        Rounds of growing width keep the bound improving, should time run out.
-        """
-        periods = self._net.periods
-        starts = range((periods - 1) // _SUFFIX_STEP * _SUFFIX_STEP, 0, -_SUFFIX_STEP)
-        best_ends = dict.fromkeys(starts, math.inf)
-        width = _FIRST_SUFFIX_WIDTH
-        while True:
-            search.space.relax_prefixes()
-            for start in starts:
-                self._stage = f"search of the last {periods - start} periods"
-                best_ends[start] = self._solve_suffix(search, start, width, best_ends[start])
-            self._stage = "search"
-            if self._closes(search, width):
+        network = self._network()
+        if network.blocks == 1 and network.rows <= _TINY_ROWS:
+            even_split = np.where(self._net.is_open, self._net.joint_cost, 0.0) / self._net.items
+            shares = np.repeat(even_split[:, None], self._net.items, axis=1)
+            if self._closes(self._search(network, shares), _TINY_WIDTH):
                 return
-            if self._affordable(width) < width:
+        search = self._warmed_search(network)
+        self._raise_bound(search.root_bound)
+        self._stage = "search"
+        self._offer(search.beam(_FIRST_BEAM_WIDTH, self._cutoff).joint_orders)
+        self._search_in_rounds(search)
+
+    def _search_in_rounds(self, search: Search) -> None:
+        """Widen the passes until one proves the best plan. Each round improves both sides."""
+        control, width, seconds = self._control, _FIRST_WIDTH, 0.0
+        while control.remaining > seconds:
+            started = control.elapsed
+            # Without the time for two more rounds, one pass takes all of it.
+            is_paced = control.remaining < _ROUNDS_OF_TIME * _GROWTH * seconds
+            if width // _NARROWER_BEAM > _FIRST_BEAM_WIDTH:
+                beam_width = width // _NARROWER_BEAM // (_GROWTH if is_paced else 1)
+                self._offer(search.beam(beam_width, self._cutoff).joint_orders)
+            is_near = self._cost - self._bound < _NEAR_PROOF * (self._cost - search.root_bound)
+            if is_paced:
+                width *= _GROWTH**2
+            elif is_near and width >= _SUFFIX_WIDTH:
+                self._bound_suffixes(search, width // _NARROWER_SUFFIXES)
+            if self._closes(search, width, is_paced):
+                return
+            seconds = control.elapsed - started
+            if width >= search.widest() and control.remaining > _SOME_TIME * seconds:
                 raise Stopped(Status.MEMORY_LIMIT)
-            width *= _GROWTH
-            self._network = Network(self._net, self._lengths, self._control, _WIDE_BLOCK_SAVING)
-            search.space = StateSpace(self._network, shares, self._control)
+            width *= 2 if is_near else _GROWTH
+            if search.to_come.any():
+                # What is left of the gap is now harm to states that nearly tie with the best.
+                search.steepness = min(search.steepness + 2, _STEEPEST)
+        raise Stopped(Status.TIME_LIMIT)
 
-    def _solve_suffix(self, search: Search, start: int, width: int, best_end: float) -> float:
-        """Raise `search.to_come` up to `start`. Return the cost of the best end known."""
-        root = search.space.root
-        if self._best[1] is not None:
-            best_end = min(best_end, search.follow(start, np.asarray(self._best[1].any(axis=1))))
-        # A narrow pass that finds a cheaper end saves a wide one more than it costs.
-        widths = [width // _GROWTH, width] if width > _FIRST_SUFFIX_WIDTH else [width]
-        for narrowed in widths:
-            cutoff = min(best_end - _ROUNDING * root, self._cutoff(search))
+    def _bound_suffixes(self, search: Search, width: int) -> None:
+        """Search ever longer ends of the horizon. Each one's bound prunes the next."""
+        for start in sorted(search.first_costs, reverse=True)[:-1]:
+            self._stage = f"search of the last {self._net.periods - start} periods"
+            best_end = search.beam(max(_FIRST_BEAM_WIDTH, width // _NARROWER_BEAM), math.inf, start)
+            cutoff = best_end.cost - _ROUNDING * search.root_bound
             if search.to_come[start] < cutoff:
-                found = search.run(start, self._affordable(narrowed), cutoff, narrowed == width)
-                best_end = min(best_end, found.cost)
+                bound = search.merged(width, cutoff, best_end.joint_orders, start).cost
                 earlier = search.to_come[: start + 1]
-                np.maximum(earlier, found.bound, out=earlier)
-        self._raise_bound(root + search.to_come[0])
-        return best_end
+                np.maximum(earlier, bound, out=earlier)
+        self._stage = "search"
 
-    def _closes(self, search: Search, width: int) -> bool:
-        """Search the whole horizon. Return whether that ends the solve."""
-        found = search.run(0, self._affordable(width), self._cutoff(search))
-        self._offer(found.orders)
-        is_closed = found.bound >= min(self._cutoff(search), found.cost)
+    def _closes(self, search: Search, width: int, is_paced: bool = False) -> bool:
+        """Make a pass that merges states. Return whether that ends the solve."""
+        incumbent = None if self._orders is None else np.asarray(self._orders.any(axis=1))
+        found = search.merged(width, self._cutoff, incumbent, is_paced=is_paced)
         # Never capped at the plan's cost, so that `judged` would notice a bound that is too high.
-        self._raise_bound(search.space.root + found.bound)
+        self._raise_bound(found.cost)
+        self._offer(found.joint_orders)
+        is_closed = self._bound >= self._cutoff
         if is_closed and not self._gap:
-            self._raise_bound(self._best[0])
+            self._raise_bound(self._cost)
         return is_closed
 
-    def _cutoff(self, search: Search) -> float:
-        """Return what a state must stay below to matter, counted above the root's bound."""
-        margin = max(self._gap, _ROUNDING) * (1 - 1e-6)
-        return self._best[0] / (1 + margin) - search.space.root
+    @property
+    def _cutoff(self) -> float:
+        """What a state's bound must stay below to matter."""
+        return self._cost / (1 + max(self._gap, _ROUNDING) * (1 - 1e-6))
 
-    def _build_network(self) -> Network:
-        net, control = self._net, self._control
+    def _network(self) -> Network:
         self._heartbeat()
-        self._lengths = longest_lots(net, control, joint_order_deadlines(net, control))
-        self._network = Network(net, self._lengths, control, _BLOCK_SAVING)
-        return self._network
+        deadlines = joint_order_deadlines(self._net, self._control)
+        lengths = longest_lots(self._net, deadlines, self._control)
+        return network_of_lots(self._net, lengths, self._control)
 
-    def _prepare(self) -> tuple[Network, Floats]:
-        network = self._build_network()
-        return network, self._warmed(network, Ascent(network, self._control, self._heartbeat))
+    def _warmed_search(self, network: Network) -> Search:
+        return self._search(network, self._warmed_split(network))
 
-    def _warmed(self, network: Network, ascent: Ascent) -> Floats:
+    def _warmed_split(self, network: Network) -> Floats:
         """Return a split that is good enough to search with."""
         self._stage = "splitting the joint cost"
+        ascent = Ascent(network, self._control, self._heartbeat)
         try:
             ascent.cool(0.15, 0.005, sweeps=36)
         except (Stopped, KeyboardInterrupt):
-            self._raise_bound(network.constant + network.cost_to_go(ascent.shares)[0].sum())
+            self._control.end_now()
+            self._raise_bound(certify(self._net, ascent.shares, self._control).value)
             raise
         return ascent.shares
 
     def _search(self, network: Network, shares: Floats) -> Search:
-        space = StateSpace(network, shares, self._control)
-        return Search(space, _ROUNDING * space.root / space.periods, self._heartbeat)
-
-    def _affordable(self, width: int) -> int:
-        """Return the width, or as much of it as the memory limit allows."""
-        limit = self._control.memory_limit
-        if limit is None or limit == math.inf:
-            return max(1, width)
-        spare = limit - self._network.bytes
-        return max(1, min(width, int(spare / Search.bytes_per_state(self._network))))
+        return Search(network, shares, self._control, self._heartbeat)
 
     def _offer(self, joint_periods: Bools | None) -> None:
-        if joint_periods is not None:
-            candidate = best_orders(self._net, joint_periods, self._control.with_overtime())
-            self._best = min(self._best, candidate, key=lambda plan: plan[0])
-            self._report()
+        if joint_periods is None:
+            return
+        cost, orders = best_orders(self._net, joint_periods, self._control.with_overtime())
+        if cost < self._cost * (1 - _ROUNDING / 2):  # of plans that tie, the first one stays
+            self._cost, self._orders = cost, orders
+        self._report()
 
     def _raise_bound(self, bound: float) -> None:
         self._bound = max(self._bound, float(bound))
 
     def _heartbeat(self, states: int = 0) -> None:
         self._states += states
-        if self._control.elapsed >= self._next_report:
+        if self._control.progress is not None and self._control.elapsed >= self._next_report:
             self._report()
         self._control.check_time()
 
     def _report(self) -> None:
         self._next_report = self._control.elapsed + _SECONDS_PER_REPORT
-        cost = None if self._best[1] is None else self._best[0]
-        self._control.report(self._stage, cost, min(self._bound, self._best[0]))
+        cost = None if self._orders is None else self._cost
+        self._control.report(self._stage, cost, min(self._bound, self._cost))

@@ -2,135 +2,204 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from jrpmodels.control import Control
+from jrpmodels.dynamic.lanes import LANES, new_rows
 from jrpmodels.dynamic.network import Network
-from jrpmodels.dynamic.search.states import StateSpace
-from jrpmodels.frozen import Bools, Floats, Ints
+from jrpmodels.dynamic.search.merging import (
+    choose_winners,
+    find_rivals,
+    keep_winners,
+    merge_losers,
+    new_rivalry,
+    rank_states,
+)
+from jrpmodels.dynamic.search.outlook import outlook_under
+from jrpmodels.dynamic.search.states import (
+    Family,
+    build_children,
+    choose_children,
+    new_states,
+    settle_first,
+)
+from jrpmodels.frozen import Bools, Floats
+from jrpmodels.threads import share_out
 
-_FEW_STATES = 400
-_TRIES_PER_HIT = 40
-# How many recent periods a rival must share, among few states and among many.
-_SHARED_BY_FEW = (16, 9, 5, 2, 0)
-_SHARED_BY_MANY = (32, 24, 18, 13, 9, 6)
-_HISTORY_MASK = 2**40 - 1
+_TIE = 1e-13  # relative to the bound; an excess this small is rounding
+_HARM_MARGIN = 2.0
+_BYTES_OF_LISTS = 360  # for one kept state and its two children
+_STATES_TO_TIME = 500
+_SPARE_TIME = 0.03  # the part of its time that a paced pass does not plan to use
 
 
-@dataclass(frozen=True)
-class Pass:
-    """`bound` is valid even if states were dropped. `orders` is None if nothing beat the cutoff."""
+class Found(NamedTuple):
+    """A pass's best state: its cost, and its joint orders. Without one, the cutoff and None."""
 
     cost: float
-    bound: float
-    orders: Bools | None
+    joint_orders: Bools | None
 
 
 class Search:
-    """`to_come[t]` bounds what the periods from t on must add to any state's bound."""
+    """The passes under one split. `heartbeat` gets the number of states of each period.
 
-    def __init__(self, space: StateSpace, tie: float, heartbeat: Callable[[int], None]) -> None:
-        self.space, self._tie, self._heartbeat = space, tie, heartbeat
-        self._resting: dict[int, int] = {}
-        self.to_come = np.zeros(space.periods + 1)
+    A pass can start in any period of `first_costs`. One that starts later than 0 finds what the
+    periods from there on must add to any state's bound. `to_come` holds what is known of that.
+    """
 
-    @staticmethod
-    def bytes_per_state(network: Network) -> int:
-        """Count the pool, the copy of one block while it grows, working arrays and the trail."""
-        largest: int = max(block.cost[0].size for block in network.blocks)
-        cells = network.cells + largest + 3 * network.net.items
-        return 10 * cells + 5 * network.net.periods + 200
+    def __init__(
+        self, network: Network, shares: Floats, control: Control, heartbeat: Callable[[int], None]
+    ) -> None:
+        self.network, self.control, self.heartbeat = network, control, heartbeat
+        self.outlook, self.first_costs, self.root_bound = outlook_under(network, shares, control)
+        self.to_come = np.zeros(network.net.periods + 1)
+        self.steepness = 4  # how much more the states near the best are spared in merging
+        first_row = network.paths.first_row
+        self.rows_per_state = int((first_row[:, -1] - first_row[:, 0]).max())
 
-    def run(self, start: int, width: int, cutoff: float, bound_only: bool = False) -> Pass:
-        """Find the cheapest way on from period `start` that costs less than `cutoff`.
+    def widest(self) -> float:
+        """Return the width that the memory limit allows. One state is always allowed."""
+        limit = self.control.memory_limit
+        if limit is None or limit == math.inf:
+            return math.inf
+        trail = 4 * self.network.net.periods
+        per_state = 2 * 8 * LANES * self.rows_per_state + trail + _BYTES_OF_LISTS
+        return max(1, (limit - self.network.bytes) // per_state)
 
-        With `bound_only`, states that can no longer change the bound are dropped too.
+    def beam(self, width: int, cutoff: float, start: int = 0) -> Found:
+        """Drop the worst states. What is found is the true cost of its joint orders."""
+        return _Pass(self, width, cutoff, None, merges=False).run(start, is_paced=False)
+
+    def merged(
+        self,
+        width: int,
+        cutoff: float,
+        incumbent: Bools | None,
+        start: int = 0,
+        is_paced: bool = False,
+    ) -> Found:
+        """Merge states, so that the cost found is a lower bound.
+
+        The state of the `incumbent` joint orders is kept exact where possible. A paced pass
+        narrows as far as it must to end within the time limit.
         """
-        space = self.space
-        built = width + min(width // 2, 64 + width // 8)  # dominance will take some
-        alive = space.start(start, built)
-        self._resting.clear()
-        paid, history = np.zeros(1), np.zeros(1, dtype=np.int64)
-        dropped, trail = cutoff, []
-        for period in range(start, space.periods):
-            self._heartbeat(len(alive))
-            # Candidate c < count is state c without an order, and count + c is with one.
-            count, joint_cost = len(alive), space.joint_cost[period]
-            own = space.wait(period, alive) + paid
-            own[1] += joint_cost
-            if joint_cost == 0:
-                own[0] = np.inf  # a free order cannot hurt
-            priority = (own + self.to_come[period + 1]).ravel()
-            chosen = np.argsort(priority, kind="stable")[: np.count_nonzero(priority < cutoff)]
-            if not len(chosen):
-                return Pass(math.inf, dropped, None)
-            if len(chosen) > built:
-                dropped, chosen = min(dropped, priority[chosen[built]]), chosen[:built]
-            orders, parents = np.divmod(chosen, count)
-            is_order, previous, alive = orders > 0, alive, alive[parents]
-            alive[is_order] = space.order(period, previous, parents[is_order], alive[~is_order])
-            paid = paid[parents] + np.where(orders, joint_cost, 0.0)
-            bounds, history = priority[chosen], (2 * history[parents] + orders) & _HISTORY_MASK
+        return _Pass(self, width, cutoff, incumbent, merges=True).run(start, is_paced)
 
-            kept = self._undominated(alive, paid, bounds, history)
-            if len(kept) > width:
-                dropped, kept = min(dropped, bounds[kept[width]]), kept[:width]
-            alive, paid, bounds, history = alive[kept], paid[kept], bounds[kept], history[kept]
-            trail.append((parents[kept].astype(np.int32), is_order[kept]))
-            if bound_only:
-                cutoff = dropped
 
-        costs = own.ravel()[chosen[kept]]
-        state = int(np.argmin(costs))
-        cost, joint_orders = float(costs[state]), np.zeros(space.periods, dtype=bool)
-        for period, (came_from, ordered) in reversed(list(enumerate(trail, start))):
-            joint_orders[period], state = ordered[state], came_from[state]
-        return Pass(cost, min(cost, dropped), joint_orders)
+class _Pass:
+    def __init__(
+        self, search: Search, width: int, cutoff: float, incumbent: Bools | None, merges: bool
+    ) -> None:
+        self._search, self._cutoff, self._merges = search, cutoff, merges
+        self._network, self._paths = search.network, search.network.paths
+        self._incumbent = incumbent
+        self._width = self._most_width = width = int(min(width, search.widest()))
+        self._pool = new_rows(2 * width, search.rows_per_state)
+        self._cells = LANES * search.rows_per_state
+        self._alive, self._children = new_states(width), new_states(2 * width)
+        waits, orders = np.empty((2, width), dtype=np.int64)
+        self._family = Family(waits, orders, np.empty(2 * width, dtype=bool))
+        self._rivalry = new_rivalry(2 * width)
+        self._tie = _TIE * search.root_bound
+        self._usual_harm = math.inf
 
-    def follow(self, start: int, joint_orders: Bools) -> float:
-        """Return the cost of given joint orders from period `start` on."""
-        space, paid, cost = self.space, 0.0, math.inf
-        state = space.start(start, 1)
-        for period in range(start, space.periods):
-            cost = space.wait(period, state)[int(joint_orders[period]), 0]
-            if joint_orders[period]:
-                paid += space.joint_cost[period]
-                state = space.order(period, state, np.zeros(1, np.int64), state[:0])
-        return float(paid + cost)
+    def run(self, start: int, is_paced: bool) -> Found:
+        search, alive, periods = self._search, self._alive, self._network.net.periods
+        first_costs = search.first_costs[start]
+        self._pool[0, : len(first_costs)] = first_costs
+        settle_first(self._paths, search.outlook, start, self._pool[0], alive)
+        if start == 0:
+            alive.paid[0] += self._network.net.constant
+        alive.is_incumbent[0] = self._incumbent is not None
+        count, states, started = 1, 0, search.control.elapsed
+        trail: list[NDArray[np.int32]] = []
+        for period in range(start, periods):
+            search.heartbeat(count)
+            states += count
+            children = self._branch(period, count)
+            if not children:
+                return Found(self._cutoff, None)
+            count = self._narrow(period + 1, children)
+            trail.append(alive.origin[:count].astype(np.int32))
+            if is_paced and states > _STATES_TO_TIME:
+                self._keep_pace((search.control.elapsed - started) / states, periods - period)
 
-    def _undominated(self, alive: Ints, paid: Floats, bounds: Floats, history: Ints) -> Ints:
-        """Drop states that a better one beats in every future. States come best first.
+        state = int(np.argmin(alive.paid[:count]))
+        bound, joint_orders = min(float(alive.paid[state]), self._cutoff), np.zeros(periods, bool)
+        for period in reversed(range(start, periods)):
+            state, joint_orders[period] = divmod(int(trail[period - start][state]), 2)
+        return Found(bound, joint_orders)
 
-        Trying all pairs would cost more than it saves. A state is mostly beaten by one with the
-        same recent orders, so it meets the best of those, for several meanings of "recent".
-        """
-        kept = np.arange(len(alive))
-        if len(kept) < 2:
-            return kept
-        last_rival = kept.copy()
-        # Among many states it pays to try only those that have just ordered.
-        is_many = len(kept) > _FEW_STATES
-        is_due = (history & 1 > 0) | (not is_many)
+    def _keep_pace(self, seconds_per_state: float, periods_left: int) -> None:
+        seconds = self._search.control.remaining * (1 - _SPARE_TIME) / periods_left
+        self._width = int(np.clip(seconds / max(seconds_per_state, 1e-9), 1, self._most_width))
 
-        def beaten(winners: Ints, losers: Ints) -> Ints:
-            last_rival[losers] = winners
-            allowance = paid[losers] - paid[winners] + self._tie
-            return self.space.dominating(alive[winners], alive[losers], allowance)
+    def _branch(self, period: int, count: int) -> int:
+        """Turn the states that are alive into their children. Return the number of those."""
+        search, family, children = self._search, self._family, self._children
+        joint_cost = self._network.net.joint_cost[period]
+        follows_order = self._incumbent is not None and bool(self._incumbent[period])
+        cutoff = self._cutoff - search.to_come[period + 1]
+        built = choose_children(
+            self._alive, count, joint_cost, cutoff, follows_order, family, children
+        )
 
-        if len(tied := np.flatnonzero(np.diff(bounds) <= self._tie) + 1):
-            kept = np.delete(kept, tied[beaten(tied - 1, tied)])
-        for shared in _SHARED_BY_MANY if is_many else _SHARED_BY_FEW:
-            if self._resting.get(shared):
-                self._resting[shared] -= 1
-                continue
-            recent = history[kept] & (2**shared - 1)
-            _, best, group = np.unique(recent, return_index=True, return_inverse=True)
-            rivals = kept[best[group]]
-            tried = np.flatnonzero((rivals != kept) & (rivals != last_rival[kept]) & is_due[kept])
-            if len(tried):
-                lost = tried[beaten(rivals[tried], kept[tried])]
-                kept = np.delete(kept, lost)
-                if len(tried) > _TRIES_PER_HIT * (len(lost) + 1):
-                    self._resting[shared] = 6  # periods
+        def build(first: int, stop: int) -> None:
+            work = new_rows(search.rows_per_state + self._network.most_slots)
+            tables = self._paths, search.outlook, period, self._pool
+            build_children(*tables, self._alive.place, family, children, first, stop, work)
+
+        share_out(build, count, 2 * self._network.effort * built * self._cells, search.control)
+        return built
+
+    def _narrow(self, layer: int, count: int) -> int:
+        """Keep at most the width's number of children alive. Return their number."""
+        search, children, rivalry = self._search, self._children, self._rivalry
+        joint_costs = self._network.net.joint_cost
+        next_joint_cost = joint_costs[layer] if layer < len(joint_costs) else 0.0
+        rank_states(children, count, next_joint_cost, search.steepness, rivalry)
+        if self._merges:
+            self._choose_merges(layer, count)
+        else:
+            self._choose_drops(layer, count)
+        kept, losers = keep_winners(children, count, rivalry, self._alive)
+
+        def merge(first: int, stop: int) -> None:
+            tables = self._paths, search.outlook, layer, self._pool
+            spreads = new_rows(self._network.blocks)
+            merge_losers(*tables, children, rivalry, self._alive, first, stop, spreads)
+
+        if losers:
+            share_out(merge, kept, 3 * losers * self._cells, search.control)
         return kept
+
+    def _choose_merges(self, layer: int, count: int) -> None:
+        by_paid = np.argsort(self._children.paid[:count], kind="stable")
+        # The harm that a period needs is much like the last one's, so most comparisons end early.
+        expected = _HARM_MARGIN * self._usual_harm if count > self._width else 0.0
+        guess = self._usual_harm if self._usual_harm < math.inf else 1.0
+        self._compare(layer, count, expected)
+        harm = choose_winners(by_paid, self._tie, self._width, guess, self._rivalry)
+        if harm > _HARM_MARGIN * expected:
+            self._compare(layer, count, math.inf)
+            harm = choose_winners(by_paid, self._tie, self._width, guess, self._rivalry)
+        self._usual_harm = harm or self._usual_harm
+
+    def _choose_drops(self, layer: int, count: int) -> None:
+        self._compare(layer, count, 0.0)
+        undominated = np.flatnonzero(self._rivalry.excess[:count] > self._tie)
+        best = np.argsort(self._rivalry.bound[undominated], kind="stable")[: self._width]
+        self._rivalry.winner[:count] = -1
+        self._rivalry.winner[undominated[best]] = undominated[best]
+
+    def _compare(self, layer: int, count: int, most_harm: float) -> None:
+        tables = self._paths, layer, self._pool, self._children, self._tie
+        share_out(
+            lambda first, stop: find_rivals(*tables, most_harm, self._rivalry, first, stop),
+            count,
+            count * self._cells,
+            self._search.control,
+        )

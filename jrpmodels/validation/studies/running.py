@@ -2,18 +2,20 @@
 
 import functools
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 
 from jrpmodels import checks
 from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, ProgressCallback
+from jrpmodels.dynamic.kernels import load_kernels
 from jrpmodels.errors import InputError
 from jrpmodels.files.cells.formula_guard import guarded
 from jrpmodels.methods import bounding_methods, methods_for
 from jrpmodels.results import Status, relative_gap
 from jrpmodels.solving import Heuristic, PlanOrPolicyResult, Problem, lower_bound, solve
 from jrpmodels.table import printable
+from jrpmodels.threads import using_threads
 from jrpmodels.validation.comparison import Failure, attempt, check_consistency, named_methods
 from jrpmodels.validation.generators import Case
 from jrpmodels.validation.isolation import isolated
@@ -77,6 +79,10 @@ def study(
             if guarded(case.name) in file.finished:
                 done[case.name] = rows_of(case, file.finished[guarded(case.name)])
     run = functools.partial(_run_problem, this_process(), chosen, against, time_limit)
+    if jobs > 1 or executor is not None:
+        run = functools.partial(_on_one_thread, run)
+    if jobs > 1 and kind == "dynamic":
+        load_kernels()  # or each worker would compile them
     tasks = [(case, case.problem) for case in cases if case.name not in done]
     control.report(f"{len(done)} of {len(cases)} problems")
     with closing(as_finished(run, tasks, jobs, executor)) as finished:
@@ -101,6 +107,12 @@ def _factor_names(cases: Sequence[Case]) -> tuple[str, ...]:
         if name in ("problem", "study", *RESULT_COLUMNS):
             raise InputError(f'a factor cannot be named "{name}", which is a column of the rows')
     return names
+
+
+def _on_one_thread(run: Callable[[Problem], list[Row]], problem: Problem) -> list[Row]:
+    """The other workers use the other cores."""
+    with using_threads(1):
+        return run(problem)
 
 
 def _run_problem(

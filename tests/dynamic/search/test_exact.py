@@ -1,26 +1,29 @@
 """The native search, against HiGHS and brute force, and at its limits."""
 
 import dataclasses
+import math
 
 import numpy as np
 import pytest
 
 import jrpmodels as jrp
-from jrpmodels.dynamic.search import exact, passes
+from jrpmodels.dynamic.search import exact, outlook, passes
 from tests.oracles import brute_force, general_problem, lively_problem, simulated_cost
 
 
-@pytest.fixture(params=["as shipped", "suffixes in narrow rounds"])
+@pytest.fixture(params=["as shipped", "narrow rounds", "suffixes in narrow rounds"])
 def strategy(request, monkeypatch):
     """Small problems end in the first pass, so the later stages are also forced on them."""
     if request.param != "as shipped":
-        monkeypatch.setattr(exact, "_TINY_CELLS", 0)
-        monkeypatch.setattr(exact, "_PLAIN_WIDTHS", (1,))
-        monkeypatch.setattr(exact, "_SUFFIX_STEP", 2)
-        monkeypatch.setattr(exact, "_FIRST_SUFFIX_WIDTH", 2)
+        monkeypatch.setattr(exact, "_TINY_ROWS", 0)
+        monkeypatch.setattr(exact, "_FIRST_BEAM_WIDTH", 1)
+        monkeypatch.setattr(exact, "_FIRST_WIDTH", 1)
         monkeypatch.setattr(exact, "_GROWTH", 2)
-        monkeypatch.setattr(exact, "_WIDE_BLOCK_SAVING", 2)
-        monkeypatch.setattr(passes, "_FEW_STATES", 3)
+    if request.param == "suffixes in narrow rounds":
+        monkeypatch.setattr(exact, "_NEAR_PROOF", math.inf)
+        monkeypatch.setattr(exact, "_SUFFIX_WIDTH", 2)
+        monkeypatch.setattr(exact, "_NARROWER_SUFFIXES", 2)
+        monkeypatch.setattr(outlook, "_SHORTEST_STEP", 2)
 
 
 @pytest.fixture(scope="module")
@@ -61,6 +64,17 @@ def test_ties_do_not_multiply_states():
 def test_finished_runs_are_deterministic():
     first, second = (jrp.solve(lively_problem(3, 40, 30)) for _ in range(2))
     assert first == dataclasses.replace(second, runtime=first.runtime)
+
+
+def test_a_pass_that_is_paced_by_the_clock_still_proves_the_optimum(monkeypatch):
+    problems = [lively_problem(seed, 40, 40) for seed in range(4)]
+    optima = [jrp.solve(problem).cost for problem in problems]
+    monkeypatch.setattr(exact, "_FIRST_WIDTH", 2)
+    monkeypatch.setattr(exact, "_ROUNDS_OF_TIME", 1e12)
+    monkeypatch.setattr(passes, "_STATES_TO_TIME", 0)
+    results = [jrp.solve(problem) for problem in problems]
+    assert [result.status for result in results] == ["optimal"] * 4
+    assert [result.cost for result in results] == pytest.approx(optima, rel=1e-12)
 
 
 def test_a_gap_stops_early_with_a_true_bound():

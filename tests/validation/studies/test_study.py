@@ -199,3 +199,18 @@ def test_a_folder_reports_what_it_leaves_out(cli, tmp_path):
         result = cli("study . --method kao --output rows.csv --json")
         assert [row["problem"] for row in result.json["rows"]] == ["plain.csv"]
         assert result.stderr.count("left out of the study") == 1
+
+
+@pytest.mark.parametrize(
+    ("workers", "allowed"),
+    [({}, None), ({"jobs": 2}, 1), ({"executor": ThreadPoolExecutor(2)}, 1)],
+    ids=["here", "jobs", "executor"],
+)
+def test_solves_in_a_worker_use_one_thread(workers, allowed):
+    def tell_threads(problem):
+        from jrpmodels.threads import chosen_threads
+
+        raise ValueError(chosen_threads())
+
+    (row,) = jrp.study([generators.joneja()], [tell_threads], **workers).rows
+    assert row["error"] == f"ValueError: {allowed}"

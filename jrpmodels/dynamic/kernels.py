@@ -1,0 +1,167 @@
+"""Marks the functions that Numba compiles, and compiles them when the first one is called.
+
+A `@kernel` is called from Python, and its annotations are its signature. A `@part` is called from
+kernels only. Neither allocates memory, holds Python's lock, or hears the clock or Ctrl-C, so each
+call is given a short piece of work.
+"""
+
+import functools
+import hashlib
+import importlib
+import logging
+import pickle
+import threading
+import typing
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple, ParamSpec, TypeVar
+
+from jrpmodels.control import uncounted
+from jrpmodels.frozen import Bools, Floats, Ints
+
+_Arguments = ParamSpec("_Arguments")
+_Value = TypeVar("_Value")
+_Function = Callable[..., Any]
+
+
+class ArrayOf(NamedTuple):
+    """What Numba must know of an array. It must also be contiguous and writable."""
+
+    dtype: str
+    dimensions: int
+
+
+FloatList = Annotated[Floats, ArrayOf("float64", 1)]
+IntList = Annotated[Ints, ArrayOf("int64", 1)]
+BoolList = Annotated[Bools, ArrayOf("bool", 1)]
+FloatGrid = Annotated[Floats, ArrayOf("float64", 2)]
+IntGrid = Annotated[Ints, ArrayOf("int64", 2)]
+BoolGrid = Annotated[Bools, ArrayOf("bool", 2)]
+
+# Without reference counts, threads that share an array do not slow each other down.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+_log = logging.getLogger("jrpmodels")
+_lock = threading.Lock()
+_kernels: list[_Function] = []
+_new_parts: list[_Function] = []
+_compiled: dict[_Function, _Function] = {}
+
+
+def kernel(function: Callable[_Arguments, _Value]) -> Callable[_Arguments, _Value]:
+    """Mark a function to be compiled, and called from Python with arguments by position."""
+    _kernels.append(function)
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        if function not in _compiled:
+            load_kernels()
+        return _compiled[function](*arguments)
+
+    return typing.cast("Callable[_Arguments, _Value]", call)
+
+
+def part(function: Callable[_Arguments, _Value]) -> Callable[_Arguments, _Value]:
+    """Mark a function to be compiled into the kernels that call it."""
+    _new_parts.append(function)
+    return function
+
+
+def load_kernels() -> None:
+    """Take all kernels from Numba's cache, or compile them. The time counts toward no limit."""
+    if len(_compiled) == len(_kernels):
+        return
+    # Ctrl-C in the middle of LLVM's work can be lost, so another thread does that work.
+    with uncounted(), _lock, ThreadPoolExecutor(1, "jrpmodels compiler") as compiler:
+        compiler.submit(_prepare_numba).result()
+        notice = _Notice()
+        for function in _kernels:
+            if function not in _compiled:
+                _compiled[function] = compiler.submit(_compile, function, notice).result()
+
+
+def _prepare_numba() -> None:
+    from numba.extending import register_jitable
+
+    importlib.import_module("jrpmodels.dynamic.lanes_llvm")
+    while _new_parts:
+        register_jitable(forceinline=True, **_OPTIONS)(_new_parts.pop())
+
+
+class _Notice:
+    """Says once that compiling has begun."""
+
+    def __init__(self) -> None:
+        self._is_given = False
+
+    def give(self, is_kept: bool) -> None:
+        if self._is_given:
+            return
+        self._is_given = True
+        if is_kept:
+            _log.warning("Compiling the jrpmodels engine. This happens once, in up to 30 s.")
+        else:
+            _log.warning(
+                "Compiling the jrpmodels engine, in up to 30 s. Numba's cache cannot be used; set "
+                "NUMBA_CACHE_DIR to a new folder that you can write to, and this happens only once."
+            )
+
+
+def _compile(function: _Function, notice: _Notice) -> _Function:
+    import numba
+
+    if numba.config.DISABLE_JIT:
+        return function
+    # Numba's cache notices a change only in a kernel's own file. Its key includes this name.
+    function.__qualname__ = f"{function.__name__}_{_fingerprint(bool(numba.config.BOUNDSCHECK))}"
+    try:
+        return _dispatcher(function, notice, is_kept=True)
+    except (RuntimeError, OSError, EOFError, pickle.UnpicklingError):
+        # No folder is writable, or the disk is full, or a cached file is damaged.
+        return _dispatcher(function, notice, is_kept=False)
+
+
+def _dispatcher(function: _Function, notice: _Notice, is_kept: bool) -> _Function:
+    """Return Numba's version of a kernel, for the one signature that its annotations give."""
+    import numba
+    from numba.core import event
+
+    dispatcher = numba.njit(function, cache=is_kept, nogil=True, **_OPTIONS)
+
+    class Listener(event.Listener):
+        def on_start(self, started: event.Event) -> None:
+            if started.data["dispatcher"] is dispatcher:
+                notice.give(is_kept)
+
+        def on_end(self, ended: event.Event) -> None:
+            pass
+
+    hints = typing.get_type_hints(function, include_extras=True)
+    del hints["return"]
+    with event.install_listener("numba:compile", Listener()):
+        dispatcher.compile(tuple(map(_numba_type, hints.values())))
+    dispatcher.disable_compile()
+    return typing.cast(_Function, dispatcher)
+
+
+@functools.cache
+def _fingerprint(has_bounds_checks: bool) -> str:
+    """Return a short name for all the code that kernels are made from."""
+    digest = hashlib.sha256(repr(has_bounds_checks).encode())
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:12]
+
+
+def _numba_type(hint: Any) -> Any:
+    import numba
+    import numpy as np
+
+    if typing.get_origin(hint) is Annotated:
+        dtype, dimensions = hint.__metadata__[0]
+        return numba.types.Array(numba.from_dtype(np.dtype(dtype)), dimensions, "C")
+    if issubclass(hint, tuple):
+        fields = typing.get_type_hints(hint, include_extras=True).values()
+        return numba.types.BaseTuple.from_types([_numba_type(field) for field in fields], hint)
+    return {int: numba.int64, float: numba.float64, bool: numba.boolean}[hint]

@@ -1,0 +1,91 @@
+"""Cuts compiled work into short pieces, and shares them among threads.
+
+Between pieces the calling thread reads the clock and hears Ctrl-C. Each piece writes results of its
+own, so they do not depend on the number of threads.
+"""
+
+import functools
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+
+from jrpmodels import checks
+from jrpmodels.control import Control
+
+# A cell is one number that a kernel reads or writes, in roughly half a nanosecond.
+CELLS_PER_PIECE = 20_000_000
+_CELLS_PER_THREAD = 250_000  # less is done before a thread has woken
+_MOST_THREADS = 1024
+_PIECES_PER_THREAD = 8  # so that none waits long for the last
+
+_threads: ContextVar[int | None] = ContextVar("threads", default=None)
+_pool: ContextVar[ThreadPoolExecutor | None] = ContextVar("pool", default=None)
+
+
+@contextmanager
+def using_threads(threads: int | None) -> Iterator[ThreadPoolExecutor]:
+    """Allow so many threads to the work within, or with None as many as are allowed outside.
+
+    They start when they are first needed, and have ended when the outermost block is left.
+    """
+    allowed = chosen_threads() if threads is None else checks.whole("threads", threads)
+    with ExitStack() as stack:
+        pool = _pool.get() or stack.enter_context(ThreadPoolExecutor(_MOST_THREADS, "jrpmodels"))
+        stack.callback(_pool.reset, _pool.set(pool))
+        stack.callback(_threads.reset, _threads.set(allowed))
+        yield pool
+
+
+def chosen_threads() -> int | None:
+    """Return the number that `using_threads` allows here, or None for one on each core."""
+    return _threads.get()
+
+
+@functools.cache
+def _usable_cores() -> int:
+    from loky import cpu_count  # it knows of affinity, and of a container's quota
+
+    return int(cpu_count())
+
+
+def share_out(work: Callable[[int, int], object], count: int, cells: int, control: Control) -> None:
+    """Call `work(first, stop)` on pieces of `range(count)`, which touch `cells` cells in all.
+
+    Pieces start in order, and each one that has started is finished, even at a stop.
+    """
+    if cells < 2 * _CELLS_PER_THREAD:
+        control.check_time()
+        work(0, count)
+        return
+    threads = min(chosen_threads() or _usable_cores(), count, cells // _CELLS_PER_THREAD)
+    small_pieces = min(_PIECES_PER_THREAD * threads, cells // _CELLS_PER_THREAD)
+    pieces = max(small_pieces if threads > 1 else 1, cells // CELLS_PER_PIECE)
+    size = max(1, -(-count // pieces))
+    waiting = iter(range(0, count, size))
+    taking, stop = threading.Lock(), threading.Event()
+
+    def work_until_done(before_each: Callable[[], None]) -> None:
+        while not stop.is_set():
+            before_each()
+            with taking:
+                first = next(waiting, None)
+            if first is None:
+                return
+            work(first, min(first + size, count))
+
+    control.check_time()
+    with using_threads(None) as pool:
+        helpers = []
+        try:
+            for _ in range(threads - 1):
+                helpers.append(pool.submit(work_until_done, lambda: None))
+            work_until_done(control.check_time)
+        finally:
+            stop.set()
+            # One that has not begun is not waited for. After a fork it never would begin.
+            begun = [helper for helper in helpers if not helper.cancel()]
+            wait(begun)
+    for helper in begun:
+        helper.result()

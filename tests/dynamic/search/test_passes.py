@@ -1,0 +1,59 @@
+"""Merging states gives a bound at any width, and dropping them gives a plan."""
+
+import math
+
+import numpy as np
+import pytest
+
+import jrpmodels as jrp
+from jrpmodels.control import Control
+from jrpmodels.dynamic.lot_lengths import joint_order_deadlines, longest_lots
+from jrpmodels.dynamic.net import net_of
+from jrpmodels.dynamic.network import network_of_lots
+from jrpmodels.dynamic.search.passes import Search
+from tests.oracles import brute_force, general_problem, lively_problem
+
+
+def search_under_a_random_split(problem, seed=0):
+    net, control = net_of(problem), Control()
+    lengths = longest_lots(net, joint_order_deadlines(net, control), control)
+    fractions = np.random.default_rng(seed).dirichlet(np.ones(net.items), net.periods)
+    shares = fractions * problem.joint_cost[:, None]
+    return Search(network_of_lots(net, lengths, control), shares, control, lambda states: None)
+
+
+def test_the_optimum_lies_between_a_merged_pass_and_a_beam_of_any_width():
+    loose_bounds = 0
+    problems = [general_problem(seed, items=5, periods=8) for seed in range(60)]
+    problems += [lively_problem(seed, items=10, periods=8) for seed in range(20)]
+    for seed, problem in enumerate(problems):
+        optimum, search = brute_force(problem), search_under_a_random_split(problem, seed)
+        for width in (1, 2, 3):
+            bound, cost = (
+                search.merged(width, math.inf, None).cost,
+                search.beam(width, math.inf).cost,
+            )
+            assert bound - 1e-9 <= optimum <= cost + 1e-9
+            loose_bounds += bound < optimum - 1e-6
+        assert search.merged(256, math.inf, None).cost == pytest.approx(optimum, abs=1e-9)
+    assert loose_bounds > 10  # so states were merged
+
+
+def test_wider_passes_close_the_gap_that_the_lp_leaves():
+    problem = lively_problem(2, items=30, periods=30)
+    optimum, lp = jrp.solve(problem, "mip").cost, jrp.lower_bound(problem, "lp").value
+    search = search_under_a_random_split(problem)
+    narrow, wide = (search.merged(width, math.inf, None).cost for width in (2, 64))
+    assert narrow < lp < wide <= optimum * (1 + 1e-12)
+
+
+def test_suffix_bounds_prune_no_optimal_plan():
+    for seed in range(8):
+        problem = lively_problem(seed, items=12, periods=20)
+        optimum, search = jrp.solve(problem, "mip").cost, search_under_a_random_split(problem, seed)
+        for start in sorted(search.first_costs, reverse=True)[:-1]:
+            search.to_come[: start + 1] = search.merged(4096, math.inf, None, start).cost
+        assert search.to_come[1] > 0
+        found = search.merged(4096, optimum * (1 + 1e-10), None)
+        assert found.joint_orders is not None
+        assert found.cost == pytest.approx(optimum, rel=1e-11)
