@@ -9,16 +9,16 @@ import jrpmodels as jrp
 from jrpmodels.validation import generators
 
 
-def varied_problem(seed):
+def varied_problem(seed, items=(1, 16), periods=(2, 25), cycles=(1, 6), log_ratios=(-2, 0.5)):
     """A generated problem, often with ties, zero costs, varying costs or planning fields."""
     rng = np.random.default_rng(seed)
-    shape = int(rng.integers(1, 16)), int(rng.integers(2, 25))
+    shape = int(rng.integers(*items)), int(rng.integers(*periods))
     problem = generators.dynamic(
         seed,
         *shape,
         pattern=rng.choice(generators.PATTERNS),
-        time_between_orders=rng.uniform(1, 6),
-        joint_cost_ratio=10 ** rng.uniform(-2, 0.5),
+        time_between_orders=rng.uniform(*cycles),
+        joint_cost_ratio=10 ** rng.uniform(*log_ratios),
         variation=rng.choice([0, 0.1, 0.5]),
     )
     changes = {
