@@ -9,7 +9,7 @@ import pytest
 import jrpmodels as jrp
 from jrpmodels import threads
 from jrpmodels.control import Control
-from jrpmodels.dynamic import lot_lengths
+from jrpmodels.dynamic import lot_lengths, wagner_whitin
 from jrpmodels.dynamic.bounds import ascent
 from jrpmodels.dynamic.search import exact
 from tests.oracles import lively_problem
@@ -19,7 +19,7 @@ from tests.oracles import lively_problem
 def small_pieces(monkeypatch):
     """Even a small problem is then cut up and shared out."""
     monkeypatch.setattr(threads, "_CELLS_PER_THREAD", 100)
-    for module in (threads, ascent, lot_lengths):
+    for module in (threads, ascent, lot_lengths, wagner_whitin):
         monkeypatch.setattr(module, "CELLS_PER_PIECE", 3_000)
 
 

@@ -9,13 +9,14 @@ import functools
 import hashlib
 import importlib
 import logging
-import pickle
 import threading
 import typing
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, ParamSpec, TypeVar
+
+import numpy as np
 
 from jrpmodels.control import uncounted
 from jrpmodels.frozen import Bools, Floats, Ints
@@ -112,13 +113,14 @@ def _compile(function: _Function, notice: _Notice) -> _Function:
     import numba
 
     if numba.config.DISABLE_JIT:
-        return function
+        return np.errstate(invalid="ignore", over="ignore")(function)
     # Numba's cache notices a change only in a kernel's own file. Its key includes this name.
     function.__qualname__ = f"{function.__name__}_{_fingerprint(bool(numba.config.BOUNDSCHECK))}"
     try:
         return _dispatcher(function, notice, is_kept=True)
-    except (RuntimeError, OSError, EOFError, pickle.UnpicklingError):
-        # No folder is writable, or the disk is full, or a cached file is damaged.
+    except Exception:
+        # No folder is writable, the disk is full, or a cached file is damaged, which can raise
+        # anything. A fault of the kernel's own is raised again.
         return _dispatcher(function, notice, is_kept=False)
 
 
@@ -156,11 +158,12 @@ def _fingerprint(has_bounds_checks: bool) -> str:
 
 def _numba_type(hint: Any) -> Any:
     import numba
-    import numpy as np
 
     if typing.get_origin(hint) is Annotated:
         dtype, dimensions = hint.__metadata__[0]
         return numba.types.Array(numba.from_dtype(np.dtype(dtype)), dimensions, "C")
+    if typing.get_origin(hint) is tuple:
+        return numba.types.Tuple([_numba_type(field) for field in typing.get_args(hint)])
     if issubclass(hint, tuple):
         fields = typing.get_type_hints(hint, include_extras=True).values()
         return numba.types.BaseTuple.from_types([_numba_type(field) for field in fields], hint)

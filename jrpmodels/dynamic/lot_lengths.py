@@ -109,7 +109,7 @@ def longest_lots(net: NetProblem, deadlines: Ints, control: Control) -> Ints:
     lengths = np.empty((net.items, net.periods), dtype=np.int64)
     share_out(
         lambda first, stop: _find_lengths(net.arrays, deadlines, first, stop, lengths),
-        net.items,
+        lengths.size,
         4 * lengths.size * net.periods,
         control,
     )
@@ -120,10 +120,10 @@ def longest_lots(net: NetProblem, deadlines: Ints, control: Control) -> Ints:
 def _find_lengths(
     net: NetArrays, deadlines: IntList, first: int, stop: int, lengths: IntGrid
 ) -> None:
-    for item in range(first, stop):
-        for start in range(len(deadlines)):
-            is_open = net.joint_cost[start] < math.inf
-            lengths[item, start] = _longest(net, deadlines, item, start) if is_open else 0
+    for cell in range(first, stop):
+        item, start = divmod(cell, len(deadlines))
+        is_open = net.joint_cost[start] < math.inf
+        lengths[item, start] = _longest(net, deadlines, item, start) if is_open else 0
 
 
 @part

@@ -41,6 +41,7 @@ from jrpmodels.threads import share_out
 # For each level of each item: its arcs, and the tables that the ascent or the search adds.
 _BYTES_PER_LOT = 8 + 16
 _BYTES_PER_LEVEL = 32 + 20
+_BYTES_PER_PERIOD = 100  # for each item: its costs, and several copies of its shares
 
 
 class Paths(NamedTuple):
@@ -174,7 +175,8 @@ def _first_rows(widths: Ints) -> Ints:
 
 
 def _bytes(first_row: Ints, has_levels: bool) -> int:
-    return int(first_row[-1, -1]) * LANES * (_BYTES_PER_LEVEL if has_levels else _BYTES_PER_LOT)
+    per_row = _BYTES_PER_LEVEL if has_levels else _BYTES_PER_LOT
+    return LANES * (int(first_row[-1, -1]) * per_row + first_row[:, 1:].size * _BYTES_PER_PERIOD)
 
 
 @part

@@ -6,6 +6,7 @@ Science 5, 89-96. Any cost may vary by period, so an order can pay in a period w
 
 import math
 from contextlib import suppress
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +28,7 @@ from jrpmodels.dynamic.lanes import (
 from jrpmodels.dynamic.net import NetArrays, NetProblem
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import Status
-from jrpmodels.threads import share_out
+from jrpmodels.threads import CELLS_PER_PIECE, share_out
 
 
 def wagner_whitin(net: NetProblem, extra_cost: Floats, control: Control) -> tuple[Floats, Bools]:
@@ -53,11 +54,22 @@ def wagner_whitin_in_time(
 
     def solve(first: int, stop: int) -> None:
         block = _Block(*new_rows(len(_Block._fields), net.periods))
-        _solve_blocks(arrays, fixed_cost, first, stop, block, costs, orders)
+        # A very long horizon is too much for one call, even for one block.
+        step = max(1, CELLS_PER_PIECE // (LANES * net.periods))
+        groups = [(first, stop)] if step >= net.periods else pairwise(range(first, stop + 1))
+        for blocks in groups:
+            oldest = 0
+            for period in range(0, net.periods, step):
+                if period:
+                    control.check_time()
+                periods = period, min(period + step, net.periods)
+                oldest = _solve(arrays, fixed_cost, blocks, periods, oldest, block, costs, orders)
 
     with suppress(Stopped):
         share_out(solve, blocks_for(net.items), net.demand.size * net.periods // 2, control)
-    return costs, orders, net.items - int(np.count_nonzero(np.isnan(costs)))
+    is_unsolved = np.isnan(costs)
+    solved = int(np.argmax(is_unsolved)) if is_unsolved.any() else net.items
+    return costs, orders, solved
 
 
 def best_orders(net: NetProblem, joint_periods: Bools, control: Control) -> tuple[float, Bools]:
@@ -78,45 +90,50 @@ class _Block(NamedTuple):
 
 
 @kernel
-def _solve_blocks(
+def _solve(
     net: NetArrays,
     fixed_cost: FloatGrid,
-    first: int,
-    stop: int,
+    blocks: tuple[int, int],
+    periods: tuple[int, int],
+    oldest: int,
     block: _Block,
     costs: FloatList,
     orders: BoolGrid,
-) -> None:
-    periods, items = orders.shape
-    for first_item in range(first * LANES, stop * LANES, LANES):
-        for period in range(periods):
-            for lane in range(LANES):
-                item = min(first_item + lane, items - 1)  # spare lanes repeat the last item
-                block.demand[period, lane] = net.demand[period, item]
-                block.holding_cost[period, lane] = net.holding_cost[period, item]
-                block.per_unit[period, lane] = net.premium[period, item]
-                block.cost[period, lane] = fixed_cost[period, item]
-            if net.joint_cost[period] == math.inf:
-                store(block.cost, period, same(math.inf))
+) -> int:
+    """Take a range of blocks through all periods, or one block through a range of them.
 
-        _recursion(block)
-
-        for lane in range(min(LANES, items - first_item)):
-            costs[first_item + lane] = block.best[periods - 1, lane]
-            period = periods - 1
-            while period >= 0:
-                if block.demand[period, lane] > 0:
-                    period = int(block.last_order[period, lane])
-                    orders[period, first_item + lane] = True
-                period -= 1
+    `oldest` is the earliest order that may still be best. Return it for the next range.
+    """
+    for first_item in range(blocks[0] * LANES, blocks[1] * LANES, LANES):
+        if periods[0] == 0:
+            _fill_block(net, fixed_cost, first_item, block)
+            oldest = 0
+        oldest = _recursion(block, periods[0], periods[1], oldest)
+        if periods[1] == len(orders):
+            _trace_back(block, first_item, costs, orders)
+    return oldest
 
 
 @part
-def _recursion(block: _Block) -> None:
-    """Go through the periods, and let every earlier order try to cover each one's demand."""
+def _fill_block(net: NetArrays, fixed_cost: FloatGrid, first_item: int, block: _Block) -> None:
+    periods, items = fixed_cost.shape
+    for period in range(periods):
+        for lane in range(LANES):
+            item = min(first_item + lane, items - 1)  # spare lanes repeat the last item
+            block.demand[period, lane] = net.demand[period, item]
+            block.holding_cost[period, lane] = net.holding_cost[period, item]
+            block.per_unit[period, lane] = net.premium[period, item]
+            block.cost[period, lane] = fixed_cost[period, item]
+        if net.joint_cost[period] == math.inf:
+            store(block.cost, period, same(math.inf))
+
+
+@part
+def _recursion(block: _Block, first: int, stop: int, oldest: int) -> int:
+    """Go through some periods, and let every earlier order try to cover each one's demand."""
     zero, one = same(0.0), same(1.0)
-    best, oldest = zero, 0
-    for period in range(len(block.demand)):
+    best = load(block.best, first - 1) if first else zero
+    for period in range(first, stop):
         demand = load(block.demand, period)
         store(block.cost, period, load(block.cost, period) + best)
         cheapest, its_period, its_per_unit = same(math.inf), zero, zero
@@ -141,3 +158,17 @@ def _recursion(block: _Block) -> None:
             if total(if_less(load(block.cost, oldest), same(math.inf), is_needed, zero)) > 0:
                 break
             oldest += 1
+    return oldest
+
+
+@part
+def _trace_back(block: _Block, first_item: int, costs: FloatList, orders: BoolGrid) -> None:
+    periods, items = orders.shape
+    for lane in range(min(LANES, items - first_item)):
+        costs[first_item + lane] = block.best[periods - 1, lane]
+        period = periods - 1
+        while period >= 0:
+            if block.demand[period, lane] > 0:
+                period = int(block.last_order[period, lane])
+                orders[period, first_item + lane] = True
+            period -= 1

@@ -12,6 +12,7 @@ import pytest
 
 import jrpmodels as jrp
 from jrpmodels.control import Control, uncounted
+from tests.oracles import lively_problem
 
 ROOT = Path(__file__).parents[2]
 PACKAGE = Path(jrp.__file__).parent
@@ -58,6 +59,19 @@ def test_an_installation_where_no_cache_can_be_written_works(tmp_path):
     assert json.loads(done.stdout)["status"] == "optimal"
     if sys.platform != "win32":  # there Numba asks the system for the user's folder
         assert "set NUMBA_CACHE_DIR" in done.stderr
+
+
+def test_the_kernels_also_run_as_plain_python():
+    program = """if True:
+        import jrpmodels as jrp
+        from tests.oracles import lively_problem
+        problem = lively_problem(2, items=9, periods=6)
+        print(jrp.solve(problem).cost, jrp.lower_bound(problem, "dual").value)
+    """
+    printed = python(["-W", "error::RuntimeWarning", "-c", program], ROOT, NUMBA_DISABLE_JIT=1)
+    problem = lively_problem(2, items=9, periods=6)
+    compiled = jrp.solve(problem).cost, jrp.lower_bound(problem, "dual").value
+    assert tuple(map(float, printed.stdout.split())) == pytest.approx(compiled, rel=1e-6)
 
 
 def test_uncounted_time_is_left_out_of_every_clock_of_the_thread(monkeypatch):

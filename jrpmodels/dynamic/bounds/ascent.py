@@ -118,7 +118,7 @@ class Ascent:
             self._sweep(temperature, range(0), range(first, min(first + step, periods)))
 
     def _sweep(self, temperatures: Floats, blocks: range, periods: range) -> None:
-        spans = blocks.start, blocks.stop, periods.start, periods.stop
+        spans = (blocks.start, blocks.stop), (periods.start, periods.stop)
         _sweeps(self._network.paths, self._split, self._chances, temperatures, *spans)
 
 
@@ -137,15 +137,13 @@ def _sweeps(
     split: _Split,
     chances: Chances,
     temperatures: FloatList,
-    first_block: int,
-    stop_block: int,
-    first_period: int,
-    stop_period: int,
+    blocks: tuple[int, int],
+    periods: tuple[int, int],
 ) -> None:
     """At each temperature, go backward with some blocks, and then forward over some periods."""
     for temperature in temperatures:
-        _backward(paths, split, chances, temperature, first_block, stop_block)
-        for period in range(first_period, stop_period):
+        _backward(paths, split, chances, temperature, blocks[0], blocks[1])
+        for period in range(periods[0], periods[1]):
             _resplit(paths, split, chances, temperature, period)
 
 
@@ -217,7 +215,7 @@ def _water_level(split: _Split, period: int, gains: Rows) -> float:
     """
     level, zero = split.water_level[period], same(0.0)
     for _ in range(_MOST_FILL_STEPS):
-        gained, claimed = zero, zero
+        gained, claimed = same(0.0), same(0.0)
         for block in range(len(gains)):
             gain, claim = load(gains, block), load(split.claim, block)
             share = gain + same(level) * claim

@@ -44,6 +44,7 @@ def dual_bound(
             # If a lot that was left out turns out cheaper, the ascent must see more of them.
             is_done = cooled.value >= network.bound(shares, control) * (1 - _SAME_VALUE)
             usual_shares *= _USUAL_SHARES
+            del network, ascent  # before the next ones take their memory
     except Stopped as stop:
         stopped = stop.status
     return best._replace(is_complete=stopped is None), stopped
@@ -71,4 +72,4 @@ def _meets_a_plan(net: NetProblem, shares: Floats, control: Control) -> bool:
     paid = (shares * orders).sum(axis=1) > net.joint_cost / 2
     paid[net.first_order] = True
     plan_cost, _ = best_orders(net, paid | (net.joint_cost == 0), control)
-    return bool(plan_cost <= costs.sum() * (1 + 1e-10))
+    return bool(plan_cost <= costs.sum() * (1 + 1e-10) + net.constant)

@@ -25,17 +25,23 @@ from jrpmodels.results import Outcome, PlanOutcome, Status
 BEAM_WIDTH = 64
 
 _ROUNDING = 1e-12  # relative; above the noise in the sums, far below the proof tolerance
+_PROVED = 1e-11  # a gap this small may be that noise, which no wider pass would close
 _TINY_ROWS, _TINY_WIDTH = 1_000, 48  # with so few items, dominance is faster than a good split
+
 _FIRST_BEAM_WIDTH = 8
 _FIRST_WIDTH = 16
-_GROWTH = 3
+_GROWTH, _GROWTH_NEAR_PROOF = 3, 2
 _NARROWER_BEAM = 4  # a round's beam is this many times narrower than its pass that merges
+
+_NEAR_PROOF = 0.06  # the part of the split's gap that may be left
+_SUFFIX_WIDTH = 800  # narrower rounds are over sooner without suffixes
 _NARROWER_SUFFIXES = 9
 _STEEPEST = 8
-_SUFFIX_WIDTH = 900  # narrower rounds are over sooner without suffixes
-_NEAR_PROOF = 0.06  # the part of the split's gap from which suffixes are worth their time
-_ROUNDS_OF_TIME = 2.5
+
+_ROUNDS_OF_TIME = 2.5  # with time for fewer rounds like the next, a paced pass takes all of it
+_PACED_GROWTH = 9  # how much wider than that round a paced pass may become
 _SOME_TIME = 0.25  # a paced pass that leaves this part of its own time was short of memory
+
 _SECONDS_PER_REPORT = 0.1
 _LARGE_CELLS = 200_000  # items x periods from which the fallback bound would delay a stop
 
@@ -91,15 +97,15 @@ class _Solve:
 
     def run_beam(self) -> None:
         search = self._warmed_search(self._network())
-        self._offer(search.beam(_FIRST_BEAM_WIDTH, math.inf).joint_orders)
+        self._stage = "beam"
+        for width in (_FIRST_BEAM_WIDTH, BEAM_WIDTH):
+            self._offer(search.beam(width, self._cutoff).joint_orders)
+        del search  # the bound has a network of its own, within the same memory limit
         self._stage = "dual"
         certificate, stopped = dual_bound(self._net, self._control, self._heartbeat)
         self._raise_bound(certificate.value)
         if stopped:
             raise Stopped(stopped)
-        self._stage = "beam"
-        if self._bound < self._cutoff:
-            self._offer(search.beam(BEAM_WIDTH, self._cutoff).joint_orders)
 
     def run_first_pass(self) -> None:
         self._offer(self._warmed_search(self._network()).beam(32, math.inf).joint_orders)
@@ -119,33 +125,47 @@ class _Solve:
 
     def _search_in_rounds(self, search: Search) -> None:
         """Widen the passes until one proves the best plan. Each round improves both sides."""
-        control, width, seconds = self._control, _FIRST_WIDTH, 0.0
-        while control.remaining > seconds:
+        control, width, expected_seconds = self._control, _FIRST_WIDTH, 0.0
+        while control.remaining > _ROUNDS_OF_TIME * expected_seconds:
             started = control.elapsed
-            # Without the time for two more rounds, one pass takes all of it.
-            is_paced = control.remaining < _ROUNDS_OF_TIME * _GROWTH * seconds
-            if width // _NARROWER_BEAM > _FIRST_BEAM_WIDTH:
-                beam_width = width // _NARROWER_BEAM // (_GROWTH if is_paced else 1)
-                self._offer(search.beam(beam_width, self._cutoff).joint_orders)
-            is_near = self._cost - self._bound < _NEAR_PROOF * (self._cost - search.root_bound)
-            if is_paced:
-                width *= _GROWTH**2
-            elif is_near and width >= _SUFFIX_WIDTH:
+            self._widen_beam(search, width // _NARROWER_BEAM)
+            has_suffixes = self._is_near_proof(search) and width >= _SUFFIX_WIDTH
+            if has_suffixes:
                 self._bound_suffixes(search, width // _NARROWER_SUFFIXES)
-            if self._closes(search, width, is_paced):
+            if self._closes(search, width):
+                return
+            if width >= search.widest():
+                raise Stopped(Status.MEMORY_LIMIT)
+            if has_suffixes:
+                # What is left of the gap is harm to states that nearly tie with the best.
+                search.steepness = min(search.steepness + 2, _STEEPEST)
+            growth = _GROWTH_NEAR_PROOF if self._is_near_proof(search) else _GROWTH
+            width, expected_seconds = growth * width, growth * (control.elapsed - started)
+        self._widen_beam(search, width // _NARROWER_BEAM // 2)
+        self._search_until_the_limit(search, width)
+
+    def _search_until_the_limit(self, search: Search, width: int) -> None:
+        """Make the widest pass that there is time for. A pass that is cut short proves nothing."""
+        control, seconds = self._control, 0.0
+        while control.remaining > seconds:
+            started, width = control.elapsed, width * _PACED_GROWTH
+            if self._closes(search, width, is_paced=True):
                 return
             seconds = control.elapsed - started
             if width >= search.widest() and control.remaining > _SOME_TIME * seconds:
                 raise Stopped(Status.MEMORY_LIMIT)
-            width *= 2 if is_near else _GROWTH
-            if search.to_come.any():
-                # What is left of the gap is now harm to states that nearly tie with the best.
-                search.steepness = min(search.steepness + 2, _STEEPEST)
         raise Stopped(Status.TIME_LIMIT)
+
+    def _widen_beam(self, search: Search, width: int) -> None:
+        if width > _FIRST_BEAM_WIDTH:
+            self._offer(search.beam(width, self._cutoff).joint_orders)
+
+    def _is_near_proof(self, search: Search) -> bool:
+        return self._cost - self._bound < _NEAR_PROOF * (self._cost - search.root_bound)
 
     def _bound_suffixes(self, search: Search, width: int) -> None:
         """Search ever longer ends of the horizon. Each one's bound prunes the next."""
-        for start in sorted(search.first_costs, reverse=True)[:-1]:
+        for start in sorted(search.first_costs.keys() - {0}, reverse=True):
             self._stage = f"search of the last {self._net.periods - start} periods"
             best_end = search.beam(max(_FIRST_BEAM_WIDTH, width // _NARROWER_BEAM), math.inf, start)
             cutoff = best_end.cost - _ROUNDING * search.root_bound
@@ -162,7 +182,7 @@ class _Solve:
         # Never capped at the plan's cost, so that `judged` would notice a bound that is too high.
         self._raise_bound(found.cost)
         self._offer(found.joint_orders)
-        is_closed = self._bound >= self._cutoff
+        is_closed = self._bound >= min(self._cutoff, self._cost * (1 - _PROVED))
         if is_closed and not self._gap:
             self._raise_bound(self._cost)
         return is_closed

@@ -1,22 +1,25 @@
 """What the search assumes of the future, for each level of each item.
 
-G is the cost to go under a split of the joint cost, and F the cost so far. A level's regret is
-r = F + G - G(start): how much dearer the item's best path becomes, if it must pass that level.
-The outlook is G - w r. A pass that starts in a later period starts from costs w r - G, and so
-counts the part of the future that the outlook leaves out. docs/exact-method.md has the argument.
+G is the cost to go under a split of the joint cost, and F the cost so far. The outlook H is the
+mean of G and of G(start) - F. A pass that starts in a later period starts from the costs -H, and
+so counts the part of the future that the outlook leaves out. docs/exact-method.md has the argument.
 """
 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from jrpmodels.control import Control
 from jrpmodels.dynamic.kernels import kernel
-from jrpmodels.dynamic.lanes import Rows, if_less, load, same, store
+from jrpmodels.dynamic.lanes import LANES, Rows, if_less, load, minimum, same, store
 from jrpmodels.dynamic.network import Network, Paths, rows_of, step_backward
 from jrpmodels.frozen import Floats
 from jrpmodels.threads import share_out
 
-_REGRET_WEIGHT = 0.5  # w
+# G and F are cut off at this many times the item's whole cost. A cost of 1e18 that means "never"
+# would otherwise be added and taken off again, along with all the digits that matter.
+_CEILING = 4.0
 _SUFFIXES = 12
 _SHORTEST_STEP = 4  # periods between the starts of two suffixes
 
@@ -37,13 +40,13 @@ def outlook_under(
     bound = float(to_go[: network.blocks].sum()) + network.net.constant
     cells = 2 * network.effort * to_go.size
     share_out(
-        lambda first, stop: _take_off_regret(paths, so_far, to_go, first, stop),
+        lambda first, stop: _blend(paths, so_far, to_go, first, stop),
         network.blocks,
         cells,
         control,
     )
 
-    first_costs = {0: 0 * to_go[: network.blocks]}
+    first_costs = {0: np.zeros((network.blocks, LANES))}  # each item has one level, at no cost
     step = max(_SHORTEST_STEP, periods // _SUFFIXES)
     for start in range(step, periods, step):
         costs = first_costs[start] = -to_go[paths.first_row[start, 0] : paths.first_row[start, -1]]
@@ -61,15 +64,17 @@ def outlook_under(
 
 
 @kernel
-def _take_off_regret(paths: Paths, so_far: Rows, to_go: Rows, first: int, stop: int) -> None:
-    """Turn G into G - w r, or into infinity where no path passes. The last layer stays 0."""
+def _blend(paths: Paths, so_far: Rows, to_go: Rows, first: int, stop: int) -> None:
+    """Turn G into H, or into infinity where no path passes. The last layer stays 0."""
     never = same(math.inf)
     for layer in range(1, len(paths.first_row) - 1):
         for block in range(first, stop):
+            whole_cost = load(to_go, block)
+            ceiling = same(_CEILING) * whole_cost
             for row in range(paths.first_row[layer, block], paths.first_row[layer, block + 1]):
-                regret = load(so_far, row) + load(to_go, row) - load(to_go, block)
-                outlook = load(to_go, row) - same(_REGRET_WEIGHT) * regret
-                store(to_go, row, if_less(regret, never, outlook, never))
+                behind, ahead = load(so_far, row), load(to_go, row)
+                both = minimum(ahead, ceiling) + (whole_cost - minimum(behind, ceiling))
+                store(to_go, row, if_less(behind + ahead, never, same(0.5) * both, never))
 
 
 @kernel

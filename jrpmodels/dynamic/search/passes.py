@@ -30,9 +30,9 @@ from jrpmodels.frozen import Bools, Floats
 from jrpmodels.threads import share_out
 
 _TIE = 1e-13  # relative to the bound; an excess this small is rounding
-_HARM_MARGIN = 2.0
+_HARM_MARGIN = 2.0  # how far a period's harm may pass the last one's before it is a surprise
 _BYTES_OF_LISTS = 360  # for one kept state and its two children
-_STATES_TO_TIME = 500
+_STATES_TO_TIME = 500  # a paced pass knows its speed after this many
 _SPARE_TIME = 0.03  # the part of its time that a paced pass does not plan to use
 
 
@@ -67,7 +67,8 @@ class Search:
             return math.inf
         trail = 4 * self.network.net.periods
         per_state = 2 * 8 * LANES * self.rows_per_state + trail + _BYTES_OF_LISTS
-        return max(1, (limit - self.network.bytes) // per_state)
+        in_use = self.network.bytes + sum(costs.nbytes for costs in self.first_costs.values())
+        return max(1, (limit - in_use) // per_state)
 
     def beam(self, width: int, cutoff: float, start: int = 0) -> Found:
         """Drop the worst states. What is found is the true cost of its joint orders."""

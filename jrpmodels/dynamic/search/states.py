@@ -1,8 +1,8 @@
 """The states of the search, and how a period branches each one in two.
 
 A state at period t stands for choices of joint orders before t. It holds `paid`, and for each item
-and level the cheapest way f to get there. Each item's least f + G is moved from f into `paid`,
-where G is the outlook if a joint order in t is free. So `paid` is a lower bound itself.
+and level the cheapest way f to get there. Each item's least f + H is moved from f into `paid`,
+where H is the outlook if a joint order in t is free. So `paid` is a lower bound itself.
 """
 
 import math
@@ -57,7 +57,7 @@ def new_states(count: int) -> States:
 @kernel
 def settle_first(paths: Paths, outlook: Outlook, layer: int, costs: Rows, states: States) -> None:
     """Make the first state of a pass from its costs f."""
-    paid = waiting = same(0.0)
+    paid, waiting = same(0.0), same(0.0)
     for block in range(paths.first_row.shape[1] - 1):
         own_costs = costs[rows_in_state(paths, layer, block)]
         least, more = _take_out_least(own_costs, outlook, paths.first_row[layer, block])
@@ -139,7 +139,7 @@ def build_children(
         for child, extra in ((family.waits[parent], math.inf), (family.orders[parent], 0.0)):
             if child < 0:
                 continue
-            paid = waiting = same(0.0)
+            paid, waiting = same(0.0), same(0.0)
             for block in range(paths.first_row.shape[1] - 1):
                 old = before[rows_in_state(paths, period, block)]
                 new = pool[children.place[child]][rows_in_state(paths, period + 1, block)]
@@ -153,7 +153,7 @@ def build_children(
 
 @part
 def _take_out_least(costs: Rows, outlook: Outlook, first_row: int) -> tuple[Lanes, Lanes]:
-    """Subtract each item's least f + G from its f. Return it, and what waiting would add to it."""
+    """Subtract each item's least f + H from its f. Return it, and what waiting would add to it."""
     least = if_waiting = never = same(math.inf)
     for slot in range(len(costs)):
         cost = load(costs, slot)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -50,6 +51,22 @@ def test_exact_equals_mip_beyond_brute_force(strategy):
         ours, theirs = jrp.solve(problem), jrp.solve(problem, "mip")
         assert (ours.status, theirs.status) == ("optimal", "optimal")
         assert ours.cost == pytest.approx(theirs.cost, rel=1e-10)
+
+
+@pytest.mark.parametrize("field", ["joint_cost", "order_cost", "holding_cost", "unit_cost"])
+def test_a_cost_that_means_never_spoils_no_digit(strategy, field):
+    for seed in range(24):
+        rng, problem = np.random.default_rng(seed), lively_problem(seed, items=2, periods=8)
+        costs = np.array(getattr(problem, field))
+        costs[..., rng.integers(1, 8, 2)] = rng.choice([1e9, 1e12, 1e18, 1e40])
+        problem = dataclasses.replace(problem, **{field: costs})
+        result, optimum = jrp.solve(problem, memory_limit=1e6), brute_force(problem)
+        assert (result.status, result.cost) == ("optimal", pytest.approx(optimum, rel=1e-11))
+
+
+def test_a_huge_joint_cost_is_like_a_closed_period():
+    problem = jrp.DynamicProblem([40, 40, 1e18, *[40] * 5], 15, 2, [[1, 2, 2, 5, 5, 5, 5, 5]])
+    assert jrp.solve(problem).cost == 212
 
 
 def test_ties_do_not_multiply_states():
@@ -101,6 +118,18 @@ def test_the_memory_limit_ends_a_search_that_outgrows_it(hard):
     result = jrp.solve(hard, memory_limit=6e6)
     assert result.status == "memory_limit"
     assert result.gap < 0.02
+
+
+@pytest.mark.parametrize("method", ["exact", "beam"])
+@pytest.mark.parametrize("limit", [2e6, 4e6])
+def test_the_arrays_stay_within_the_memory_limit(hard, method, limit):
+    tracemalloc.start()
+    try:
+        jrp.solve(hard, method, memory_limit=limit, threads=1)
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak <= 1.05 * limit
 
 
 @pytest.mark.parametrize("stage", ["preparing", "splitting", "search"])
