@@ -1,6 +1,6 @@
 """`exact` and `beam` against the textbook model: python benchmarks/exact.py FOLDER [TIER ...]
 
-FOLDER holds problems and their optima.csv. The tiers "generated" and "stretching" are made here.
+FOLDER holds problems and their optima.csv. The tier "generated" is made here.
 All but the medium tier are timed against the textbook model on the second small problem.
 """
 
@@ -11,16 +11,6 @@ from textbook import solve_textbook
 
 import jrpmodels as jrp
 from jrpmodels.validation import generators
-
-STRETCHING = {
-    "low joint cost, 300x104": {"items": 300, "periods": 104, "joint_cost_ratio": 0.03},
-    "daily, 50x365": {
-        "items": 50,
-        "periods": 365,
-        "pattern": "seasonal",
-        "time_between_orders": 10,
-    },
-}
 
 
 def run(problem):
@@ -46,7 +36,7 @@ if __name__ == "__main__":
     yardstick = list(instances(folder, "small"))[1]
     small, _ = timed(solve_textbook, jrp.read(yardstick["path"]))
     print(f"textbook on {yardstick['name']}: {small:.2f} s")
-    for tier in tiers or ["small", "medium", "large", "hard", "generated", "stretching"]:
+    for tier in tiers or ["small", "medium", "large", "hard", "generated"]:
         for row in instances(folder, tier):
             problem, baseline = jrp.read(row["path"]), small
             if tier == "medium":
@@ -56,5 +46,3 @@ if __name__ == "__main__":
         for pattern in generators.PATTERNS if tier == "generated" else ():
             problem = generators.dynamic(seed=0, items=500, periods=52, pattern=pattern)
             report(f"{pattern}-500x52", problem, small)
-        for name, arguments in STRETCHING.items() if tier == "stretching" else ():
-            report(name, generators.dynamic(seed=1, **arguments), small)

@@ -5,10 +5,11 @@ own, so they do not depend on the number of threads.
 """
 
 import functools
+import math
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 
 from jrpmodels import checks
@@ -20,19 +21,35 @@ _CELLS_PER_THREAD = 250_000  # less is done before a thread has woken
 _MOST_THREADS = 1024
 _PIECES_PER_THREAD = 8  # so that none waits long for the last
 
+
+class _Pool(ThreadPoolExecutor):
+    """The helper threads of one solve."""
+
+    def __init__(self) -> None:
+        super().__init__(_MOST_THREADS, "jrpmodels")
+
+    @functools.cached_property
+    def usable_cores(self) -> int:
+        try:
+            from loky import cpu_count  # it knows of affinity, and of a container's quota
+        except RuntimeError:  # Python is about to end, and starts no more helpers
+            return 1
+        return int(cpu_count())
+
+
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)
-_pool: ContextVar[ThreadPoolExecutor | None] = ContextVar("pool", default=None)
+_pool: ContextVar[_Pool | None] = ContextVar("pool", default=None)
 
 
 @contextmanager
-def using_threads(threads: int | None) -> Iterator[ThreadPoolExecutor]:
+def using_threads(threads: int | None) -> Iterator[_Pool]:
     """Allow so many threads to the work within, or with None as many as are allowed outside.
 
     They start when they are first needed, and have ended when the outermost block is left.
     """
     allowed = chosen_threads() if threads is None else checks.whole("threads", threads)
     with ExitStack() as stack:
-        pool = _pool.get() or stack.enter_context(ThreadPoolExecutor(_MOST_THREADS, "jrpmodels"))
+        pool = _pool.get() or stack.enter_context(_Pool())
         stack.callback(_pool.reset, _pool.set(pool))
         stack.callback(_threads.reset, _threads.set(allowed))
         yield pool
@@ -41,13 +58,6 @@ def using_threads(threads: int | None) -> Iterator[ThreadPoolExecutor]:
 def chosen_threads() -> int | None:
     """Return the number that `using_threads` allows here, or None for one on each core."""
     return _threads.get()
-
-
-@functools.cache
-def _usable_cores() -> int:
-    from loky import cpu_count  # it knows of affinity, and of a container's quota
-
-    return int(cpu_count())
 
 
 def share_out(work: Callable[[int, int], object], count: int, cells: int, control: Control) -> None:
@@ -59,10 +69,21 @@ def share_out(work: Callable[[int, int], object], count: int, cells: int, contro
         control.check_time()
         work(0, count)
         return
-    threads = min(chosen_threads() or _usable_cores(), count, cells // _CELLS_PER_THREAD)
-    small_pieces = min(_PIECES_PER_THREAD * threads, cells // _CELLS_PER_THREAD)
-    pieces = max(small_pieces if threads > 1 else 1, cells // CELLS_PER_PIECE)
-    size = max(1, -(-count // pieces))
+    with using_threads(None) as pool:
+        threads = min(chosen_threads() or pool.usable_cores, count, cells // _CELLS_PER_THREAD)
+        small_pieces = min(_PIECES_PER_THREAD * threads, cells // _CELLS_PER_THREAD)
+        pieces = max(small_pieces if threads > 1 else 1, cells // CELLS_PER_PIECE)
+        _work_together(work, count, math.ceil(count / pieces), threads, pool, control)
+
+
+def _work_together(
+    work: Callable[[int, int], object],
+    count: int,
+    size: int,
+    threads: int,
+    pool: _Pool,
+    control: Control,
+) -> None:
     waiting = iter(range(0, count, size))
     taking, stop = threading.Lock(), threading.Event()
 
@@ -76,16 +97,16 @@ def share_out(work: Callable[[int, int], object], count: int, cells: int, contro
             work(first, min(first + size, count))
 
     control.check_time()
-    with using_threads(None) as pool:
-        helpers = []
-        try:
+    helpers = []
+    try:
+        with suppress(RuntimeError):  # no thread can start, as when Python is about to end
             for _ in range(threads - 1):
                 helpers.append(pool.submit(work_until_done, lambda: None))
-            work_until_done(control.check_time)
-        finally:
-            stop.set()
-            # One that has not begun is not waited for. After a fork it never would begin.
-            begun = [helper for helper in helpers if not helper.cancel()]
-            wait(begun)
+        work_until_done(control.check_time)
+    finally:
+        stop.set()
+        # One that has not begun is not waited for. After a fork it never would begin.
+        begun = [helper for helper in helpers if not helper.cancel()]
+        wait(begun)
     for helper in begun:
         helper.result()

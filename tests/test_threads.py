@@ -1,6 +1,9 @@
 """Threads change how long a solve takes, and nothing else."""
 
 import dataclasses
+import os
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -101,3 +104,30 @@ def test_a_bad_number_of_threads_is_refused(count):
 def test_the_flag_reaches_the_solve(cli):
     assert "optimal" in cli("solve plain.csv --threads 2").stdout
     assert "threads must be" in cli("solve plain.csv --threads 0", status=2).stderr
+
+
+def test_a_solve_can_outlive_the_main_thread():
+    program = """if True:
+        import threading
+        import jrpmodels as jrp
+        from jrpmodels.validation import generators
+
+        def solve():
+            threading.main_thread().join()
+            print(jrp.solve(generators.dynamic(0, items=400, periods=52)).status)
+
+        threading.Thread(target=solve).start()
+    """
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert done.stdout == "optimal\n", done.stderr
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs Linux")
+def test_the_default_follows_the_cores_that_the_process_may_use():
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        with threads.using_threads(None) as pool:
+            assert pool.usable_cores == 1
+    finally:
+        os.sched_setaffinity(0, cores)

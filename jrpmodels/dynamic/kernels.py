@@ -73,13 +73,22 @@ def load_kernels() -> None:
     """Take all kernels from Numba's cache, or compile them. The time counts toward no limit."""
     if len(_compiled) == len(_kernels):
         return
-    # Ctrl-C in the middle of LLVM's work can be lost, so another thread does that work.
     with uncounted(), _lock, ThreadPoolExecutor(1, "jrpmodels compiler") as compiler:
-        compiler.submit(_prepare_numba).result()
+        _shielded(compiler, _prepare_numba)
         notice = _Notice()
         for function in _kernels:
             if function not in _compiled:
-                _compiled[function] = compiler.submit(_compile, function, notice).result()
+                step = functools.partial(_compile, function, notice)
+                _compiled[function] = _shielded(compiler, step)
+
+
+def _shielded(compiler: ThreadPoolExecutor, step: Callable[[], _Value]) -> _Value:
+    """Take a step on another thread, because Ctrl-C in the middle of LLVM's work can be lost."""
+    try:
+        future = compiler.submit(step)
+    except RuntimeError:  # no thread can start, as when Python is about to end
+        return step()
+    return future.result()
 
 
 def _prepare_numba() -> None:

@@ -206,7 +206,7 @@ class _Solve:
         self._stage = "splitting the joint cost"
         ascent = Ascent(network, self._control, self._heartbeat)
         try:
-            ascent.cool(0.15, 0.005, sweeps=36)
+            ascent.cool(0.15, 0.01, sweeps=20)
         except (Stopped, KeyboardInterrupt):
             self._control.end_now()
             self._raise_bound(certify(self._net, ascent.shares, self._control).value)
