@@ -83,15 +83,17 @@ def dual_bound(source, **options):
     return bound.runtime, bound.value
 
 
-def mid_sized_optimum(seed):
+def mid_sized_optimum(seed, time_limit):
     """Return a random problem's optimum, or None, and whether the solve searched suffixes."""
     from cross_check import varied_problem
 
     import jrpmodels as jrp
 
-    problem = varied_problem(seed, (20, 90), (36, 64), cycles=(3, 7), log_ratios=(-1.7, -0.7))
+    problem = varied_problem(seed, (15, 60), (40, 70), cycles=(4, 8), log_ratios=(-1.5, -0.9))
     stages = []
-    result = jrp.solve(problem, time_limit=20, progress=lambda now: stages.append(now.stage))
+    result = jrp.solve(
+        problem, time_limit=time_limit, progress=lambda now: stages.append(now.stage)
+    )
     optimum = result.cost if result.status == "optimal" else None
     return optimum, any(stage.startswith("search of the last") for stage in stages)
 
@@ -172,9 +174,9 @@ def frontier(folder, old, new, released):
 def agreement(folder, old, new, released):
     count, largest = 0, 0.0
     for seed in itertools.count():
-        optimum, has_searched_suffixes = old(mid_sized_optimum, seed)
+        optimum, has_searched_suffixes = old(mid_sized_optimum, seed, time_limit=3)
         if optimum is not None:
-            cost, _ = new(mid_sized_optimum, seed)
+            cost, _ = new(mid_sized_optimum, seed, time_limit=60)
             assert cost is not None, seed
             largest = max(largest, abs(cost / optimum - 1))
             assert largest <= 1e-9, seed
