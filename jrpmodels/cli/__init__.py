@@ -54,5 +54,7 @@ def main() -> None:
     """Run the command line."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names outside the terminal's code page
-    atexit.register(gc.freeze)  # or Python spends 0.4 s on taking Numba apart
+    # Numba makes many objects. Looking through them for garbage would take half a second.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     app(prog_name="jrpmodels")

@@ -33,14 +33,15 @@ _FIRST_WIDTH = 16
 _GROWTH, _GROWTH_NEAR_PROOF = 3, 2
 _NARROWER_BEAM = 4  # a round's beam is this many times narrower than its pass that merges
 
-_NEAR_PROOF = 0.06  # the part of the split's gap that may be left
+# Parts of the split's gap that may be left.
+_NEAR_PROOF = 0.06
+_WORTH_SUFFIXES = 0.15
 _SUFFIX_WIDTH = 800  # narrower rounds are over sooner without suffixes
 _NARROWER_SUFFIXES = 9
 _STEEPEST = 8
 
 _ROUNDS_OF_TIME = 2.5  # with time for fewer rounds like the next, a paced pass takes all of it
 _PACED_GROWTH = 9  # how much wider than that round a paced pass may become
-_SOME_TIME = 0.25  # a paced pass that leaves this part of its own time was short of memory
 
 _SECONDS_PER_REPORT = 0.1
 _LARGE_CELLS = 200_000  # items x periods from which the fallback bound would delay a stop
@@ -129,19 +130,22 @@ class _Solve:
         while control.remaining > _ROUNDS_OF_TIME * expected_seconds:
             started = control.elapsed
             self._widen_beam(search, width // _NARROWER_BEAM)
-            has_suffixes = self._is_near_proof(search) and width >= _SUFFIX_WIDTH
+            has_suffixes = self._needs_suffixes(search, width)
             if has_suffixes:
                 self._bound_suffixes(search, width // _NARROWER_SUFFIXES)
             if self._closes(search, width):
                 return
             if width >= search.widest():
                 raise Stopped(Status.MEMORY_LIMIT)
-            if has_suffixes:
+            is_near_proof = self._gap_is_within(_NEAR_PROOF, search)
+            if has_suffixes and is_near_proof:
                 # What is left of the gap is harm to states that nearly tie with the best.
                 search.steepness = min(search.steepness + 2, _STEEPEST)
-            growth = _GROWTH_NEAR_PROOF if self._is_near_proof(search) else _GROWTH
+            growth = _GROWTH_NEAR_PROOF if is_near_proof else _GROWTH
             width, expected_seconds = growth * width, growth * (control.elapsed - started)
-        self._widen_beam(search, width // _NARROWER_BEAM // 2)
+        self._widen_beam(search, width // _NARROWER_BEAM)
+        if self._needs_suffixes(search, width) and not search.to_come.any():
+            self._bound_suffixes(search, width // _NARROWER_SUFFIXES)
         self._search_until_the_limit(search, width)
 
     def _search_until_the_limit(self, search: Search, width: int) -> None:
@@ -152,7 +156,7 @@ class _Solve:
             if self._closes(search, width, is_paced=True):
                 return
             seconds = control.elapsed - started
-            if width >= search.widest() and control.remaining > _SOME_TIME * seconds:
+            if width >= search.widest() and control.remaining > seconds:
                 raise Stopped(Status.MEMORY_LIMIT)
         raise Stopped(Status.TIME_LIMIT)
 
@@ -160,8 +164,11 @@ class _Solve:
         if width > _FIRST_BEAM_WIDTH:
             self._offer(search.beam(width, self._cutoff).joint_orders)
 
-    def _is_near_proof(self, search: Search) -> bool:
-        return self._cost - self._bound < _NEAR_PROOF * (self._cost - search.root_bound)
+    def _gap_is_within(self, part: float, search: Search) -> bool:
+        return self._cost - self._bound < part * (self._cost - search.root_bound)
+
+    def _needs_suffixes(self, search: Search, width: int) -> bool:
+        return width >= _SUFFIX_WIDTH and self._gap_is_within(_WORTH_SUFFIXES, search)
 
     def _bound_suffixes(self, search: Search, width: int) -> None:
         """Search ever longer ends of the horizon. Each one's bound prunes the next."""

@@ -32,7 +32,7 @@ from jrpmodels.threads import share_out
 _TIE = 1e-13  # relative to the bound; an excess this small is rounding
 _HARM_MARGIN = 2.0  # how far a period's harm may pass the last one's before it is a surprise
 _BYTES_OF_LISTS = 360  # for one kept state and its two children
-_STATES_TO_TIME = 500  # a paced pass knows its speed after this many
+_FADING = 0.8  # how much a period's speed still counts, one period later
 _SPARE_TIME = 0.03  # the part of its time that a paced pass does not plan to use
 
 
@@ -90,6 +90,23 @@ class Search:
         return _Pass(self, width, cutoff, incumbent, merges=True).run(start, is_paced)
 
 
+class _Pace:
+    """Times the latest periods of a pass, to tell how wide the others can be."""
+
+    def __init__(self, control: Control) -> None:
+        self._control, self._last_look = control, control.elapsed
+        self._seconds = self._states = 0.0
+
+    def width(self, states: int, periods_left: int) -> float:
+        """Count a period of so many states, and return the width that there is time for."""
+        now = self._control.elapsed
+        self._seconds = _FADING * self._seconds + (now - self._last_look)
+        self._states = _FADING * self._states + states
+        self._last_look = now
+        seconds_per_period = self._control.remaining * (1 - _SPARE_TIME) / periods_left
+        return max(1.0, seconds_per_period * self._states / max(self._seconds, 1e-9))
+
+
 class _Pass:
     def __init__(
         self, search: Search, width: int, cutoff: float, incumbent: Bools | None, merges: bool
@@ -115,28 +132,23 @@ class _Pass:
         if start == 0:
             alive.paid[0] += self._network.net.constant
         alive.is_incumbent[0] = self._incumbent is not None
-        count, states, started = 1, 0, search.control.elapsed
+        count, pace = 1, _Pace(search.control)
         trail: list[NDArray[np.int32]] = []
         for period in range(start, periods):
             search.heartbeat(count)
-            states += count
             children = self._branch(period, count)
             if not children:
                 return Found(self._cutoff, None)
-            count = self._narrow(period + 1, children)
+            parents, count = count, self._narrow(period + 1, children)
             trail.append(alive.origin[:count].astype(np.int32))
-            if is_paced and states > _STATES_TO_TIME:
-                self._keep_pace((search.control.elapsed - started) / states, periods - period)
+            if is_paced:
+                self._width = int(min(pace.width(parents, periods - period), self._most_width))
 
         state = int(np.argmin(alive.paid[:count]))
         bound, joint_orders = min(float(alive.paid[state]), self._cutoff), np.zeros(periods, bool)
         for period in reversed(range(start, periods)):
             state, joint_orders[period] = divmod(int(trail[period - start][state]), 2)
         return Found(bound, joint_orders)
-
-    def _keep_pace(self, seconds_per_state: float, periods_left: int) -> None:
-        seconds = self._search.control.remaining * (1 - _SPARE_TIME) / periods_left
-        self._width = int(np.clip(seconds / max(seconds_per_state, 1e-9), 1, self._most_width))
 
     def _branch(self, period: int, count: int) -> int:
         """Turn the states that are alive into their children. Return the number of those."""

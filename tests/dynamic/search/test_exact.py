@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import jrpmodels as jrp
-from jrpmodels.dynamic.search import exact, outlook, passes
+from jrpmodels.dynamic.search import exact, outlook
 from tests.oracles import brute_force, general_problem, lively_problem, simulated_cost
 
 
@@ -21,7 +21,7 @@ def strategy(request, monkeypatch):
         monkeypatch.setattr(exact, "_FIRST_WIDTH", 1)
         monkeypatch.setattr(exact, "_GROWTH", 2)
     if request.param == "suffixes in narrow rounds":
-        monkeypatch.setattr(exact, "_NEAR_PROOF", math.inf)
+        monkeypatch.setattr(exact, "_WORTH_SUFFIXES", math.inf)
         monkeypatch.setattr(exact, "_SUFFIX_WIDTH", 2)
         monkeypatch.setattr(exact, "_NARROWER_SUFFIXES", 2)
         monkeypatch.setattr(outlook, "_SHORTEST_STEP", 2)
@@ -88,7 +88,6 @@ def test_a_pass_that_is_paced_by_the_clock_still_proves_the_optimum(monkeypatch)
     optima = [jrp.solve(problem).cost for problem in problems]
     monkeypatch.setattr(exact, "_FIRST_WIDTH", 2)
     monkeypatch.setattr(exact, "_ROUNDS_OF_TIME", 1e12)
-    monkeypatch.setattr(passes, "_STATES_TO_TIME", 0)
     results = [jrp.solve(problem) for problem in problems]
     assert [result.status for result in results] == ["optimal"] * 4
     assert [result.cost for result in results] == pytest.approx(optima, rel=1e-12)

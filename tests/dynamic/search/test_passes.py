@@ -1,6 +1,7 @@
 """Merging states gives a bound at any width, and dropping them gives a plan."""
 
 import math
+import time
 
 import numpy as np
 import pytest
@@ -57,3 +58,12 @@ def test_suffix_bounds_prune_no_optimal_plan():
         found = search.merged(4096, optimum * (1 + 1e-10), None)
         assert found.joint_orders is not None
         assert found.cost == pytest.approx(optimum, rel=1e-11)
+
+
+def test_a_paced_pass_narrows_to_end_within_the_time_limit(monkeypatch):
+    widths = []
+    monkeypatch.setattr(time, "perf_counter", lambda: float(sum(widths)))  # a second for a state
+    search = search_under_a_random_split(lively_problem(2, items=30, periods=60))
+    search.heartbeat, search.control = widths.append, Control(time_limit=1200)
+    search.merged(1000, math.inf, None, is_paced=True)
+    assert 1000 < sum(widths) <= 1200
