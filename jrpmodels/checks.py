@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jrpmodels.errors import InputError
-from jrpmodels.frozen import Floats
+from jrpmodels.frozen import Bools, Floats
 
 # Products of three such numbers, summed over any real problem, stay within a float's range.
 LARGEST = 1e60
@@ -58,11 +58,15 @@ def check_amounts(field: str, array: Floats, axes: Sequence[Axis]) -> None:
         rule = "a finite number"
     else:
         rule = "0 or more" if value < 0 else f"0 or between {SMALLEST:g} and {LARGEST:g}"
-    place = ", ".join(
-        f'{kind} "{labels[index]}"' for (kind, labels), index in zip(axes, position, strict=False)
-    )
+    place = _place(axes, position)
     message = f"{field} must be {rule}, got {value:g}"
     raise InputError(f"{place}: {message}" if place else message)
+
+
+def _place(axes: Sequence[Axis], position: Iterable[int]) -> str:
+    return ", ".join(
+        f'{kind} "{labels[index]}"' for (kind, labels), index in zip(axes, position, strict=False)
+    )
 
 
 def amounts(field: str, value: Amounts, axes: Sequence[Axis]) -> Floats:
@@ -82,6 +86,57 @@ def amounts(field: str, value: Amounts, axes: Sequence[Axis]) -> Floats:
         return array
     # A view, so that a cost per item takes no room per period.
     return np.broadcast_to(array.reshape(array.shape + (1,) * (len(shape) - array.ndim)), shape)
+
+
+def amounts_in_full(field: str, value: Amounts, axes: Sequence[Axis]) -> Floats:
+    """Take 0, or items x periods. A shorter form would not say in which period an amount falls."""
+    given = as_floats(field, in_label_order(field, value, axes))
+    items, periods = (len(labels) for _, labels in axes)
+    if given.shape != (items, periods) and (given.ndim or given.any()):
+        raise InputError(
+            f"{field} must be items x periods ({items} x {periods}), with each amount in its own "
+            f"period; got {' x '.join(map(str, given.shape)) or 'one'} values"
+        )
+    return amounts(field, given, axes)
+
+
+def mask(field: str, value: Amounts, axes: Sequence[Axis]) -> Bools:
+    """Like `amounts`, for entries that are true or false."""
+    marks = amounts(field, value, axes)
+    if not marks.any():
+        return np.broadcast_to(False, marks.shape)
+    is_other = (marks != 0) & (marks != 1)
+    if is_other.any():
+        position = np.argwhere(is_other)[0]
+        raise InputError(
+            f"{_place(axes, position)}: {field} must be true or false, "
+            f"got {marks[tuple(position)]:g}"
+        )
+    is_marked: Bools = marks == 1
+    return is_marked
+
+
+def costs_or_never(field: str, value: Amounts | None, axes: Sequence[Axis]) -> Floats | None:
+    """Like `amounts`, but None or infinity for an item means "never". So does None for all."""
+    if value is None:
+        return None
+    value = in_label_order(field, value, axes)
+    if isinstance(value, list | tuple):
+        has_rows = any(hasattr(entry, "__len__") for entry in value)
+        never = [math.inf] * len(axes[1][1]) if has_rows else math.inf
+        value = [never if entry is None else entry for entry in value]
+    given = as_floats(field, value)
+    costs = amounts(field, np.where(given == math.inf, 0.0, given), axes)
+    is_never = mask(field, given == math.inf, axes)
+    is_mixed = is_never.any(axis=1) & ~is_never.all(axis=1)
+    if is_mixed.any():
+        raise InputError(
+            f"{_place(axes, np.argwhere(is_mixed)[0])}: {field} must be finite in all periods or "
+            "in none; give a high cost in place of infinity"
+        )
+    if is_never.all():
+        return None
+    return np.where(is_never, math.inf, costs) if is_never.any() else costs
 
 
 def in_label_order(field: str, value: Any, axes: Sequence[Axis]) -> Any:

@@ -65,12 +65,39 @@ class Result(Frozen, Displayed, Generic[SolutionT]):
     details: Mapping[str, Any] = field(default_factory=Details, repr=False)
 
     def _tables(self) -> Sequence[Table]:
-        row = [self.method, self.status, money(self.cost), money(self.lower_bound)]
+        row = [self.method, status_in_words(self), money(self.cost), money(self.lower_bound)]
         header = ["method", "status", "cost", "lower bound", "gap", "time"]
         rows = [[*row, percent(self.gap), seconds(self.runtime)]]
-        note = objective_note(self)
-        summary = Table(header, rows, notes=[note] if note else [], labels=2)
+        notes = [note for note in (objective_note(self), *rule_notes(self)) if note]
+        summary = Table(header, rows, notes=notes, labels=2)
         return [summary, *self.solution._tables()]
+
+
+REPAIRED_NOTE = (
+    "A repaired plan was made without the item rules, and then changed to keep them. "
+    "No guarantee holds for it."
+)
+
+
+def status_in_words(result: Result[Solution]) -> str:
+    """Return the status, marked if the plan was repaired."""
+    return result.status.value + (", repaired" if result.details.get("repaired") else "")
+
+
+def rule_notes(result: Result[Solution]) -> list[str]:
+    """Return what a reader must know of how the method dealt with the item rules."""
+    notes = [REPAIRED_NOTE] if result.details.get("repaired") else []
+    if "bound_leaves_out" in result.details:
+        notes.append(rules_left_out(result.details["bound_leaves_out"]))
+    return notes
+
+
+def rules_left_out(rules: Sequence[str]) -> str:
+    """Return the sentence for a bound that could not use all of a problem's rules."""
+    return (
+        f"To stay within its time and memory, the bound leaves out {' and '.join(rules)} for some "
+        "items. It is valid, but weaker."
+    )
 
 
 def own_objective(result: Result[Solution]) -> float | None:

@@ -102,11 +102,13 @@ def _given_options(method: Method[object], options: Mapping[str, object]) -> dic
     return given
 
 
-def _fallback_bound(problem: Problem, control: Control) -> float:
-    """Return a bound for a method that was stopped and has none of its own."""
-    if isinstance(problem, DynamicProblem):
-        return allocation_bound(net_of(problem), control).value
-    return relaxation_bound(problem)
+def _with_fallback_bound(problem: Problem, outcome: Outcome[Any], control: Control) -> Outcome[Any]:
+    """Add a bound for a method that was stopped and has none of its own."""
+    if isinstance(problem, StationaryProblem):
+        return replace(outcome, lower_bound=relaxation_bound(problem))
+    fallback = allocation_bound(net_of(problem), control)
+    details = {**outcome.details, **fallback.details}
+    return replace(outcome, lower_bound=fallback.value, details=details)
 
 
 @overload
@@ -188,7 +190,7 @@ def solve(
     with using_threads(threads):
         outcome = row.run(problem, control, **options)
         if outcome.stopped and outcome.lower_bound is None:
-            outcome = replace(outcome, lower_bound=_fallback_bound(problem, control))
+            outcome = _with_fallback_bound(problem, outcome, control)
     solution: Plan | Policy = evaluate(problem, outcome.decision)
     return judged(row.name, solution, outcome, control.elapsed)
 

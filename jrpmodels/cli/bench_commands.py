@@ -61,7 +61,7 @@ def study(
     if bool(files) == bool(generate) or (factor and not generate):
         raise InputError("give either files and folders, or --generate NAME with any --factor")
     if output is not None:
-        check_target(output, [*(files or []), flags.costs])
+        check_target(output, [*(files or []), *flags.side_files])
     with working("study") as progress, _dask_client(scheduler) as client:
         if generate:
             generator = generators.GENERATORS[

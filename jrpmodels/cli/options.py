@@ -11,6 +11,7 @@ from typer import Argument, Context, Option
 
 from jrpmodels.cli.terminal import say
 from jrpmodels.control import DEFAULT_TIME_LIMIT
+from jrpmodels.errors import InputError
 from jrpmodels.files.reading import understand
 from jrpmodels.solving import Problem
 from jrpmodels.stationary.problem import StationaryProblem
@@ -49,6 +50,18 @@ class ReadFlags:
     closed_periods: Annotated[list[str] | None, _field("Periods without orders, as in W1,W2.")] = (
         None
     )
+    pack_size: Annotated[float | None, _field("Orders are whole packs of this size.")] = None
+    min_quantity: Annotated[float | None, _field("The least order of an item.")] = None
+    on_order: Annotated[
+        str | None, _field("A file of item, due date and quantity; or an amount.")
+    ] = None
+    unavailable: Annotated[list[str] | None, _field("ITEM=W1,W2 or none; repeatable.")] = None
+    backorder_cost: Annotated[
+        float | None, _field("Cost of owing a unit for a period; inf forbids it.")
+    ] = None
+    unreachable: Annotated[
+        str | None, _field("Demand that no order can reach: refuse, late or lost.")
+    ] = None
     costs: Annotated[Path | None, _field("A second file with costs by item.")] = None
     item_range: Annotated[
         str | None, _field("Only items FIRST:LAST.", "--item-range", "--items")
@@ -62,11 +75,14 @@ class ReadFlags:
 
     sheet: Annotated[str | None, _hint("The sheet with the demand.")] = None
     costs_sheet: Annotated[str | None, _hint("The sheet with the costs.")] = None
+    on_order_sheet: Annotated[str | None, _hint("The sheet with the open orders.")] = None
     layout: Annotated[str | None, _hint("Items in rows, in columns, or long.")] = None
     item_column: Annotated[str | None, _hint("The heading over the item names.")] = None
     period_column: Annotated[str | None, _hint("The heading over the periods.")] = None
     demand_column: Annotated[str | None, _hint("The heading over demand, or FIRST:LAST.")] = None
-    column: Annotated[list[str] | None, _hint("FIELD=HEADING for a cost; repeatable.")] = None
+    column: Annotated[list[str] | None, _hint("FIELD=HEADING for a cost or rule; repeatable.")] = (
+        None
+    )
     encoding: Annotated[str | None, _hint("Such as cp1250.")] = None
     delimiter: Annotated[str | None, _hint("One character, or tab.")] = None
     decimal: Annotated[str | None, _hint("The decimal mark: . or ,")] = None
@@ -77,12 +93,28 @@ class ReadFlags:
         None
     )
 
+    @property
+    def side_files(self) -> list[Path | None]:
+        """The inputs besides the problem's own file."""
+        open_orders = self._open_orders()
+        return [self.costs, open_orders if isinstance(open_orders, Path) else None]
+
+    def _open_orders(self) -> Path | float | None:
+        if self.on_order is None:
+            return None
+        try:
+            return float(self.on_order)
+        except ValueError:
+            return Path(self.on_order)
+
     def read_from(self, file: Path, quietly: bool = False) -> Problem:
         """Read a problem, and say how it was understood unless it is plain and `quietly`."""
         flags = {field.name: getattr(self, field.name) for field in dataclasses.fields(ReadFlags)}
         del flags["stationary"], flags["costs"]
         pairs = [pair.partition("=") for pair in flags.pop("column") or []]
         flags["columns"] = {name.replace("-", "_"): heading for name, _, heading in pairs}
+        flags["on_order"] = self._open_orders()
+        flags["unavailable"] = _periods_by_item(self.unavailable) if self.unavailable else None
         reading = understand(
             file, self.costs, flags | {"closed_periods": self.closed_periods or None}
         )
@@ -95,6 +127,20 @@ class ReadFlags:
         return reading.problem
 
 
+def _periods_by_item(entries: list[str]) -> dict[str, list[str]]:
+    periods: dict[str, list[str]] = {}
+    for entry in entries:
+        item, equals, listed = entry.rpartition("=")
+        if equals:
+            periods.setdefault(item, []).append(listed)
+        elif entry != "none":
+            raise InputError(
+                f"--unavailable must look like bolt=W1,W2, got {entry!r}; "
+                "--closed-periods closes a period to all items"
+            )
+    return periods
+
+
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class ProblemFile(ReadFlags):
     """One problem's file, with those flags."""
@@ -103,7 +149,7 @@ class ProblemFile(ReadFlags):
 
     @property
     def inputs(self) -> list[Path | None]:
-        return [self.file, self.costs]
+        return [self.file, *self.side_files]
 
     def read(self) -> Problem:
         return self.read_from(self.file)

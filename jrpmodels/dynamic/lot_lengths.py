@@ -10,7 +10,7 @@ from jrpmodels.dynamic.net import NetArrays, NetProblem
 from jrpmodels.frozen import Ints
 from jrpmodels.threads import CELLS_PER_PIECE, share_out
 
-_SAFE = 1 - 1e-9  # a saving must be clearly larger than its cost, whatever the rounding
+SAFE = 1 - 1e-9  # a saving must be clearly larger than its cost, whatever the rounding
 
 
 def no_deadlines(net: NetProblem) -> Ints:
@@ -27,16 +27,25 @@ def joint_order_deadlines(net: NetProblem, control: Control) -> Ints:
     deadlines = no_deadlines(net)
     cheapest = np.full(net.items, np.inf)
     work = np.empty(2 * net.items)
+    # A minimum may hold back so much of an order. An item that may owe is not counted on at all.
+    rules = net.level_rules
+    stuck = np.zeros(net.items) if rules is None else np.where(rules.may_owe, np.inf, rules.minimum)
     after, until = 0, 0
     while until < net.periods:
         control.check_time()
-        after, until = _find_deadlines(net.arrays, after, until, cheapest, work, deadlines)
+        after, until = _find_deadlines(net.arrays, stuck, after, until, cheapest, work, deadlines)
     return deadlines
 
 
 @kernel
 def _find_deadlines(
-    net: NetArrays, after: int, until: int, cheapest: FloatList, work: FloatList, deadlines: IntList
+    net: NetArrays,
+    stuck: FloatList,
+    after: int,
+    until: int,
+    cheapest: FloatList,
+    work: FloatList,
+    deadlines: IntList,
 ) -> tuple[int, int]:
     """Move the stretch (after, until] on for a while, and return where it then is.
 
@@ -51,7 +60,7 @@ def _find_deadlines(
             until += 1
         elif is_before_any_order:
             after += 1
-        elif _order_pays(net, after, until, cheapest, work[:items], work[items:]):
+        elif _order_pays(net, stuck, after, until, cheapest, work[:items], work[items:]):
             deadlines[after] = until
             for item in range(items):
                 cheapest[item] = _held_past(net, after, item, cheapest[item])
@@ -72,6 +81,7 @@ def _held_past(net: NetArrays, period: int, item: int, cheapest: float) -> float
 @part
 def _order_pays(
     net: NetArrays,
+    stuck: FloatList,
     after: int,
     until: int,
     cheapest: FloatList,
@@ -89,11 +99,13 @@ def _order_pays(
     for period in range(after + 1, until + 1):
         savings = 0.0
         for item in range(items):
-            per_unit = max(carried[item] * _SAFE - net.premium[period, item], 0.0)
-            savings += max(per_unit * remaining[item] - net.order_cost[period, item], 0.0)
+            per_unit = max(carried[item] * SAFE - net.premium[period, item], 0.0)
+            movable = remaining[item] - stuck[item]
+            if movable > stuck[item]:
+                savings += max(per_unit * movable - net.order_cost[period, item], 0.0)
             carried[item] += net.holding_cost[period, item]
             # What the subtraction may have lost to rounding is taken off too.
-            remaining[item] = remaining[item] * _SAFE - net.demand[period, item]
+            remaining[item] = remaining[item] * SAFE - net.demand[period, item]
         if savings > net.joint_cost[period]:
             return True
     return False
@@ -122,7 +134,7 @@ def _find_lengths(
 ) -> None:
     for cell in range(first, stop):
         item, start = divmod(cell, len(deadlines))
-        is_open = net.joint_cost[start] < math.inf
+        is_open = net.joint_cost[start] + net.order_cost[start, item] < math.inf
         lengths[item, start] = _longest(net, deadlines, item, start) if is_open else 0
 
 
@@ -133,7 +145,7 @@ def _longest(net: NetArrays, deadlines: IntList, item: int, start: int) -> int:
     stretch_room, stretch_end = -math.inf, deadlines[start]
     per_unit = net.premium[start, item]
     for period in range(start, len(deadlines)):
-        saving = per_unit * _SAFE - net.premium[period, item]
+        saving = per_unit * SAFE - net.premium[period, item]
         if period > start and net.joint_cost[period] < math.inf:
             if saving > 0:
                 order_cost = net.order_cost[period, item]

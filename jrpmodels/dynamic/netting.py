@@ -1,4 +1,4 @@
-"""What must still arrive once initial stock is used and safety stock is kept.
+"""What must still arrive once stock and open orders are used and safety stock is kept.
 
 A stock of 0.3 covers demands of 0.1 and 0.2, though their sum as floats is larger. That residue
 would cost a whole order, so each item is netted in the first of three ways that fits it:
@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jrpmodels.frozen import Bools, Floats
+from jrpmodels.frozen import Bools, Floats, Ints
 
 _MOST_DECIMALS = 8
 _LARGEST_WHOLE = 2.0**50  # up to here, neighbouring whole numbers are several floats apart
@@ -26,51 +26,79 @@ _NOTICEABLE = 1e-3  # a shortage of this part of what a period asks for is alway
 
 
 class Netted(NamedTuple):
-    """Items x periods: what must arrive, and the stock if just that arrives, just in time."""
+    """Items x periods: what must arrive, and the stock if just that arrives, just in time.
+
+    `shortage` falls before a new order is due. It is what is owed at the end of a period, or for
+    an item that `is_lost`, what is dropped in it.
+    """
 
     need: Floats
     lowest_stock: Floats
+    shortage: Floats
+    is_lost: Bools  # for each item
 
 
-def net_of_stock(demand: Floats, initial_stock: Floats, safety_stock: Floats) -> Netted:
-    """Net demand (items x periods) against initial stock and safety stock.
+class _Amounts(NamedTuple):
+    demand: NDArray[Any]
+    initial_stock: NDArray[Any]  # a column
+    safety_stock: NDArray[Any]
+    on_order: NDArray[Any]
 
-    >>> net_of_stock(np.array([[0.1, 0.2, 0.4]]), np.array([0.3]), np.zeros((1, 3))).need.tolist()
-    [[0.0, 0.0, 0.4]]
+
+_Answer = tuple[NDArray[Any], NDArray[Any], NDArray[Any]]  # the first three of `Netted`
+
+
+def net_of_stock(
+    demand: Floats,
+    initial_stock: Floats,
+    safety_stock: Floats,
+    on_order: Floats,
+    due_from: Ints,
+    is_lost: Bools,
+) -> Netted:
+    """Net demand (items x periods) against initial stock, safety stock and open orders.
+
+    Before its period `due_from` an item needs nothing. What it lacks until then is owed, or lost.
     """
-    has_stock = (initial_stock > 0) | safety_stock.any(axis=1)
+    nothing = np.broadcast_to(0.0, demand.shape)
+    has_stock = (initial_stock > 0) | safety_stock.any(axis=1) | on_order.any(axis=1)
+    has_stock |= due_from > 0
     if not has_stock.any():
-        return Netted(demand, safety_stock)
-    fields = demand, initial_stock[:, None], safety_stock
-    scale = _decimal_scale(*fields)
+        return Netted(demand, nothing, nothing, is_lost)
+    amounts = _Amounts(demand, initial_stock[:, None], safety_stock, on_order)
+    scale = _decimal_scale(amounts)
     is_ordinary = has_stock.copy()
-    for field in fields:
+    for field in amounts:
         is_ordinary &= (np.round(field * scale) / scale == field).all(axis=1)
     is_ordinary &= scale[:, 0] >= 1
     is_short = np.zeros(len(demand), dtype=bool)
     for item in np.flatnonzero(has_stock & ~is_ordinary):
-        is_short[item] = all(_is_short(number) for field in fields for number in field[item])
+        is_short[item] = all(_is_short(number) for field in amounts for number in field[item])
     is_rounded = has_stock & ~is_ordinary & ~is_short
 
     need = demand.copy()
-    lowest_stock = np.zeros(demand.shape)
-    ways: list[tuple[Bools, Callable[..., Netted]]] = [
+    lowest_stock, shortage = np.zeros((2, *demand.shape))
+    is_early = np.arange(demand.shape[1]) < due_from[:, None]
+    ways: list[tuple[Bools, Callable[[_Amounts, Bools, Bools], _Answer]]] = [
         (is_ordinary, _in_whole_numbers),
         (is_short, _in_decimals),
         (is_rounded, _in_floats),
     ]
     for items, way in ways:
         if items.any():
-            need[items], lowest_stock[items] = way(*(field[items] for field in fields))
-    return Netted(need, lowest_stock)
+            own = _Amounts(*(field[items] for field in amounts))
+            answer = way(own, is_early[items], is_lost[items])
+            need[items], lowest_stock[items], shortage[items] = answer
+    return Netted(need, lowest_stock, shortage if shortage.any() else nothing, is_lost)
 
 
-def _decimal_scale(demand: Floats, initial_stock: Floats, safety_stock: Floats) -> Floats:
+def _decimal_scale(amounts: _Amounts) -> Floats:
     """Return, as a column, the largest power of ten by which each item can be multiplied."""
-    largest = np.max([field.max(axis=1) for field in (demand, initial_stock, safety_stock)], axis=0)
-    # The running total must fit 64 bits too.
-    largest = np.maximum(largest, demand.sum(axis=1) / 4096)
-    scale = np.full(len(demand), 0.5)  # below 1 marks an item that is too large as it is
+    largest = np.max([field.max(axis=1) for field in amounts], axis=0)
+    # The running totals must fit 64 bits too.
+    totals = amounts.demand.sum(axis=1) + amounts.on_order.sum(axis=1)
+    largest = np.maximum(largest, totals / 4096)
+    scale = np.full(len(largest), 0.5)  # below 1 marks an item that is too large as it is
     for decimals in range(_MOST_DECIMALS + 1):
         scale[largest * 10**decimals <= _LARGEST_WHOLE] = 10**decimals
     return scale[:, None]
@@ -82,48 +110,56 @@ def _is_short(number: float) -> bool:
     return is_whole or float(f"{number:.{_SHORT_DIGITS}g}") == number
 
 
-def _exactly(
-    demand: NDArray[Any], initial_stock: NDArray[Any], safety_stock: NDArray[Any]
-) -> tuple[NDArray[Any], NDArray[Any]]:
+def _exactly(amounts: _Amounts, is_early: Bools, is_lost: Bools) -> _Answer:
     """The definition of netting, for a type of number whose sums are exact."""
-    without_orders = initial_stock - np.cumsum(demand, axis=1)
-    shortage = np.maximum(safety_stock - without_orders, 0)
-    arrived = np.maximum.accumulate(shortage, axis=1)
-    return np.diff(arrived, axis=1, prepend=0), without_orders + arrived
+    without_orders = amounts.initial_stock + np.cumsum(amounts.on_order - amounts.demand, axis=1)
+    dropped = np.where(is_early & is_lost[:, None], np.maximum(-without_orders, 0), 0)
+    lost_so_far = np.maximum.accumulate(dropped, axis=1)
+    without_orders = without_orders + lost_so_far
+    lacking = np.where(is_early, 0, np.maximum(amounts.safety_stock - without_orders, 0))
+    arrived = np.maximum.accumulate(lacking, axis=1)
+    stock = without_orders + arrived
+    shortage = np.maximum(-stock, 0) + np.diff(lost_so_far, axis=1, prepend=0)
+    return np.diff(arrived, axis=1, prepend=0), np.maximum(stock, 0), shortage
 
 
-def _in_whole_numbers(*fields: Floats) -> Netted:
-    scale = _decimal_scale(*fields)
-    need, lowest_stock = _exactly(*(np.round(field * scale).astype(np.int64) for field in fields))
-    return Netted(need / scale, lowest_stock / scale)
+def _in_whole_numbers(amounts: _Amounts, is_early: Bools, is_lost: Bools) -> _Answer:
+    scale = _decimal_scale(amounts)
+    whole = _Amounts(*(np.round(field * scale).astype(np.int64) for field in amounts))
+    need, lowest_stock, shortage = _exactly(whole, is_early, is_lost)
+    return need / scale, lowest_stock / scale, shortage / scale
 
 
-def _in_decimals(*fields: Floats) -> Netted:
+def _in_decimals(amounts: _Amounts, is_early: Bools, is_lost: Bools) -> _Answer:
     as_written = np.frompyfunc(lambda number: decimal.Decimal(repr(number)), 1, 1)
     with decimal.localcontext(decimal.Context(prec=200)):  # amounts span 120 powers of ten
-        need, lowest_stock = _exactly(*map(as_written, fields))
-    return Netted(need.astype(float), lowest_stock.astype(float))
+        decimals = _Amounts(*map(as_written, amounts))
+        need, lowest_stock, shortage = _exactly(decimals, is_early, is_lost)
+    return need.astype(float), lowest_stock.astype(float), shortage.astype(float)
 
 
-def _in_floats(demand: Floats, initial_stock: Floats, safety_stock: Floats) -> Netted:
+def _in_floats(amounts: _Amounts, is_early: Bools, is_lost: Bools) -> _Answer:
     """Run the stock down, and keep count of how far rounding may have moved it."""
-    need = np.empty(demand.shape)
-    lowest_stock = np.empty(demand.shape)
-    spare = initial_stock[:, 0]  # the stock above the safety stock
+    demand, initial_stock, safety_stock, on_order = amounts
+    need, lowest_stock, shortage = np.empty((3, *demand.shape))
+    spare = initial_stock[:, 0]  # the stock above the safety stock; negative while some is owed
     doubt = _INPUT_ROUNDING * spare
     previous_safety = np.zeros(len(demand))
     for period in range(demand.shape[1]):
-        safety = safety_stock[:, period]
+        is_due, arriving = ~is_early[:, period], on_order[:, period]
+        safety = np.where(is_due, safety_stock[:, period], 0.0)
         rise = safety - previous_safety
         asked_for = demand[:, period] + np.where(rise != 0, safety + previous_safety, 0.0)
-        doubt = doubt + _INPUT_ROUNDING * asked_for + _EPSILON * spare
-        residue = np.minimum(doubt, _NOTICEABLE * asked_for)
+        doubt = doubt + _INPUT_ROUNDING * (asked_for + arriving) + _EPSILON * np.abs(spare)
+        residue = np.minimum(doubt, _NOTICEABLE * (asked_for + np.maximum(-spare, 0.0)))
 
-        shortage = demand[:, period] + rise - spare
-        is_real = shortage > residue
-        need[:, period] = np.where(is_real, shortage, 0.0)
-        spare = np.maximum(-shortage, 0.0)
-        doubt = np.where(is_real, 0.0, doubt)  # an arrival leaves exactly the safety stock
+        lacking = demand[:, period] + rise - (spare + arriving)
+        is_real = lacking > residue
+        need[:, period] = np.where(is_real & is_due, lacking, 0.0)
+        shortage[:, period] = np.where(is_real & ~is_due, lacking, 0.0)
+        is_owed = is_real & ~is_due & ~is_lost
+        spare = np.where(is_owed, -lacking, np.maximum(-lacking, 0.0))
+        doubt = np.where(is_real & ~is_owed, 0.0, doubt)  # exactly the safety stock is left
         lowest_stock[:, period] = safety + np.where(spare > residue, spare, 0.0)
         previous_safety = safety
-    return Netted(need, lowest_stock)
+    return need, lowest_stock, shortage

@@ -26,6 +26,7 @@ from jrpmodels.dynamic.level_arcs import (
     levels_backward,
     levels_forward,
 )
+from jrpmodels.dynamic.levels import useful_levels
 from jrpmodels.dynamic.lot_arcs import (
     NO_LOTS,
     LotArcs,
@@ -34,6 +35,7 @@ from jrpmodels.dynamic.lot_arcs import (
     lots_backward,
     lots_forward,
 )
+from jrpmodels.dynamic.lot_lengths import joint_order_deadlines, longest_lots
 from jrpmodels.dynamic.net import NetProblem
 from jrpmodels.frozen import Bools, Floats, Ints
 from jrpmodels.threads import share_out
@@ -115,12 +117,16 @@ class Network:
         to_go = self.cost_to_go(self.packed(shares), control)
         return float(to_go[: self.blocks].sum()) + self.net.constant
 
-    def cheapest_quantities(self, joint_orders: Bools, control: Control) -> Floats:
-        """Return the best orders (periods x items) of items with levels, in these periods only."""
+    def cheapest_paths(self, joint_orders: Bools, control: Control) -> tuple[Floats, Floats]:
+        """Return each item's least cost in these periods only, and its orders (periods x items).
+
+        This is for items with levels. Plain ones have `wagner_whitin`.
+        """
         extra = new_rows(self.net.periods, self.blocks)
         extra[:] = np.where(joint_orders, 0.0, np.inf)[:, None, None]
         to_go = self.cost_to_go(extra, control)
-        return self.unpacked(cheapest_orders(self.paths.levels, self.paths.first_row, to_go, extra))
+        orders = cheapest_orders(self.paths.levels, self.paths.first_row, to_go, extra)
+        return self.unpacked(to_go[None, : self.blocks])[0], self.unpacked(orders)
 
     def cost_so_far(self, extra: Floats, control: Control) -> Floats:
         """Return the shortest path from the start to each row, if orders also pay `extra`."""
@@ -135,6 +141,14 @@ class Network:
             control,
         )
         return so_far
+
+
+def network_of(net: NetProblem, control: Control) -> Network:
+    """Lay out paths that hold an optimal plan."""
+    deadlines = joint_order_deadlines(net, control)
+    if net.level_rules is None:
+        return network_of_lots(net, longest_lots(net, deadlines, control), control)
+    return network_of_levels(net, useful_levels(net, net.joint_cost, deadlines, control), control)
 
 
 def network_of_lots(net: NetProblem, lengths: Ints, control: Control) -> Network:

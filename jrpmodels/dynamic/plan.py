@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from jrpmodels import checks
-from jrpmodels.dynamic.problem import DynamicProblem, netted, open_periods
+from jrpmodels.dynamic.problem import DynamicProblem, may_owe, netted, open_periods, rules_in_use
+from jrpmodels.dynamic.rules import least_orders, nearest_packs, totals_of
 from jrpmodels.errors import InfeasiblePlanError, InputError
 from jrpmodels.frozen import Bools, Floats, Frozen
 from jrpmodels.table import Displayed, Table, amount, counted, money
@@ -15,6 +17,7 @@ _ORDERS_SHOWN = 12
 _ITEMS_SHOWN = 5
 _LAST_DIGIT = 4e-16  # relative; what one float cannot resolve
 _SUM_ROUNDING = 2e-14  # relative; what a sum of many floats may be off by
+_SOLVER_DIGITS = 1e-9  # relative; what a solver's number may be off by
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -22,7 +25,8 @@ class Plan(Frozen, Displayed):
     """How much of each item to order in each period, and what that costs.
 
     `quantities` (items x periods) stand in the period in which the order is placed. `stock` is
-    what is left at the end of each period. The four costs by kind add up to `cost`.
+    what is left at the end of each period. `shortages` is what is still owed then, or where demand
+    is lost, what is lost in that period. The five costs by kind add up to `cost`.
     """
 
     problem: DynamicProblem
@@ -32,10 +36,12 @@ class Plan(Frozen, Displayed):
     order_cost: float
     holding_cost: float
     purchase_cost: float
+    backorder_cost: float
+    shortages: Floats
 
     def __init__(self, problem: DynamicProblem, quantities: "Quantities") -> None:
         ordered = _checked_quantities(problem, quantities)
-        stock = _checked_stock(problem, ordered)
+        stock, shortages = _checked_stock(problem, ordered)
         is_order = ordered > 0
         self._set(
             problem=problem,
@@ -45,11 +51,19 @@ class Plan(Frozen, Displayed):
             order_cost=float(problem.order_cost.sum(where=is_order)),
             holding_cost=float(np.einsum("it,it", problem.holding_cost, stock)),
             purchase_cost=float(np.einsum("it,it", problem.unit_cost, ordered)),
+            backorder_cost=backorder_cost_of(problem, shortages),
+            shortages=shortages,
         )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "shortages" not in state:  # stored before a plan could have any
+            self._set(backorder_cost=0.0, shortages=np.broadcast_to(0.0, self.stock.shape))
 
     @property
     def cost(self) -> float:
-        return self.joint_cost + self.order_cost + self.holding_cost + self.purchase_cost
+        supply_cost = self.joint_cost + self.order_cost + self.holding_cost + self.purchase_cost
+        return supply_cost + self.backorder_cost
 
     @property
     def order_periods(self) -> tuple[int, ...]:
@@ -60,16 +74,19 @@ class Plan(Frozen, Displayed):
         return f"Plan(cost={money(self.cost)}, {counted(len(self.order_periods), 'joint order')})"
 
     def _tables(self) -> Sequence[Table]:
-        parts = [self.joint_cost, self.order_cost, self.holding_cost, self.purchase_cost, self.cost]
-        header = ["joint cost", "order cost", "holding cost", "purchase cost", "total"]
+        parts = costs_by_kind(self) | {"total": self.cost}
+        header = [kind.replace("_", " ") for kind in parts]
         periods = self.order_periods
         rows = [[self.problem.periods[t], self._order_in_words(t)] for t in periods[:_ORDERS_SHOWN]]
         hidden = len(periods) - len(rows)
         notes = [f"... and {counted(hidden, 'more joint order')}"] if hidden else []
-        return [
-            Table(header, [[money(part) for part in parts]], labels=0),
+        tables = [
+            Table(header, [[money(part) for part in parts.values()]], labels=0),
             Table(["period", "order"], rows, notes=notes, labels=2),
         ]
+        if self.shortages.any():
+            tables.append(shortage_table(self))
+        return tables
 
     def _order_in_words(self, period: int) -> str:
         items = np.flatnonzero(self.quantities[:, period])
@@ -86,6 +103,44 @@ Quantities = checks.Amounts | Plan
 """What `evaluate` takes for a dynamic problem: items x periods, or a plan."""
 
 
+def costs_by_kind(plan: Plan) -> dict[str, float]:
+    """Return the costs to show, by the name of their field."""
+    kinds = ["joint_cost", "order_cost", "holding_cost", "purchase_cost"]
+    if plan.problem.backorder_cost is not None:
+        kinds.append("backorder_cost")
+    return {kind: getattr(plan, kind) for kind in kinds}
+
+
+def listed_shortages(plan: Plan, most: int | None = None) -> list[tuple[str, str, str, float]]:
+    """Return the period, the item, "owed" or "lost", and the amount, from the earliest on."""
+    problem, is_lost = plan.problem, netted(plan.problem).is_lost
+    return [
+        (
+            problem.periods[period],
+            problem.items[item],
+            "lost" if is_lost[item] else "owed",
+            float(plan.shortages[item, period]),
+        )
+        for period, item in np.argwhere(plan.shortages.T)[:most].tolist()
+    ]
+
+
+def shortage_table(plan: Plan, most: int = _ORDERS_SHOWN) -> Table:
+    """Return the first shortages as text."""
+    rows = [[*labels, amount(units)] for *labels, units in listed_shortages(plan, most)]
+    hidden = int(np.count_nonzero(plan.shortages)) - len(rows)
+    notes = [f"... and {counted(hidden, 'more shortage')}"] if hidden else []
+    return Table(["period", "item", "shortage", "quantity"], rows, notes=notes, labels=3)
+
+
+def backorder_cost_of(problem: DynamicProblem, shortages: Floats) -> float:
+    """Return what shortages (items x periods) cost. Only an item that may owe pays for them."""
+    if problem.backorder_cost is None:
+        return 0.0
+    owes = may_owe(problem)
+    return float(np.einsum("it,it", problem.backorder_cost[owes], shortages[owes]))
+
+
 def _checked_quantities(problem: DynamicProblem, quantities: Quantities) -> Floats:
     axes = [("item", problem.items), ("period", problem.periods)]
     given = quantities.quantities if isinstance(quantities, Plan) else quantities
@@ -100,47 +155,102 @@ def _checked_quantities(problem: DynamicProblem, quantities: Quantities) -> Floa
     except InputError as error:
         raise InfeasiblePlanError(str(error)) from None
     if problem.closed_periods:
-        is_forbidden = (ordered > 0) & ~open_periods(problem)
-        if is_forbidden.any():
-            period, item = np.argwhere(is_forbidden.T)[0]
-            raise InfeasiblePlanError(
-                f"{_place(problem, item, period)}: nothing can be ordered in a closed period, "
-                f"got {amount(ordered[item, period])}"
-            )
+        _refuse_any(
+            problem, ordered, ~open_periods(problem), "nothing can be ordered in a closed period"
+        )
+    if rules_in_use(problem):
+        _check_item_rules(problem, ordered)
     return ordered
 
 
-def _checked_stock(problem: DynamicProblem, ordered: Floats) -> Floats:
-    """Return the stock, or name the first shortage.
+def _check_item_rules(problem: DynamicProblem, ordered: Floats) -> None:
+    _refuse_any(problem, ordered, problem.unavailable, "the item is unavailable")
+
+    packs, minimum = problem.pack_size[:, None], problem.min_quantity[:, None]
+    in_packs = nearest_packs(ordered, packs)
+    forgiven = np.clip(1e-6 * packs, _SUM_ROUNDING * ordered, _SOLVER_DIGITS * ordered)
+    is_broken = np.abs(ordered - in_packs) > forgiven
+    rule = "an order must be a whole number of packs (pack_size {})"
+    _refuse_any(problem, ordered, is_broken, rule, problem.pack_size)
+
+    least = np.where(packs > 0, least_orders(problem)[:, None], minimum * (1 - _SOLVER_DIGITS))
+    rule = "an order must be at least the minimum (min_quantity {})"
+    _refuse_any(problem, ordered, in_packs < least, rule, problem.min_quantity)
+
+
+def _refuse_any(
+    problem: DynamicProblem,
+    ordered: Floats,
+    is_broken: Bools,
+    rule: str,
+    figures: Floats | None = None,
+) -> None:
+    """Name the earliest order that breaks a rule. Its item's figure goes into the rule's text."""
+    is_broken = is_broken & (ordered > 0)
+    if is_broken.any():
+        period, item = np.argwhere(is_broken.T)[0]
+        if figures is not None:
+            rule = rule.format(f"{figures[item]:.15g}")
+        raise InfeasiblePlanError(
+            f"{_place(problem, item, period)}: {rule}, got {ordered[item, period]:.15g}"
+        )
+
+
+def _checked_stock(problem: DynamicProblem, ordered: Floats) -> tuple[Floats, Floats]:
+    """Return the stock and the shortages, or name the first shortage that is not allowed.
 
     Stock is counted lot by lot, as what is still to be used before the next arrival plus what will
     then be left over. A running total would let the rounding of a large lot swallow small demands.
     """
-    need, lowest_stock = netted(problem)
+    need, lowest_stock, unavoidable, _ = netted(problem)
     arrivals = _arrivals(problem, ordered)
     is_lot_start = arrivals > 0
     is_lot_start[:, 0] = True
     to_be_used = _need_until_next_lot(need, is_lot_start)
     excess = np.where(is_lot_start, arrivals - (need + to_be_used), 0.0)
     if not excess.any():
-        return lowest_stock + to_be_used
+        return lowest_stock + to_be_used, unavoidable
 
     left_over = np.cumsum(excess, axis=1)
-    supplied = problem.initial_stock[:, None] + np.cumsum(arrivals, axis=1)
+    supplied = problem.initial_stock[:, None] + np.cumsum(arrivals + problem.on_order, axis=1)
     unresolved = _LAST_DIGIT * np.cumsum(np.where(excess != 0, arrivals, 0.0), axis=1)
     forgiven = np.maximum(_solver_tolerance(problem, supplied), unresolved)
     spare = left_over + to_be_used
-    is_short = spare < -forgiven
+    balance = lowest_stock + spare  # the stock, or if negative what is owed
+    owes = may_owe(problem)[:, None]
+    is_short = np.where(owes, balance, spare) < -forgiven
+    is_short[:, :-1] &= ~owes
+    if problem.pack_size.any():
+        is_short = np.where(
+            problem.pack_size[:, None] > 0, _lacks_a_pack(problem, arrivals), is_short
+        )
     if is_short.any():
         period, item = np.argwhere(is_short.T)[0]
-        stock = lowest_stock[item, period] + spare[item, period]
-        shortfall = f"{amount(-spare[item, period])} short of the safety stock"
-        if stock < -forgiven[item, period] or not problem.safety_stock[item, period]:
-            shortfall = f"{amount(-stock)} short of demand"
+        shortfall = f"{amount(-balance[item, period])} short of demand"
+        if owes[item, 0]:
+            shortfall += ", and backorders must be delivered by the last period"
+        elif (
+            problem.safety_stock[item, period] and balance[item, period] >= -forgiven[item, period]
+        ):
+            shortfall = f"{amount(-spare[item, period])} short of the safety stock"
         raise InfeasiblePlanError(f"{_place(problem, item, period)}: the plan falls {shortfall}")
-    # Rounding must not show up, or be charged, as stock.
+
+    # Rounding must not show up, or be charged, as stock or as a shortage.
     rounding = np.clip(_SUM_ROUNDING * supplied, unresolved, forgiven)
-    return lowest_stock + to_be_used + np.where(left_over > rounding, left_over, 0.0)
+    stock = lowest_stock + to_be_used + np.where(left_over > rounding, left_over, 0.0)
+    if not owes.any():
+        return stock, unavoidable
+    stock = np.where(owes, np.where(balance > rounding, balance, 0.0), stock)
+    owed = np.where(owes & (balance < -rounding), -balance, 0.0)
+    owed[:, -1] = 0.0
+    return stock, unavoidable + owed
+
+
+def _lacks_a_pack(problem: DynamicProblem, arrivals: Floats) -> Bools:
+    """Packs are counted, so no tolerance can save a plan a whole one."""
+    packs = problem.pack_size[:, None]
+    arrived = np.cumsum(nearest_packs(arrivals, packs), axis=1)
+    return arrived < totals_of(problem).required - packs / 2
 
 
 def _arrivals(problem: DynamicProblem, ordered: Floats) -> Floats:
@@ -165,7 +275,7 @@ def _solver_tolerance(problem: DynamicProblem, supplied: Floats) -> Floats:
         amounts.min(axis=1, where=amounts > 0, initial=np.inf, keepdims=True)
         for amounts in (problem.demand, netted(problem).need)
     )
-    tolerance = np.minimum(1e-9 * supplied, 1e-6 * smallest_demand)
+    tolerance = np.minimum(_SOLVER_DIGITS * supplied, 1e-6 * smallest_demand)
     tolerance = np.maximum(tolerance, _SUM_ROUNDING * supplied)
     below_any_need: Floats = np.minimum(tolerance, smallest_need / 2)
     return below_any_need

@@ -3,6 +3,7 @@
 import numbers
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,19 @@ from jrpmodels.errors import InfeasibleProblemError, InputError
 from jrpmodels.frozen import Bools, Floats, Frozen, Ints, computed_once, read_only
 from jrpmodels.table import counted
 
+UNREACHABLE = ("refuse", "late", "lost")
+ITEM_RULES = (
+    "pack_size",
+    "min_quantity",
+    "on_order",
+    "unavailable",
+    "backorder_cost",
+    "unreachable",
+)
+
+_ITEMS_NAMED = 5
+_WIDEST_SPAN = 1e12  # past this, an amount is lost in the rounding of a running total
+
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class DynamicProblem(Frozen):
@@ -22,7 +36,7 @@ class DynamicProblem(Frozen):
         joint_cost: K_0, paid in each period with an order. A number, or one per period.
         order_cost: K_i, paid for each item in an order. A number, one per item, or items x periods.
         holding_cost: H_i, per unit left at the end of a period. Likewise.
-        demand: d_it, items x periods. It must be met on time.
+        demand: d_it, items x periods. It must be met on time, unless a rule below says otherwise.
         unit_cost: Per unit ordered, at the price of the period of the order. Like `order_cost`.
         initial_stock: On hand before the first period. A number, or one per item.
         items: Names; by default the labels of a pandas frame, or "1", "2", ...
@@ -30,6 +44,15 @@ class DynamicProblem(Frozen):
         safety_stock: The least stock at the end of each period. Like `order_cost`.
         lead_time: Whole periods from an order to its arrival. A number, or one per item.
         closed_periods: Periods without orders: names, or positions counted from 0.
+        pack_size: An order is a whole number of these. A number, or one per item; 0 allows any.
+        min_quantity: An item's order is 0 or at least this. A number, or one per item.
+        on_order: Items x periods: already ordered, and arriving in that period.
+        unavailable: Items x periods: true where the item cannot be ordered.
+        backorder_cost: Per unit still owed at the end of a period. Like `holding_cost`. Nothing
+            may be owed after the last period. None, for all items or for one, allows no shortage;
+            such an item's cost is stored as infinity.
+        unreachable: Demand that no order can reach in time is an error ("refuse"), waits for the
+            first order that can arrive ("late"), or is dropped ("lost").
 
     >>> DynamicProblem(joint_cost=55, order_cost=[12, 18], holding_cost=1,
     ...                demand=[[4, 0, 9], [7, 3, 5]])
@@ -47,6 +70,12 @@ class DynamicProblem(Frozen):
     safety_stock: Floats
     lead_time: Ints
     closed_periods: tuple[str, ...]
+    pack_size: Floats
+    min_quantity: Floats
+    on_order: Floats
+    unavailable: Bools
+    backorder_cost: Floats | None
+    unreachable: str
 
     def __init__(
         self,
@@ -62,6 +91,12 @@ class DynamicProblem(Frozen):
         safety_stock: Amounts = 0,
         lead_time: Amounts = 0,
         closed_periods: Iterable[object] = (),
+        pack_size: Amounts = 0,
+        min_quantity: Amounts = 0,
+        on_order: Amounts = 0,
+        unavailable: Amounts = False,
+        backorder_cost: Amounts | None = None,
+        unreachable: str = "refuse",
     ) -> None:
         table = checks.as_floats("demand", demand)
         if table.ndim != 2 or table.size == 0:
@@ -87,34 +122,34 @@ class DynamicProblem(Frozen):
             safety_stock=checks.amounts("safety_stock", safety_stock, both),
             lead_time=_lead_times(lead_time, by_item),
             closed_periods=_closed_labels(closed_periods, by_period[1]),
+            pack_size=checks.amounts("pack_size", pack_size, [by_item]),
+            min_quantity=checks.amounts("min_quantity", min_quantity, [by_item]),
+            on_order=checks.amounts_in_full("on_order", on_order, both),
+            unavailable=checks.mask("unavailable", unavailable, both),
+            backorder_cost=checks.costs_or_never("backorder_cost", backorder_cost, both),
+            unreachable=checks.one_of("unreachable", unreachable, UNREACHABLE),
         )
-        self._check_demand_can_be_met()
+        _check_backorders(self)
+        _check_demand_can_be_met(self)
+        _check_span(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "pack_size" not in state:  # stored before there were item rules
+            shape = len(state["items"]), len(state["periods"])
+            self._set(
+                pack_size=np.zeros(shape[0]),
+                min_quantity=np.zeros(shape[0]),
+                on_order=np.broadcast_to(0.0, shape),
+                unavailable=np.broadcast_to(False, shape),
+                backorder_cost=None,
+                unreachable="refuse",
+            )
+        super().__setstate__(state)
 
     @property
     def shape(self) -> tuple[int, int]:
         """The numbers of items and of periods."""
         return len(self.items), len(self.periods)
-
-    def _check_demand_can_be_met(self) -> None:
-        if not (self.closed_periods or self.lead_time.any()):
-            return
-        horizon, is_open = len(self.periods), open_periods(self)
-        first_open = int(np.argmax(is_open)) if is_open.any() else horizon
-        too_early = np.arange(horizon) < (first_open + self.lead_time)[:, None]
-        unmet = np.where(too_early, netted(self).need, 0.0)
-        if unmet.any():
-            item, period = np.argwhere(unmet)[0]
-            causes = []
-            if self.lead_time[item]:
-                causes.append(f"lead time {self.lead_time[item]}")
-            if first_open:
-                causes.append("closed periods")
-            # Every digit, since stock that is rounded down would be refused again.
-            raise InfeasibleProblemError(
-                f'item "{self.items[item]}", period "{self.periods[period]}": no order can arrive '
-                f"in time ({', '.join(causes)}); initial_stock must be "
-                f"{unmet[item].sum():.15g} higher"
-            )
 
     def __repr__(self) -> str:
         items, periods = self.shape
@@ -129,10 +164,130 @@ def open_periods(problem: DynamicProblem) -> Bools:
 
 
 @computed_once
+def rules_in_use(problem: DynamicProblem) -> tuple[str, ...]:
+    """Return the names of the item rules that are not at their defaults."""
+    is_used = (
+        problem.pack_size.any(),
+        problem.min_quantity.any(),
+        problem.on_order.any(),
+        problem.unavailable.any(),
+        problem.backorder_cost is not None,
+        problem.unreachable != "refuse",
+    )
+    return tuple(name for name, used in zip(ITEM_RULES, is_used, strict=True) if used)
+
+
+def has_backorder_cost(problem: DynamicProblem) -> Bools:
+    """Return, for each item, whether it has a backorder cost."""
+    if problem.backorder_cost is None:
+        return np.zeros(len(problem.items), dtype=bool)
+    return np.isfinite(problem.backorder_cost[:, 0])
+
+
+def may_owe(problem: DynamicProblem) -> Bools:
+    """Return, for each item, whether it may be short at its backorder cost."""
+    return has_backorder_cost(problem) & ~netted(problem).is_lost
+
+
+@computed_once
+def first_arrivals(problem: DynamicProblem) -> Ints:
+    """Return the first period in which each item's new order can arrive, or else the horizon."""
+    horizon = len(problem.periods)
+    can_order = open_periods(problem) & ~problem.unavailable
+    first_order = np.where(can_order.any(axis=1), np.argmax(can_order, axis=1), horizon)
+    return read_only(np.minimum(first_order + problem.lead_time, horizon))
+
+
+@computed_once
 def netted(problem: DynamicProblem) -> Netted:
-    """Return what must still arrive, once initial stock is used and safety stock is kept."""
-    need, lowest_stock = net_of_stock(problem.demand, problem.initial_stock, problem.safety_stock)
-    return Netted(read_only(need), read_only(lowest_stock))
+    """Return what must still arrive, once stock and open orders are used."""
+    amounts = problem.demand, problem.initial_stock, problem.safety_stock, problem.on_order
+    can_wait = has_backorder_cost(problem)
+    due_from = np.zeros(len(problem.items), dtype=np.int64)
+    if problem.unreachable != "refuse" or can_wait.any():
+        due_from = first_arrivals(problem) * (can_wait | (problem.unreachable != "refuse"))
+    is_lost = ~can_wait & (problem.unreachable == "lost")
+    found = net_of_stock(*amounts, due_from, is_lost)
+    if problem.unreachable == "lost" and _never_served(found).any():
+        found = net_of_stock(*amounts, due_from, is_lost | _never_served(found))
+    for array in found:
+        read_only(array)
+    return found
+
+
+def _never_served(found: Netted) -> Bools:
+    """Return the items that would still owe something after the last period."""
+    return (found.shortage[:, -1] > 0) & ~found.is_lost
+
+
+def _check_backorders(problem: DynamicProblem) -> None:
+    if problem.backorder_cost is None:
+        return
+    has_both = has_backorder_cost(problem) & problem.safety_stock.any(axis=1)
+    if has_both.any():
+        raise InputError(
+            f'item "{problem.items[np.argmax(has_both)]}": an item cannot have both a '
+            "backorder_cost and a safety_stock; set its safety_stock to 0, or its backorder_cost "
+            "to None (a blank in a table)"
+        )
+
+
+def _check_demand_can_be_met(problem: DynamicProblem) -> None:
+    if not (problem.closed_periods or problem.lead_time.any() or problem.unavailable.any()):
+        return
+    horizon, reach, found = len(problem.periods), first_arrivals(problem), netted(problem)
+    unmet = np.where(np.arange(horizon) < reach[:, None], found.need, 0.0)
+    unmet[:, -1] += np.where(_never_served(found), found.shortage[:, -1], 0.0)
+    if not unmet.any():
+        return
+    item, period = np.argwhere(unmet)[0]
+    # Every digit, since stock that is rounded down would be refused again.
+    message = (
+        f'item "{problem.items[item]}", period "{problem.periods[period]}": no order can arrive '
+        f"in time ({_causes_of_delay(problem, item)}); initial_stock must be "
+        f"{unmet[item].sum():.15g} higher"
+    )
+    items = np.flatnonzero(unmet.any(axis=1))
+    if len(items) > 1:
+        named = [f'"{problem.items[i]}" by {unmet[i].sum():.15g}' for i in items[:_ITEMS_NAMED]]
+        more = f" and {len(items) - _ITEMS_NAMED:,} more" if len(items) > _ITEMS_NAMED else ""
+        message += f". In all {len(items):,} items fall short: {', '.join(named)}{more}"
+    way_out = '"lost", which drops such demand (--unreachable lost)'
+    if (reach[items] < horizon).all():
+        way_out = f'"late", which serves it as soon as possible, or to {way_out}'
+    raise InfeasibleProblemError(f"{message}. Or set unreachable to {way_out}")
+
+
+def _causes_of_delay(problem: DynamicProblem, item: int) -> str:
+    causes = []
+    if problem.lead_time[item]:
+        causes.append(f"lead time {problem.lead_time[item]}")
+    is_open, is_unavailable = open_periods(problem), problem.unavailable[item]
+    is_before_any_order = np.logical_and.accumulate(~is_open | is_unavailable)
+    if not is_open[is_before_any_order].all():
+        causes.append("closed periods")
+    if is_unavailable[is_before_any_order].any():
+        causes.append("unavailable")
+    return ", ".join(causes)
+
+
+def _check_span(problem: DynamicProblem) -> None:
+    """Packs count an item's running total. Minimums and backorders count that of every item."""
+    counts_all = problem.min_quantity.any() or problem.backorder_cost is not None
+    if not (counts_all or problem.pack_size.any()):
+        return
+    amounts = np.column_stack([netted(problem).need, problem.pack_size])
+    totals = amounts.sum(axis=1, keepdims=True)
+    is_too_small = (amounts > 0) & (amounts * _WIDEST_SPAN < totals)
+    is_too_small &= (counts_all | (problem.pack_size > 0))[:, None]
+    if is_too_small.any():
+        item, column = np.argwhere(is_too_small)[0]
+        names = [*(f'the net demand of period "{name}"' for name in problem.periods), "pack_size"]
+        raise InputError(
+            f'item "{problem.items[item]}": {names[column]} ({amounts[item, column]:g}) is over '
+            f"{_WIDEST_SPAN:g} times smaller than its total demand and one pack, which is too "
+            "fine for packs, minimums and backorders; round it to 0"
+        )
 
 
 def _lead_times(value: Amounts, by_item: checks.Axis) -> Ints:

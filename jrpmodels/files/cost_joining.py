@@ -8,7 +8,7 @@ import numpy as np
 from jrpmodels.errors import InputError
 from jrpmodels.files.cells.read_options import ReadOptions, flag, some
 from jrpmodels.files.cells.sheet import Sheet
-from jrpmodels.files.layouts.headings import HOLDING_FIELDS
+from jrpmodels.files.layouts.headings import HOLDING_FIELDS, RULE_FIELDS
 from jrpmodels.files.layouts.item_data import Column, ItemData, folded
 from jrpmodels.files.sheet_choice import ReadSheet, read_sheet
 
@@ -35,7 +35,11 @@ def _sheets_with_costs(
 ) -> list[ReadSheet]:
     """Return the sheets that hold any cost, refusing two that hold the same."""
     every_sheet = [read_sheet(sheet, options, given, costs_only=True) for sheet in sheets]
-    with_costs = [sheet for sheet in every_sheet if sheet.content.fields or sheet.content.closed]
+    with_costs = [
+        sheet
+        for sheet in every_sheet
+        if sheet.content.fields or sheet.content.closed or sheet.content.unreachable
+    ]
     holder: dict[str, str] = {}
     for sheet in with_costs:
         for role in sheet.content.fields:
@@ -52,6 +56,10 @@ def _join(
 ) -> None:
     content.closed += costs.closed
     content.ignored += costs.ignored
+    if costs.unreachable and (overrides or not content.unreachable):
+        content.unreachable = costs.unreachable
+    if costs.items and costs.fields.keys() <= set(RULE_FIELDS):
+        _add_items_without_rules(costs, content.items, source, options)
     rows = _matching_rows(content.items, costs.items, source, options) if costs.items else []
     for role, column in costs.fields.items():
         rivals = content.fields.keys() & (HOLDING_FIELDS if role in HOLDING_FIELDS else {role})
@@ -74,6 +82,24 @@ def _join(
                 _check_repeats(costs.items, role, column, source)
             column = column.of_items(rows)
         content.fields[role] = column
+
+
+def _add_items_without_rules(
+    rules: ItemData, items: list[str], source: str, options: ReadOptions
+) -> None:
+    """A table of rules alone need not list every item."""
+    listed = set(map(folded, rules.items))
+    missing = [name for name in dict.fromkeys(items) if folded(name) not in listed]
+    if not missing:
+        return
+    options.notes.append(f"{source} has no rules for item {some(missing)}")
+    rules.items = rules.items + missing
+    for role, column in rules.fields.items():
+        if column.is_by_item(role):
+            blanks = np.full((len(missing), *column.values.shape[1:]), np.nan)
+            texts = [*column.texts, *[""] * len(missing)] if column.texts else []
+            values = np.concatenate([column.values, blanks])
+            rules.fields[role] = replace(column, values=values, texts=texts)
 
 
 def _matching_rows(
@@ -108,5 +134,8 @@ def _check_repeats(priced: list[str], role: str, column: Column, source: str) ->
     first_row: dict[str, int] = {}
     for row, name in enumerate(priced):
         earlier = first_row.setdefault(name, row)
-        if earlier != row and np.any(column.values[earlier] != column.values[row]):
+        if earlier == row:
+            continue
+        is_same = np.array_equal(column.values[earlier], column.values[row], equal_nan=True)
+        if not is_same or (column.texts and column.texts[earlier] != column.texts[row]):
             raise InputError(f'{source} gives item "{name}" two values of {role}; remove one row')

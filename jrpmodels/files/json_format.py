@@ -1,4 +1,7 @@
-"""Problems as JSON: the constructor's fields, `kind` and `format_version`."""
+"""Problems as JSON: the constructor's fields, `kind` and `format_version`.
+
+Version 2 adds the item rules. A problem without any is written as version 1.
+"""
 
 import dataclasses
 import json
@@ -7,16 +10,18 @@ from typing import Any
 import numpy as np
 
 from jrpmodels import checks
-from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.dynamic.problem import ITEM_RULES, DynamicProblem, rules_in_use
 from jrpmodels.errors import InputError
 from jrpmodels.solving import Problem, kind_of
 from jrpmodels.stationary.problem import StationaryProblem
 
-FORMAT_VERSION = 1
+PROBLEM_VERSIONS = (1, 2)
+PLAN_VERSION = 1
 MAX_NESTING = 32
 
 PROBLEM_TYPES: dict[str, Any] = {"dynamic": DynamicProblem, "stationary": StationaryProblem}
 REQUIRED_FIELDS = ("joint_cost", "order_cost", "holding_cost", "demand")
+_IN_FULL = ("demand", "on_order", "unavailable")
 
 
 def field_names(kind: str) -> list[str]:
@@ -27,13 +32,18 @@ def field_names(kind: str) -> list[str]:
 def problem_record(problem: Problem) -> dict[str, Any]:
     """Return a problem as plain data, with each cost in its shortest form."""
     kind = kind_of(problem)
-    record: dict[str, Any] = {"kind": kind, "format_version": FORMAT_VERSION}
+    rules = rules_in_use(problem) if isinstance(problem, DynamicProblem) else ()
+    record: dict[str, Any] = {"kind": kind, "format_version": 2 if rules else 1}
     for name in field_names(kind):
+        if name in ITEM_RULES and name not in rules:
+            continue
         value = getattr(problem, name)
         if isinstance(value, np.ndarray):
-            while name != "demand" and value.ndim and (value == value[..., :1]).all():
+            while name not in _IN_FULL and value.ndim and (value == value[..., :1]).all():
                 value = value[..., 0]
             value = value.tolist()
+        if name == "backorder_cost" and isinstance(value, list):
+            value = [None if np.isinf(costs).any() else costs for costs in value]
         record[name] = list(value) if isinstance(value, tuple) else value
     return record
 
@@ -74,12 +84,12 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return record
 
 
-def check_version(record: dict[str, Any]) -> None:
+def check_version(record: dict[str, Any], known: tuple[int, ...]) -> None:
     """Refuse a file from a later release."""
-    version = record.get("format_version", FORMAT_VERSION)
-    if version != FORMAT_VERSION or isinstance(version, bool):
+    version = record.get("format_version", known[0])
+    if version not in known or isinstance(version, bool):
         raise InputError(
-            f"format_version must be {FORMAT_VERSION}, got {version!r}; "
+            f"format_version must be {' or '.join(map(str, known))}, got {version!r}; "
             "a newer jrpmodels may read this file"
         )
 
@@ -88,7 +98,7 @@ def problem_fields(record: object) -> tuple[str, dict[str, Any]]:
     """Return the kind and the constructor's arguments from parsed JSON."""
     if not isinstance(record, dict):
         raise InputError(f"a problem must be a JSON object, got {type(record).__name__}")
-    check_version(record)
+    check_version(record, PROBLEM_VERSIONS)
     demand = record.get("demand")
     is_flat = isinstance(demand, list) and not any(isinstance(row, list) for row in demand)
     kind = checks.one_of(

@@ -5,6 +5,7 @@ import hashlib
 from jrpmodels.frozen import Floats
 
 STOCK_CORNER = "stock of item"
+SHORTAGES_HEADER = ["period", "item", "shortage", "quantity"]
 
 
 def digest(quantities: Floats) -> str:

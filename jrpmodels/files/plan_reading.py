@@ -10,7 +10,7 @@ from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InfeasiblePlanError, InputError
 from jrpmodels.files.cells.read_options import ReadOptions, flag, some
 from jrpmodels.files.cells.sheet import Sheet, text_of, to_cell
-from jrpmodels.files.json_format import check_version
+from jrpmodels.files.json_format import PLAN_VERSION, check_version
 from jrpmodels.files.plan_format import digest
 from jrpmodels.files.plan_table import PlanTable
 from jrpmodels.files.sheet_choice import sheet_named
@@ -33,7 +33,7 @@ def read_plan(source: Source, problem: Problem, options: ReadOptions) -> StoredP
         loaded = load(source, options)
         sheets = _json_sheets(loaded, problem) if isinstance(loaded, dict) else loaded
         figures = loaded if isinstance(loaded, dict) else _figures_in(sheets)
-        check_version(figures)
+        check_version(figures, (PLAN_VERSION,))
         saved = figures.get("cost")
         saved_cost = float(saved) if isinstance(saved, int | float) and abs(saved) < 1e300 else None
         chosen = _plan_sheets(sheets, options)
@@ -76,7 +76,7 @@ def _plan_sheets(sheets: list[Sheet], options: ReadOptions) -> list[Sheet]:
             raise InputError(f"has several sheets; name the plan's with {flag('plan_sheet')}")
         return sheets
     others = [sheet.name for sheet in sheets if sheet not in chosen]
-    unread = [name for name in others if name.casefold() not in ("stock", "costs")]
+    unread = [name for name in others if name.casefold() not in ("stock", "shortages", "costs")]
     if unread:
         options.notes.append(f"sheets that were not read: {some(unread)}")
     return chosen

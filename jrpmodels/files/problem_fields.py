@@ -10,11 +10,12 @@ from jrpmodels.errors import InputError
 from jrpmodels.files.calendar.moments import same_period
 from jrpmodels.files.cells.read_options import PERIODS_PER_YEAR, ReadOptions, flag, some
 from jrpmodels.files.layouts.column_meanings import span
-from jrpmodels.files.layouts.headings import mentions_scale, time_unit
+from jrpmodels.files.layouts.headings import RULE_FIELDS, is_bare_minimum, mentions_scale, time_unit
 from jrpmodels.files.layouts.item_data import Column, ItemData, numbered_copies
+from jrpmodels.files.rule_fields import settle_on_order, settle_unavailable
 from jrpmodels.frozen import Floats
 
-_ZERO_IF_BLANK = ("initial_stock", "safety_stock", "lead_time")
+_ZERO_IF_BLANK = ("initial_stock", "safety_stock", "lead_time", *RULE_FIELDS)
 
 
 def keep_items(content: ItemData, wanted: str | None) -> None:
@@ -29,8 +30,9 @@ def keep_items(content: ItemData, wanted: str | None) -> None:
             content.fields[role] = column.of_items(kept)
 
 
-def keep_periods(content: ItemData, wanted: str | None) -> None:
+def keep_periods(content: ItemData, options: ReadOptions) -> None:
     """Cut `content` down to a range of periods."""
+    wanted = options.period_range
     if wanted is None or content.demand is None:
         return
     if content.periods is None:
@@ -38,11 +40,15 @@ def keep_periods(content: ItemData, wanted: str | None) -> None:
     kept = span(content.periods, "period_range", wanted)
     columns = slice(kept.start, kept.stop)
     closed = closed_labels(content.closed, content.periods)
+    content.earlier_periods = content.periods[: kept.start]
+    content.later_periods = content.periods[kept.stop :]
     content.periods, content.demand = content.periods[columns], content.demand[:, columns]
     content.closed = [period for period in closed if period in content.periods]
     for role, column in content.fields.items():
         if column.is_by_period(role):
             content.fields[role] = replace(column, values=column.values[..., columns])
+            if role == "on_order" and np.nansum(column.values[:, : kept.start]):
+                options.notes.append("open orders due before the first period were left out")
 
 
 def closed_labels(given: list[str], periods: list[str]) -> list[str]:
@@ -68,6 +74,8 @@ def problem_fields(
         )
     for role, column in content.fields.items():
         fields[role] = _checked(role, column, content)
+    if content.unreachable and content.periods is not None:
+        fields["unreachable"] = content.unreachable
     if "holding_rate" in fields and "%" in headings["holding_rate"]:
         rates = fields["holding_rate"]
         fields["holding_rate"] = _from_percent(rates, headings["holding_rate"], options)
@@ -78,9 +86,17 @@ def problem_fields(
     headings = {role: heading for role, heading in headings.items() if role not in given}
     _settle_holding_cost(fields, headings, content, options)
     if content.periods is None:
-        _drop_what_needs_periods(fields, headings, content)
+        _drop_what_needs_periods(fields, headings, content, options)
         return fields
     _settle_lead_time(fields, headings, content, options)
+    _settle_backorder_cost(fields, headings, content, options)
+    settle_on_order(fields, content, options)
+    settle_unavailable(fields, content, options)
+    if is_bare_minimum(headings.get("min_quantity", "")):
+        options.notes.append(
+            f'"{headings["min_quantity"]}" was read as the least quantity of an order; '
+            f"if it is a reorder point, give {flag('min_quantity', '0')}"
+        )
     closed = given.get("closed_periods", content.closed)
     if isinstance(closed, list | tuple) and all(isinstance(name, str) for name in closed):
         closed = closed_labels(list(closed), content.periods)
@@ -96,7 +112,7 @@ def _distinct_items(content: ItemData, options: ReadOptions) -> list[str]:
 
 
 def _drop_what_needs_periods(
-    fields: dict[str, Any], headings: Mapping[str, str], content: ItemData
+    fields: dict[str, Any], headings: Mapping[str, str], content: ItemData, options: ReadOptions
 ) -> None:
     """With constant demand a price only serves a holding rate, and stocks play no part."""
     fields.pop("unit_cost", None)
@@ -104,6 +120,29 @@ def _drop_what_needs_periods(
         if role in headings:
             del fields[role]
             content.ignored.append(headings[role])
+    rules = [headings[role] for role in RULE_FIELDS if role in headings]
+    rules += ["unreachable"] if content.unreachable else []
+    rules += ["open orders"] if content.open_orders else []
+    if rules:
+        options.notes.append(f"a policy for constant demand cannot allow for {some(rules)}")
+
+
+def _settle_backorder_cost(
+    fields: dict[str, Any], headings: Mapping[str, str], content: ItemData, options: ReadOptions
+) -> None:
+    if not headings.get("backorder_cost"):
+        return
+    heading, costs = headings["backorder_cost"], fields["backorder_cost"]
+    unit, own_unit = time_unit(heading), options.period_length or content.time_unit
+    if unit not in (None, own_unit):
+        fields["backorder_cost"] = costs / _periods_per(str(unit), f'"{heading}"', content, options)
+        options.notes.append(f"the backorder cost per {unit} was converted to one per {own_unit}")
+    elif unit is None and options.holding_per not in (None, "period", own_unit):
+        options.notes.append(f'"{heading}" was read as per period, unlike the holding cost')
+    if np.any(costs == 0) and heading != "backorder_cost":
+        options.notes.append(
+            f'a 0 in "{heading}" lets that item be short for free; a blank allows no shortage'
+        )
 
 
 def _settle_lead_time(
@@ -121,7 +160,11 @@ def _settle_lead_time(
 def _checked(role: str, column: Column, content: ItemData) -> Floats:
     """Return a column's values, or name the first that is blank or negative."""
     values = column.values
-    if role in _ZERO_IF_BLANK:
+    if role == "backorder_cost":  # an item without any may not be short
+        is_blank = np.isnan(values)
+        is_never = is_blank.all(axis=1, keepdims=True) if values.ndim == 2 else is_blank
+        values = np.where(is_never, np.inf, values)
+    elif role in _ZERO_IF_BLANK:
         values = np.nan_to_num(values, posinf=np.inf)
     is_unusable = np.atleast_1d(np.isnan(values) | (values < 0))
     if not is_unusable.any():

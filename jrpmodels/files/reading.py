@@ -1,6 +1,7 @@
 """`read`: a problem from a file, a stream or a data frame."""
 
 import dataclasses
+import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,11 +12,13 @@ import numpy as np
 from jrpmodels import checks
 from jrpmodels.errors import InputError, JRPWarning
 from jrpmodels.files import json_format
+from jrpmodels.files.cells.frames import is_frame
 from jrpmodels.files.cells.read_options import ReadOptions, flag, some
 from jrpmodels.files.cells.sheet import Sheet
 from jrpmodels.files.cost_joining import join_cost_sheets
-from jrpmodels.files.layouts.headings import FIELDS, HOLDING_FIELDS
+from jrpmodels.files.layouts.headings import FIELDS, HOLDING_FIELDS, RULE_FIELDS
 from jrpmodels.files.layouts.item_data import Column, ItemData
+from jrpmodels.files.open_orders import has_item_heading, open_order_sheets, read_open_orders
 from jrpmodels.files.problem_fields import keep_items, keep_periods, problem_fields
 from jrpmodels.files.sheet_choice import demand_sheet, sheet_named
 from jrpmodels.files.sources import Source, load, naming, source_name
@@ -47,7 +50,10 @@ def read(source: Source, costs: Source | None = None, **keywords: Any) -> Proble
 
     Args:
         costs: A second source with costs, joined by item name.
-        sheet, costs_sheet: The sheets with the demand and with the costs.
+        on_order: Also a source with open orders: item, due date and quantity. One amount for each
+            item is taken to arrive just before any new order can.
+        unavailable: Also a mapping from items to the names of periods.
+        sheet, costs_sheet, on_order_sheet: The sheets with the demand, costs and open orders.
         layout: "rows" or "columns", for where the items are, or "long".
         item_column, period_column, demand_column: Headings. The last may be "FIRST:LAST".
         columns: Headings for other fields, such as {"order_cost": "Handling"}.
@@ -74,6 +80,7 @@ def understand(source: Source, costs: Source | None, keywords: Mapping[str, Any]
     overridden = given.keys() & set(FIELDS)
     if overridden & HOLDING_FIELDS:
         overridden |= HOLDING_FIELDS
+    open_orders = given.pop("on_order") if _is_source(given.get("on_order"), options) else None
 
     with naming(source):
         loaded = load(source, options)
@@ -85,8 +92,13 @@ def understand(source: Source, costs: Source | None, keywords: Mapping[str, Any]
     if costs is not None:
         with naming(costs):
             _join_costs_file(content, costs, options, overridden)
+    if open_orders is not None:
+        with naming(open_orders):
+            _add_open_orders_file(content, open_orders, options)
     with naming(source):
-        keep_periods(content, options.period_range)
+        for role in given.keys() & set(RULE_FIELDS):
+            content.fields.pop(role, None)
+        keep_periods(content, options)
         _check_named_columns(content, options, overridden)
         problem = _problem(content, problem_fields(content, given, options))
 
@@ -114,10 +126,22 @@ def _sheets_content(
     sheets: list[Sheet], options: ReadOptions, overridden: set[str], has_costs_file: bool
 ) -> ItemData:
     """Return the demand, with any costs from the same file."""
-    chosen, other_sheets = demand_sheet(sheets, options, overridden)
+    # With open orders from elsewhere, a sheet's name refers to that other file.
+    own_options = (
+        dataclasses.replace(options, on_order_sheet=None) if "on_order" in overridden else options
+    )
+    order_sheets = open_order_sheets(sheets, own_options, overridden)
+    remaining = [sheet for sheet in sheets if sheet not in order_sheets]
+    chosen, other_sheets = demand_sheet(remaining, options, overridden)
     content = chosen.content
     if len(sheets) > 1:
         content.layout += f', sheet "{chosen.name}"'
+    for sheet in order_sheets:
+        if "on_order" in overridden:
+            content.ignored.append(sheet.name)
+        else:
+            content.open_orders = (content.open_orders or []) + read_open_orders(sheet, options)
+            content.layout += f', open orders from sheet "{sheet.name}"'
     options.notes.extend(chosen.options.notes)
     keep_items(content, options.item_range)
     if options.costs_sheet and not has_costs_file:
@@ -138,7 +162,28 @@ def _join_costs_file(
         raise InputError(f"has no column that names a cost; give {flag('column', 'FIELD=HEADING')}")
 
 
+def _is_source(on_order: Any, options: ReadOptions) -> bool:
+    """Tell a table of open orders from the field's own value, which may be a data frame too."""
+    if is_frame(on_order) and getattr(on_order, "ndim", 2) == 2:
+        sheets = load(on_order, options)
+        return isinstance(sheets, list) and has_item_heading(sheets[0])
+    return isinstance(on_order, str | os.PathLike) or hasattr(on_order, "read")
+
+
+def _add_open_orders_file(content: ItemData, source: Source, options: ReadOptions) -> None:
+    sheets = load(source, options)
+    if isinstance(sheets, dict):
+        raise InputError("open orders must be a table, or a JSON list of records")
+    chosen = sheets if len(sheets) == 1 else open_order_sheets(sheets, options, ())
+    if not chosen:
+        raise InputError(f"has several sheets; name the right one with {flag('on_order_sheet')}")
+    content.open_orders = [order for sheet in chosen for order in read_open_orders(sheet, options)]
+    content.layout += f", open orders from {source_name(source)}"
+
+
 def _check_named_columns(content: ItemData, options: ReadOptions, overridden: set[str]) -> None:
+    if options.on_order_sheet and content.open_orders is None and "on_order" not in overridden:
+        raise InputError(f'{flag("on_order_sheet")}: there is no sheet "{options.on_order_sheet}"')
     for role, heading in (options.columns or {}).items():
         if role not in content.fields and role not in overridden and role != "closed_periods":
             raise InputError(f'{flag("column")}: there is no column "{heading}"')
@@ -151,12 +196,18 @@ def _json_content(record: dict[str, Any], given: dict[str, Any]) -> ItemData:
         raise InputError("demand is missing")
     own = {name: value for name, value in given.items() if name in json_format.field_names(kind)}
     stand_ins = dict.fromkeys(("joint_cost", "order_cost", "holding_cost"), 1)
-    problem = json_format.PROBLEM_TYPES[kind](**stand_ins | fields | own)
+    # Open orders and flags may yet bring demand within reach, so that is checked later.
+    own.pop("on_order", None)
+    own.pop("unavailable", None)
+    lenient = {"unreachable": "lost"} if kind == "dynamic" else {}
+    problem = json_format.PROBLEM_TYPES[kind](**stand_ins | fields | own | lenient)
     content = ItemData("JSON", list(problem.items), demand=problem.demand)
     if kind == "dynamic":
         content.periods, content.closed = list(problem.periods), list(problem.closed_periods)
-    for name in fields.keys() & {*FIELDS} - {"closed_periods", *given}:
-        content.fields[name] = Column("", np.asarray(getattr(problem, name), dtype=float))
+        content.unreachable = fields.get("unreachable")
+    for name in fields.keys() & {*FIELDS} - {"closed_periods", "unreachable", *given}:
+        if getattr(problem, name) is not None:
+            content.fields[name] = Column("", np.asarray(getattr(problem, name), dtype=float))
     return content
 
 
@@ -182,4 +233,6 @@ def _summary(content: ItemData) -> str:
         ends = '" to "'.join(dict.fromkeys([periods[0], periods[-1]]))
         horizon = f'{counted(len(periods), "period")} ("{ends}")'
     ignored = f"; ignored {some(content.ignored)}" if content.ignored else ""
-    return f"{counted(len(content.items), 'item')}, {horizon}, {content.layout}{ignored}"
+    headings = [content.fields[role].heading for role in RULE_FIELDS if role in content.fields]
+    rules = f"; rules from {some(headings, 5)}" if any(headings) and periods is not None else ""
+    return f"{counted(len(content.items), 'item')}, {horizon}, {content.layout}{rules}{ignored}"

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from jrpmodels import checks
+from jrpmodels.dynamic.problem import UNREACHABLE
 from jrpmodels.errors import InputError, TooLargeError
 from jrpmodels.files.cells.numbers import NumberReader, looks_numeric
 from jrpmodels.files.cells.read_options import ReadOptions, flag, some
@@ -40,6 +41,9 @@ def read_sheet(
     for role, entry in table.labelled.items():
         if role == "closed_periods":
             content.closed += map(text_of, entry.cells)
+        elif role == "unreachable":
+            choice = " ".join(map(text_of, entry.cells)).lower()
+            content.unreachable = checks.one_of(f"{entry.place}: {role}", choice, UNREACHABLE)
         elif role not in given and role not in content.fields and entry.cells:
             add_field(content, role, _labelled_column(role, entry, numbers), entry.cells)
     return ReadSheet(sheet.name, content, options)
@@ -102,6 +106,15 @@ def demand_sheet(
         raise errors[chosen.name]
     others = [sheet for sheet in sheets if sheet is not chosen and sheet.name not in sure]
     return readable[chosen.name], others
+
+
+def holds_demand_by_period(sheet: Sheet, options: ReadOptions, given: Collection[str]) -> bool:
+    """Say whether a sheet is called the demand, or surely reads as demand by period."""
+    try:
+        content = _read_demand(sheet, options, given).content
+    except InputError:
+        return role_of(sheet.name) == "demand"
+    return bool(content.periods) and content.is_certain
 
 
 def _only_candidate(names: list[str], sheets: list[Sheet], errors: dict[str, InputError]) -> Sheet:

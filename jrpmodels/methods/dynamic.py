@@ -1,6 +1,7 @@
 """The methods and bounds for demand that varies by period."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from jrpmodels.control import Control
@@ -9,8 +10,10 @@ from jrpmodels.dynamic.bounds.dual import dual_bound
 from jrpmodels.dynamic.heuristics import baselines
 from jrpmodels.dynamic.heuristics.cost_covering import cost_covering
 from jrpmodels.dynamic.heuristics.kao import kao
-from jrpmodels.dynamic.net import net_of
+from jrpmodels.dynamic.heuristics.repair import repaired
+from jrpmodels.dynamic.net import NetProblem, bare_net_of, net_of, order_rules_of
 from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.dynamic.rules import without_rounding_errors
 from jrpmodels.dynamic.search.exact import beam, exact, quick_plan
 from jrpmodels.methods.entry import Method
 from jrpmodels.results import Bound, Outcome, PlanOutcome, Status
@@ -19,28 +22,40 @@ _JONEJA = "Joneja (1988)"
 
 
 def _on_net(algorithm: Callable[..., PlanOutcome]) -> Callable[..., PlanOutcome]:
-    """Fit an `algorithm(net, control, **options)` to the table."""
+    """Fit an `algorithm(net, control, **options)` that knows the item rules to the table."""
 
     def run(problem: DynamicProblem, control: Control, **options: object) -> PlanOutcome:
-        return algorithm(net_of(problem), control, **options)
+        outcome = algorithm(net_of(problem), control, **options)
+        if not order_rules_of(problem):
+            return outcome
+        return replace(outcome, decision=without_rounding_errors(problem, outcome.decision))
 
     return run
 
 
-def _lot_for_lot(problem: DynamicProblem, control: Control) -> PlanOutcome:
-    return baselines.lot_for_lot(net_of(problem))
+def _with_repair(algorithm: Callable[..., PlanOutcome]) -> Callable[..., PlanOutcome]:
+    """The same for one that does not know them. Its plan is repaired."""
+
+    def run(problem: DynamicProblem, control: Control, **options: object) -> PlanOutcome:
+        return repaired(problem, algorithm(bare_net_of(problem), control, **options))
+
+    return run
+
+
+def _lot_for_lot(net: NetProblem, control: Control) -> PlanOutcome:
+    return baselines.lot_for_lot(net)
 
 
 def _mip(
-    problem: DynamicProblem, control: Control, gap: float = 0.0, solver: str | None = None
+    net: NetProblem, control: Control, gap: float = 0.0, solver: str | None = None
 ) -> PlanOutcome:
     """The native search supplies a start, and the solver the proof."""
     from jrpmodels.mip.plain import mip_optimum
 
-    net = net_of(problem)
     start = quick_plan(net, control)
     if start.stopped in (Status.INTERRUPTED, Status.TIME_LIMIT):
-        return Outcome(start.decision, start.lower_bound, start.stopped)
+        details = {key: value for key, value in start.details.items() if key != "states"}
+        return Outcome(start.decision, start.lower_bound, start.stopped, details)
     return mip_optimum(net, control, start.decision, gap, solver)
 
 
@@ -60,6 +75,7 @@ def _allocation(problem: DynamicProblem, control: Control) -> Bound:
 
 
 def _as_bound(name: str, certificate: Certificate, control: Control) -> Bound:
+    certificate.warn_of_rules_left_out()
     return Bound(
         method=name,
         value=certificate.value,
@@ -87,7 +103,7 @@ METHODS: tuple[Method[PlanOutcome], ...] = (
         summary="The integer program, built in Pyomo and solved by HiGHS",
         source=f"{_JONEJA}, section 6",
         guarantee="optimal",
-        run=_mip,
+        run=_on_net(_mip),
         options=("gap", "solver"),
         needs_solver=True,
     ),
@@ -97,8 +113,8 @@ METHODS: tuple[Method[PlanOutcome], ...] = (
         role="heuristic",
         summary="Order when holding costs cover the order and joint costs; pull items back",
         source=f"{_JONEJA}, section 3",
-        guarantee="3 x the optimum, for costs that do not vary by period",
-        run=_on_net(cost_covering),
+        guarantee="3 x the optimum, for costs that do not vary by period and no item rules",
+        run=_with_repair(cost_covering),
     ),
     Method(
         name="cost-covering-1",
@@ -107,7 +123,7 @@ METHODS: tuple[Method[PlanOutcome], ...] = (
         summary="Cost covering with Silver and Meal's rule",
         source=f"{_JONEJA}, section 5.1",
         guarantee="none",
-        run=_on_net(partial(cost_covering, variant=1)),
+        run=_with_repair(partial(cost_covering, variant=1)),
     ),
     Method(
         name="cost-covering-2",
@@ -115,8 +131,8 @@ METHODS: tuple[Method[PlanOutcome], ...] = (
         role="heuristic",
         summary="Cost covering, counted from the last joint order",
         source=f"{_JONEJA}, section 5.2",
-        guarantee="3 x the optimum, for costs that do not vary by period",
-        run=_on_net(partial(cost_covering, variant=2)),
+        guarantee="3 x the optimum, for costs that do not vary by period and no item rules",
+        run=_with_repair(partial(cost_covering, variant=2)),
     ),
     Method(
         name="cost-covering-3",
@@ -124,8 +140,8 @@ METHODS: tuple[Method[PlanOutcome], ...] = (
         role="heuristic",
         summary="Variant 2, which may also push an order on",
         source=f"{_JONEJA}, section 5.3",
-        guarantee="4 x the optimum, for costs that do not vary by period",
-        run=_on_net(partial(cost_covering, variant=3)),
+        guarantee="4 x the optimum, for costs that do not vary by period and no item rules",
+        run=_with_repair(partial(cost_covering, variant=3)),
     ),
     Method(
         name="kao",
@@ -134,7 +150,7 @@ METHODS: tuple[Method[PlanOutcome], ...] = (
         summary="Replan one item at a time until none improves",
         source=f"Kao (1979), after {_JONEJA}, section 2",
         guarantee="none",
-        run=_on_net(kao),
+        run=_with_repair(kao),
     ),
     Method(
         name="beam",
@@ -152,7 +168,7 @@ METHODS: tuple[Method[PlanOutcome], ...] = (
         summary="The best plan in which all items share every order",
         source="baseline",
         guarantee="none",
-        run=_on_net(baselines.common_schedule),
+        run=_with_repair(baselines.common_schedule),
     ),
     Method(
         name="independent",
@@ -161,7 +177,7 @@ METHODS: tuple[Method[PlanOutcome], ...] = (
         summary="Each item alone, carrying the whole joint cost",
         source="Wagner and Whitin (1958)",
         guarantee="none",
-        run=_on_net(baselines.independent),
+        run=_with_repair(baselines.independent),
     ),
     Method(
         name="lot-for-lot",
@@ -170,7 +186,7 @@ METHODS: tuple[Method[PlanOutcome], ...] = (
         summary="Order each demand as late as possible",
         source="baseline",
         guarantee="none",
-        run=_lot_for_lot,
+        run=_with_repair(_lot_for_lot),
     ),
 )
 

@@ -15,7 +15,7 @@ from jrpmodels.mip.solvers.units import unit_for
 
 def goods(model: pyo.ConcreteModel) -> Iterator[tuple[int, VarData]]:
     """Yield each variable that counts units of an item, with that item."""
-    for variable in (model.quantity, model.stock, model.surplus):
+    for variable in (model.quantity, model.stock, model.surplus, getattr(model, "owed", {})):
         for (item, _), entry in variable.items():
             yield item, entry
 

@@ -1,4 +1,4 @@
-"""The optimum and the LP bound of the plain problem, through the compact Pyomo model."""
+"""The optimum and the LP bound of a problem as it stands, with no constraints of the user's."""
 
 import itertools
 import warnings
@@ -11,11 +11,12 @@ from pyomo.core.base import VarData
 
 from jrpmodels.control import Control, Stopped
 from jrpmodels.dynamic.bounds.allocation import Certificate, allocation_bound, certify, whole_split
+from jrpmodels.dynamic.bounds.items_alone import best_plan
 from jrpmodels.dynamic.net import NetProblem
-from jrpmodels.dynamic.wagner_whitin import best_orders
 from jrpmodels.errors import JRPWarning, SolverError
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.mip.models.compact import compact_model
+from jrpmodels.mip.models.level_paths import level_model
 from jrpmodels.mip.solvers.request import Answer, Request
 from jrpmodels.mip.solvers.running import run_solver
 from jrpmodels.results import Outcome, PlanOutcome, Status
@@ -38,16 +39,15 @@ def mip_optimum(
     """Solve from a plan (items x periods). A finished solve's bound is the solver's alone."""
     quantities, answer = start, Answer(Status.TIME_LIMIT)
     try:
-        cost, orders = best_orders(net, np.asarray(start.any(axis=0)), control)
-        quantities = net.quantities(orders)
+        cost, quantities = best_plan(net, np.asarray(start.any(axis=0)), control)
         if cost == net.constant:
             return Outcome(quantities, cost)  # no cost is negative
-        model = compact_model(net, False, control)
+        model = _model(net, False, control)
         request = Request(
             solver=solver,
             gap=gap,
             size=cost - net.constant,
-            start=list(_variables_at_one(model, net, orders)),
+            start=list(_variables_at_one(model, net, quantities.T > 0)),
             highs_options=_PROOF_ONLY,
             offset=net.constant,
         )
@@ -55,9 +55,9 @@ def mip_optimum(
         answer.expect_an_optimum("the plain problem")
         if answer.objective is not None:
             # Flows may be fractional among ties, so each item's orders are found again.
-            new_cost, orders = best_orders(net, _joint_periods(model, net), control.with_overtime())
+            new_cost, found = best_plan(net, _joint_periods(model, net), control.with_overtime())
             if new_cost < cost:
-                quantities = net.quantities(orders)
+                quantities = found
     except Stopped as stop:
         answer = Answer(stop.status, bound=answer.bound)
     except KeyboardInterrupt:
@@ -68,8 +68,15 @@ def mip_optimum(
         control.end_now()
     bound = net.constant if answer.bound is None else max(answer.bound, net.constant)
     if answer.stopped or answer.bound is None:
-        bound = max(bound, allocation_bound(net, control).value)
+        fallback = allocation_bound(net, control)
+        if fallback.value > bound:
+            return Outcome(quantities, fallback.value, answer.stopped, fallback.details)
     return Outcome(quantities, bound, answer.stopped)
+
+
+def _model(net: NetProblem, relax: bool, control: Control) -> pyo.ConcreteModel:
+    build = compact_model if net.level_rules is None else level_model
+    return build(net, relax, control)
 
 
 def _joint_periods(model: pyo.ConcreteModel, net: NetProblem) -> Bools:
@@ -84,6 +91,8 @@ def _variables_at_one(
 ) -> Iterator[VarData]:
     for period in np.flatnonzero(orders.any(axis=1)).tolist():
         yield model.joint_order[period]
+    if net.level_rules is not None:
+        return  # HiGHS finds the flows for these joint orders by one LP
     for item in range(net.items):
         starts = np.flatnonzero(orders[:, item]).tolist()
         demands = np.flatnonzero(net.demand[:, item])
@@ -96,14 +105,14 @@ def _variables_at_one(
 def lp_bound(net: NetProblem, control: Control, solver: str | None) -> Certificate:
     """Return the LP's duals as a split of the joint cost.
 
-    Wagner-Whitin then values the split, so no solver tolerance can raise the bound.
+    Each item's own optimum then values the split, so no solver tolerance can raise the bound.
     """
     allocation = allocation_bound(net, control)
     if not net.demand.any():
         return allocation
     best = allocation._replace(is_complete=False)
     with suppress(Stopped):
-        model = compact_model(net, True, control)
+        model = _model(net, True, control)
         request = Request(solver, size=allocation.value - net.constant, wants_duals=True)
         answer = run_solver(model, request, control)
         answer.expect_an_optimum("the LP")

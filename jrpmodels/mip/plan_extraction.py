@@ -8,9 +8,11 @@ from pyomo.core.base import VarData
 from pyomo.core.base.component import ComponentData
 from pyomo.core.expr import identify_variables
 
-from jrpmodels.dynamic.net import net_of
+from jrpmodels.dynamic.heuristics.repair import rounded_plan
+from jrpmodels.dynamic.net import net_of, order_rules_of
 from jrpmodels.dynamic.plan import Plan
-from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.dynamic.problem import DynamicProblem, may_owe
+from jrpmodels.dynamic.rules import without_rounding_errors
 from jrpmodels.errors import InfeasiblePlanError, SolverError
 from jrpmodels.frozen import Floats
 from jrpmodels.mip.item_sizes import item_units
@@ -45,11 +47,29 @@ def extract_plan(model: pyo.ConcreteModel, problem: DynamicProblem, answer: Answ
     _put_back(model.quantity, plan.quantities, noise)
     if stock_balance_is_intact(model):
         _put_back(model.stock, plan.stock, noise)
+        if may_owe(problem).any():
+            _put_back(model.owed, plan.shortages[may_owe(problem)], noise)
     _pay_for_every_order(model, plan)
     broken = next(_broken_parts(model, answer), None)
     if broken is not None:
         raise _breaks(broken)
     return plan
+
+
+def rounded_relaxation(model: pyo.ConcreteModel, problem: DynamicProblem) -> Plan | None:
+    """Return a repaired plan, if the model is relaxed and its quantities break an item rule."""
+    whole = [*model.order.values(), *getattr(model, "packs", {}).values()]
+    if not order_rules_of(problem) or all(variable.is_integer() for variable in whole):
+        return None
+    quantities = _cleaned_quantities(model, problem)
+    mended = without_rounding_errors(problem, quantities)
+    if np.allclose(mended, quantities, rtol=1e-12, atol=0):
+        return None
+    rounded = rounded_plan(net_of(problem), quantities > 0)
+    try:
+        return Plan(problem, without_rounding_errors(problem, rounded))
+    except InfeasiblePlanError:
+        return None  # `extract_plan` names the cause
 
 
 def stock_balance_is_intact(model: pyo.ConcreteModel) -> bool:
@@ -130,6 +150,8 @@ def _broken_parts(model: pyo.ConcreteModel, answer: Answer) -> Iterator[Componen
     exempt = [model.surplus_needs_order]
     if stock_balance_is_intact(model):
         exempt.append(model.stock_balance)
+        if hasattr(model, "owed") and hasattr(model, "surplus_is_never_used"):
+            exempt.append(model.surplus_is_never_used)  # the plan may owe less than the solver said
     solved_variables = [variable for variable, _ in answer.values]
     return broken_parts(model, solved_variables, _noise(model, answer.units), exempt)
 
@@ -155,7 +177,7 @@ def _cleaned_quantities(model: pyo.ConcreteModel, problem: DynamicProblem) -> Fl
     raw = np.maximum(values_of(model.quantity).reshape(problem.shape), 0.0)
     is_ordered = values_of(model.order).reshape(problem.shape) > 1e-9
     need = net_of(problem).demand.T
-    needed = np.cumsum(need, axis=1)
+    needed = _least_totals(problem)
     smallest = need.min(axis=1, where=need > 0, initial=np.inf)
     noise = np.minimum(UNIT_NOISE * item_units(model, problem), NOISE * smallest)[:, None]
     raw[raw < np.where(is_ordered, noise, np.maximum(noise, 1e-8 * needed[:, -1:]))] = 0.0
@@ -171,4 +193,17 @@ def _cleaned_quantities(model: pyo.ConcreteModel, problem: DynamicProblem) -> Fl
         earlier = np.flatnonzero(quantities[item, : period + 1])
         if len(earlier) and 0 < missing <= NOISE * needed[item, -1]:
             quantities[item, earlier[-1]] += missing
-    return quantities
+    if not order_rules_of(problem):
+        return quantities
+    mended = without_rounding_errors(problem, quantities)
+    return np.where(np.abs(mended - quantities) <= NOISE * mended + noise, mended, quantities)
+
+
+def _least_totals(problem: DynamicProblem) -> Floats:
+    """Return what each item must have ordered by the end of each period."""
+    net = net_of(problem)
+    needed, rules = np.cumsum(net.demand.T, axis=1), net.level_rules
+    if rules is not None:
+        is_last_chance = np.arange(1, net.periods + 1) >= rules.useful_periods[:, None]
+        needed[rules.may_owe] = (rules.final_level[:, None] * is_last_chance)[rules.may_owe]
+    return needed

@@ -12,7 +12,8 @@ from jrpmodels import checks
 from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, ProgressCallback
 from jrpmodels.dynamic.bounds.allocation import allocation_bound
 from jrpmodels.dynamic.heuristics.baselines import independent
-from jrpmodels.dynamic.net import net_of
+from jrpmodels.dynamic.heuristics.repair import repaired
+from jrpmodels.dynamic.net import bare_net_of, net_of
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InfeasibleProblemError, InputError, JRPWarning, SolverError
@@ -29,6 +30,11 @@ from jrpmodels.mip.solvers.units import unit_for
 from jrpmodels.mip.suffixes import fill_suffixes, wants_duals
 from jrpmodels.mip.surplus import SurplusSearch
 from jrpmodels.results import PROOF_TOLERANCE, Outcome, Result, Status, judged
+
+_ROUNDED_NOTE = (
+    "the relaxation's quantities break pack_size or min_quantity, so the plan is a repair of them, "
+    "which may break your own constraints; the model's variables hold the relaxation's values"
+)
 
 
 def solve_model(
@@ -57,8 +63,13 @@ def solve_model(
     control = Control(time_limit=time_limit, progress=progress)
     gap = 0.0 if gap is None else checks.positive("gap", gap, or_zero=True)
     answer = _solved(model, problem, control, gap, solver)
-    plan = _plan_of(answer, model, problem)
-    result, notes = _result(model, plan, answer, control)
+    rounded = None
+    if answer.objective is not None:
+        rounded = plan_extraction.rounded_relaxation(model, problem)
+    if rounded is None:
+        result, notes = _result(model, _plan_of(answer, model, problem), answer, control)
+    else:
+        result, notes = _rounded_result(model, rounded, answer, control), [_ROUNDED_NOTE]
     for note in [*notes, *fill_suffixes(model, answer)]:
         warnings.warn(note, JRPWarning, stacklevel=2)
     return result
@@ -72,7 +83,9 @@ def _solved(
     solver: str | None,
 ) -> Answer:
     sizes = item_sizes(model, problem)
-    simple_plan = Plan(problem, independent(net_of(problem), control).decision)
+    simple_plan = Plan(
+        problem, repaired(problem, independent(bare_net_of(problem), control)).decision
+    )
     request = Request(
         solver=solver,
         gap=gap,
@@ -149,13 +162,15 @@ def _result(
             "not proved optimal; a very large coefficient can let orders through unpaid"
         )
 
-    bounds = []
+    bounds, details = [], {}
     if is_cost and not mismatch and answer.bound is not None:
         bounds.append(min(answer.bound, plan.cost))  # any excess is now known to be noise
     if is_cost and answer.stopped:
         control.end_now()
-        bounds.append(allocation_bound(net_of(plan.problem), control).value)
-    details = {"objective": objective, "objective_bound": answer.bound}
+        fallback = allocation_bound(net_of(plan.problem), control)
+        if fallback.value > max(bounds, default=-math.inf):
+            bounds, details = [fallback.value], fallback.details
+    details = {"objective": objective, "objective_bound": answer.bound} | details
     outcome = Outcome(plan, max(bounds, default=None), answer.stopped, details)
     result = judged("model", plan, outcome, control.elapsed)
 
@@ -169,6 +184,16 @@ def _result(
     if answer.note and result.status is not Status.OPTIMAL:
         notes.append(answer.note)
     return result, notes
+
+
+def _rounded_result(
+    model: pyo.ConcreteModel, plan: Plan, answer: Answer, control: Control
+) -> Result[Plan]:
+    is_bound = _minimises_cost(model) and answer.bound is not None and answer.bound <= plan.cost
+    details = {"objective": answer.objective, "objective_bound": answer.bound, "repaired": True}
+    outcome = Outcome(plan, answer.bound if is_bound else None, answer.stopped, details)
+    result = judged("model", plan, outcome, control.elapsed)
+    return replace(result, status=answer.stopped or Status.FEASIBLE)
 
 
 def _objective(model: pyo.ConcreteModel, answer: Answer) -> float:
@@ -190,7 +215,8 @@ def _why_objective_is_not_cost(
     if _exceeds(objective, plan.cost) or (
         is_whole and plan_extraction.pays_for_empty_orders(model, plan)
     ):
-        return "the model pays for orders that are empty"
+        or_owed = ", or for later deliveries than the plan has" if hasattr(model, "owed") else ""
+        return f"the model pays for orders that are empty{or_owed}"
     return None
 
 

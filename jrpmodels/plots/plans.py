@@ -50,6 +50,10 @@ def order_calendar(result: Result[Plan] | Plan, ax: Axes | None = None) -> Axes:
             handles += ax.plot(columns, rows, marker, color=colour, markersize=size)
         handles.append(Line2D([], [], color=style.PALE, linewidth=3))
         labels.append("joint order")
+        if plan.problem.unavailable.any():
+            rows, columns = np.nonzero(plan.problem.unavailable)
+            handles += ax.plot(columns, rows, "x", color=style.GREY, markersize=0.7 * size)
+            labels.append("unavailable")
         style.label_ticks(ax, "y", plan.problem.items, most=30)
     else:
         # Sorted rows turn thousands of items from noise into bands. Blending them would mix
@@ -71,15 +75,21 @@ def order_calendar(result: Result[Plan] | Plan, ax: Axes | None = None) -> Axes:
 
 
 def stock(result: Result[Plan] | Plan, ax: Axes | None = None) -> Axes:
-    """Show the stock left at the end of each period: by item for a few, and in total for many."""
+    """Show the stock left at the end of each period: by item for a few, and in total for many.
+
+    Shortages are drawn below zero.
+    """
     plan = style.expected(result, Plan)
     ax = style.axes_for(ax, height=3.6)
     problem = plan.problem
-    series = plan.stock
+    series = plan.stock - plan.shortages
     labels = list(map(style.literal, problem.items[:_STOCK_LINES]))
     if len(problem.items) > _STOCK_LINES:
         series = plan.stock.sum(axis=0, keepdims=True)
         labels = [f"all {len(problem.items):,} items"]
+        if plan.shortages.any():  # one item's stock is no help to another
+            series = np.vstack([series, -plan.shortages.sum(axis=0)])
+            labels.append("their shortages")
     edges = np.arange(len(problem.periods) + 1) - 0.5
     handles: list[Artist] = [
         ax.stairs(levels, edges, baseline=None, color=colour, linestyle=dashes, linewidth=1.8)
@@ -87,7 +97,12 @@ def stock(result: Result[Plan] | Plan, ax: Axes | None = None) -> Axes:
     ]
     orders = plan.order_periods
     handles += ax.plot(orders, [0] * len(orders), "^", color=style.INK, markersize=5, clip_on=False)
-    ax.set(xlabel="period", ylabel="units at the end of the period", ylim=(0, None))
+    ax.set(xlabel="period", ylabel="units at the end of the period")
+    if plan.shortages.any():
+        ax.axhline(0, color=style.GREY, linewidth=0.8, zorder=0)
+        ax.set_ylabel("units in stock, or short if below 0")
+    else:
+        ax.set_ylim(0, None)
     style.label_ticks(ax, "x", problem.periods, most=14)
     style.legend_above(ax, handles, [*labels, "joint order"])
     return ax

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
 
-from jrpmodels.dynamic.plan import Plan
+from jrpmodels.dynamic.plan import Plan, shortage_table
 from jrpmodels.errors import InputError
 from jrpmodels.files.writing.atomic import replacing
 from jrpmodels.files.writing.plan_tables import plan_tables
@@ -148,10 +148,13 @@ def _solution_sections(result: PlanOrPolicyResult) -> list[_Section]:
     if len(rows) > _ROWS_SHOWN:
         notes.append(f"The first {_ROWS_SHOWN:,} of {len(rows):,} rows; --output writes them all.")
     listing = Table([str(heading) for heading in header], shown, notes=notes, labels=labels)
-    return [
+    sections = [
         _Section("Pictures", figures=figures),
         _Section(title, [*tables_of(result)[:2], listing]),
     ]
+    if isinstance(solution, Plan) and solution.shortages.any():
+        sections.append(_Section("Shortages", [shortage_table(solution, _ROWS_SHOWN)]))
+    return sections
 
 
 def _as_text(cell: str | float | None) -> str:

@@ -1,8 +1,9 @@
 """The answer in words, for readers who will not look at the tables."""
 
+from jrpmodels.dynamic.net import order_rules_of
 from jrpmodels.dynamic.plan import Plan
-from jrpmodels.dynamic.problem import DynamicProblem
-from jrpmodels.results import Status, own_objective
+from jrpmodels.dynamic.problem import DynamicProblem, netted, rules_in_use
+from jrpmodels.results import Status, own_objective, rule_notes
 from jrpmodels.solving import PlanOrPolicyResult, Problem, solve
 from jrpmodels.table import amount, counted, money, percent
 from jrpmodels.validation.studies import Study
@@ -32,8 +33,40 @@ def separate_cost(problem: Problem) -> float:
     return float(((2 * fixed * problem.holding_cost * problem.demand) ** 0.5).sum())
 
 
+_RULE_MEANINGS = {
+    "pack_size": "whole packs",
+    "min_quantity": "minimum quantities",
+    "on_order": "open orders",
+    "unavailable": "periods in which an item is unavailable",
+    "backorder_cost": "backorders",
+    "unreachable": "demand that no order can reach in time",
+}
+
+
 def answer(result: PlanOrPolicyResult, bound: float) -> list[str]:
-    """Say what a solution costs, what it saves, and how far from the optimum it can be."""
+    """Say what a solution costs and saves, how good it is, and what it leaves short."""
+    sentences = _cost_and_quality(result, bound)
+    if isinstance(result.solution, Plan):
+        sentences += [*_rules_and_shortages(result.solution), *rule_notes(result)]
+    return sentences
+
+
+def _rules_and_shortages(plan: Plan) -> list[str]:
+    sentences = []
+    if rules := rules_in_use(plan.problem):
+        sentences.append(f"It allows for {'; '.join(_RULE_MEANINGS[rule] for rule in rules)}.")
+    is_short, is_lost = plan.shortages.any(axis=1), netted(plan.problem).is_lost
+    if (is_short & ~is_lost).any():
+        items = counted(int((is_short & ~is_lost).sum()), "item")
+        sentences.append(f"It delivers some of the demand for {items} late.")
+    if (is_short & is_lost).any():
+        items = counted(int((is_short & is_lost).sum()), "item")
+        units = amount(plan.shortages[is_lost].sum())
+        sentences.append(f"Demand of {units} for {items} is lost, as no order can reach it.")
+    return sentences
+
+
+def _cost_and_quality(result: PlanOrPolicyResult, bound: float) -> list[str]:
     solution, cost = result.solution, result.cost
     if isinstance(solution, Plan):
         noun = "plan"
@@ -45,9 +78,11 @@ def answer(result: PlanOrPolicyResult, bound: float) -> list[str]:
         opening += f"with a basic cycle of {solution.cycle:.4g}."
     alone = separate_cost(solution.problem)
     share = percent(abs(alone - cost) / alone if alone else 0.0, 1)
+    is_rounded = isinstance(solution, Plan) and order_rules_of(solution.problem)
+    then_repairing = " and then repairing that for the rules" if is_rounded else ""
     saving = (
         f"That is {money(abs(alone - cost))} ({share}) {'less' if cost <= alone else 'more'} than "
-        f"ordering each item independently, which costs {money(alone)}."
+        f"ordering each item independently{then_repairing}, which costs {money(alone)}."
     )
     objective = own_objective(result)
     if objective is not None:

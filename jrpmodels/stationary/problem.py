@@ -12,6 +12,15 @@ from jrpmodels.errors import InputError
 from jrpmodels.frozen import Floats, Frozen
 from jrpmodels.table import counted
 
+# Each item rule of a dynamic problem, with the value and the flag that switch it off.
+_WITHOUT_RULES: dict[str, tuple[object, str]] = {
+    "pack_size": (0, "--pack-size 0"),
+    "min_quantity": (0, "--min-quantity 0"),
+    "on_order": (0, "--on-order 0"),
+    "unavailable": (False, "--unavailable none"),
+    "backorder_cost": (None, "--backorder-cost inf"),
+}
+
 
 class _ByPeriod(Protocol):
     """What we need of a DynamicProblem, which this folder does not import."""
@@ -86,12 +95,34 @@ class StationaryProblem(Frozen):
         """Return a dynamic problem's steady counterpart, with one period as the unit of time.
 
         Demand and costs become their means. Prices, stocks, lead times and closed periods drop out.
+        A problem with an item rule is refused.
         """
         if np.ndim(getattr(problem, "demand", 0)) != 2:
             raise InputError(f"from_mean_demand needs a DynamicProblem, got {problem!r}")
+        _refuse_item_rules(problem)
         fields = (problem.joint_cost, problem.order_cost, problem.holding_cost, problem.demand)
         joint_cost, order_cost, holding_cost, demand = (field.mean(axis=-1) for field in fields)
         return cls(joint_cost, order_cost, holding_cost, demand, problem.items)
 
     def __repr__(self) -> str:
         return f"StationaryProblem({counted(len(self.items), 'item')})"
+
+
+def _refuse_item_rules(problem: object) -> None:
+    lost = {}
+    for name, (off, flag) in _WITHOUT_RULES.items():
+        if np.any(np.asarray(getattr(problem, name, off)) != np.asarray(off)):
+            lost[name] = f"{name}={off}", flag
+    if getattr(problem, "unreachable", "refuse") != "refuse":
+        # Without lead times and closed periods, nothing is out of reach.
+        lost["unreachable"] = (
+            'unreachable="refuse", lead_time=0, closed_periods=()',
+            "--unreachable refuse --lead-time 0 --closed-periods ''",
+        )
+    if lost:
+        keywords, flags = zip(*lost.values(), strict=True)
+        raise InputError(
+            f"a stationary problem would lose {', '.join(lost)}; solve it by period, or first "
+            f"switch that off with dataclasses.replace(problem, {', '.join(keywords)}) "
+            f"or {' '.join(flags)}"
+        )

@@ -15,7 +15,15 @@ from jrpmodels.frozen import Frozen
 from jrpmodels.methods import bounding_methods, methods_for, solving_methods
 from jrpmodels.methods.entry import Kind, Method
 from jrpmodels.mip.models.compact import fits
-from jrpmodels.results import PROOF_TOLERANCE, Bound, Status, bounds_table, relative_gap
+from jrpmodels.results import (
+    PROOF_TOLERANCE,
+    Bound,
+    Status,
+    bounds_table,
+    relative_gap,
+    rule_notes,
+    status_in_words,
+)
 from jrpmodels.solving import (
     Heuristic,
     PlanOrPolicyResult,
@@ -86,8 +94,9 @@ class Comparison(Frozen, Displayed):
         no_figures = ["-"] * (len(header) - 2)
         rows += [[failure.method, "failed", *no_figures] for failure in self.failures]
         failed = [f"{failure.method} failed: {failure.message}" for failure in self.failures]
+        of_rules = dict.fromkeys(note for run in self.every_result() for note in rule_notes(run))
         return [
-            Table(header, rows, notes=failed, labels=2),
+            Table(header, rows, notes=[*failed, *of_rules], labels=2),
             replace(bounds_table(self.bounds), notes=[*self._verdicts(), *self.notes]),
         ]
 
@@ -102,7 +111,7 @@ class Comparison(Frozen, Displayed):
         solution = result.solution
         return [
             result.method,
-            result.status.value,
+            status_in_words(result),
             money(result.cost),
             percent(relative_gap(result.cost, bound.value if bound else None)),
             percent(relative_gap(result.cost, self.optimum)),

@@ -12,6 +12,7 @@ import numpy as np
 from jrpmodels import checks
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InputError
+from jrpmodels.frozen import Floats
 from jrpmodels.solving import Problem
 from jrpmodels.stationary.problem import StationaryProblem
 
@@ -70,6 +71,14 @@ def dynamic(
     time_between_orders: float = 4,
     joint_cost_ratio: float = 0.2,
     variation: float = 0.3,
+    *,
+    pack_periods: float = 0,
+    minimum_periods: float = 0,
+    on_order_periods: float = 0,
+    unavailable_share: float = 0,
+    backorder_ratio: float | None = None,
+    lead_time: int = 0,
+    unreachable: str = "refuse",
 ) -> DynamicProblem:
     """Whole-number demand around a mean of U(10, 100) per item, with holding costs U(0.2, 1).
 
@@ -79,6 +88,14 @@ def dynamic(
         time_between_orders: Order costs make each item's EOQ cycle U(0.5, 1.5) times this.
         joint_cost_ratio: The joint cost, as a multiple of the sum of the order costs.
         variation: The coefficient of variation of the gamma noise on each demand.
+        pack_periods: A pack holds an item's mean demand of U(0.5, 1.5) times so many periods.
+        minimum_periods: Likewise for the minimum quantity.
+        on_order_periods: Likewise for one open order, due in the first quarter of the horizon.
+        unavailable_share: The chance that an item is unavailable in a period after the first.
+        backorder_ratio: The backorder cost, as a multiple of the holding cost.
+        lead_time, unreachable: As in `DynamicProblem`. No item starts with stock.
+
+    The rules change none of a seed's other numbers.
     """
     rng = _random(seed)
     shape = (checks.whole("items", items), checks.whole("periods", periods))
@@ -101,7 +118,37 @@ def dynamic(
     variance = checks.positive("variation", variation, or_zero=True) ** 2
     noise = rng.gamma(1 / variance, variance, shape) if variance else np.ones(shape)
     demand = (mean[:, None] * shape_over_time * noise).round()
-    return DynamicProblem(round(ratio * order_cost.sum(), 2), order_cost, holding_cost, demand)
+
+    def units_for(name: str, length: float) -> Floats:
+        length = checks.positive(name, length, or_zero=True)
+        return np.ceil(length * mean * rng.uniform(0.5, 1.5, items))
+
+    pack_size = units_for("pack_periods", pack_periods)
+    min_quantity = units_for("minimum_periods", minimum_periods)
+    on_order = np.zeros(shape)
+    due = rng.integers(0, (periods + 3) // 4, items)
+    on_order[np.arange(items), due] = units_for("on_order_periods", on_order_periods)
+    if checks.positive("unavailable_share", unavailable_share, or_zero=True) > 1:
+        raise InputError(f"unavailable_share must be at most 1, got {unavailable_share}")
+    unavailable = (rng.random(shape) < unavailable_share) & (np.arange(periods) > 0)
+    backorder_cost = None
+    if backorder_ratio is not None:
+        backorder_cost = holding_cost * checks.positive(
+            "backorder_ratio", backorder_ratio, or_zero=True
+        )
+    return DynamicProblem(
+        joint_cost=round(ratio * order_cost.sum(), 2),
+        order_cost=order_cost,
+        holding_cost=holding_cost,
+        demand=demand,
+        lead_time=lead_time,
+        pack_size=pack_size,
+        min_quantity=min_quantity,
+        on_order=on_order if on_order_periods else 0,
+        unavailable=unavailable,
+        backorder_cost=backorder_cost,
+        unreachable=unreachable,
+    )
 
 
 GENERATORS: dict[str, Callable[..., Problem]] = {

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from jrpmodels.control import ProgressCallback
+from jrpmodels.dynamic.plan import Plan, costs_by_kind, shortage_table
 from jrpmodels.results import PROOF_TOLERANCE, Outcome, Status, judged
 from jrpmodels.solving import Decision, PlanOrPolicyResult, Problem, evaluate, solve
 from jrpmodels.table import Displayed, Table, money, percent
@@ -33,9 +34,12 @@ class PlanCheck(Displayed):
 
     def _tables(self) -> Sequence[Table]:
         best = "the best plan found" if self.optimum is None else "the optimum"
-        kinds = ["joint_cost", "order_cost", "holding_cost", "purchase_cost", "cost"]
+        solution = self.result.solution
+        kinds = ["joint_cost", "order_cost", "holding_cost"]
+        if isinstance(solution, Plan):
+            kinds = list(costs_by_kind(solution))
         rows = []
-        for kind in filter(lambda kind: hasattr(self.result.solution, kind), kinds):
+        for kind in (*kinds, "cost"):
             own, other = (getattr(run.solution, kind) for run in (self.result, self.best))
             label = "total" if kind == "cost" else kind.replace("_", " ")
             rows.append([label, money(own), money(other), money(round(own - other, 9) + 0.0)])
@@ -53,7 +57,10 @@ class PlanCheck(Displayed):
                 f"The edits {'cost' if self.edit_cost > 0 else 'save'} {money(abs(self.edit_cost))}"
                 f": as saved, the plan cost {money(self.saved_cost)}."
             )
-        return [Table(["", "this plan", best, "difference"], rows, verdict, notes)]
+        tables = [Table(["", "this plan", best, "difference"], rows, verdict, notes)]
+        if isinstance(solution, Plan) and solution.shortages.any():
+            tables.append(shortage_table(solution))
+        return tables
 
 
 def check_plan(

@@ -86,7 +86,7 @@ def test_the_search_equals_brute_force(seed):
     search = engine_for(jrp.DynamicProblem(joint_cost, 4, 1, [item[0] for item in items]), items)
     assert search.merged(32, math.inf, None).cost == pytest.approx(optimum, rel=1e-12)
     found = search.beam(32, math.inf)
-    quantities = search.network.cheapest_quantities(found.joint_orders, Control())
+    _, quantities = search.network.cheapest_paths(found.joint_orders, Control())
     cost = joint_cost @ quantities.any(axis=1) + sum(map(simulated_cost, quantities.T, items))
     assert (found.cost, cost) == pytest.approx((optimum, optimum), rel=1e-12)
     assert search.merged(2, math.inf, None).cost <= optimum * (1 + 1e-12)

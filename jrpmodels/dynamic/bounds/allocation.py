@@ -2,9 +2,10 @@
 
 Charge item i a share of period t's joint cost whenever it is ordered in t. If no share is negative
 and each period's shares add up to at most its joint cost, no plan pays more than before. The items
-are then independent, so the sum of their Wagner-Whitin optima is a lower bound.
+are then independent, so the sum of their own optima is a lower bound.
 """
 
+import warnings
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -12,25 +13,40 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jrpmodels import checks
-from jrpmodels.control import Control, Stopped
+from jrpmodels.control import DEFAULT_MEMORY_LIMIT, Control, Stopped
+from jrpmodels.dynamic.bounds.items_alone import optima_over_levels
 from jrpmodels.dynamic.heuristics.cost_covering import CostCovering
 from jrpmodels.dynamic.net import NetProblem, net_of
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.dynamic.wagner_whitin import wagner_whitin_in_time
-from jrpmodels.errors import InputError
+from jrpmodels.errors import InputError, JRPWarning
 from jrpmodels.frozen import Floats
+from jrpmodels.results import rules_left_out
 
 
 class Certificate(NamedTuple):
-    """A split (periods x items) and a bound that it proves. A limit can leave both weaker."""
+    """A split (periods x items) and a bound that it proves. A limit can leave both weaker.
+
+    `leaves_out` names the rules that a limit kept out of the value, for some of the items.
+    """
 
     shares: Floats
     value: float
     is_complete: bool
+    leaves_out: tuple[str, ...] = ()
+
+    @property
+    def details(self) -> dict[str, object]:
+        """What a result with this bound must say of it."""
+        return {"bound_leaves_out": self.leaves_out} if self.leaves_out else {}
+
+    def warn_of_rules_left_out(self) -> None:
+        if self.leaves_out:
+            warnings.warn(rules_left_out(self.leaves_out), JRPWarning, stacklevel=3)
 
 
 def verify_split(problem: DynamicProblem, split: ArrayLike) -> float:
-    """Return the lower bound that `split` (items x periods) proves, by Wagner-Whitin alone.
+    """Return the lower bound that `split` (items x periods) proves, solving each item alone.
 
     >>> problem = DynamicProblem(10, 1, 1, [[5, 5], [5, 5]])
     >>> verify_split(problem, [[5, 5], [5, 5]])
@@ -47,15 +63,38 @@ def verify_split(problem: DynamicProblem, split: ArrayLike) -> float:
             f'period "{problem.periods[period]}": the shares must add up to at most the joint '
             f"cost {problem.joint_cost[period]:.15g}, got {totals[period]:.15g}"
         )
-    return certify(net_of(problem), shares.T, Control()).value
+    certificate = certify(net_of(problem), shares.T, Control(memory_limit=DEFAULT_MEMORY_LIMIT))
+    certificate.warn_of_rules_left_out()
+    return certificate.value
 
 
 def certify(net: NetProblem, shares: Floats, control: Control) -> Certificate:
     """Value shares (periods x items) that are known to be valid. It may take overtime."""
-    costs, _, solved = wagner_whitin_in_time(net, shares, control.with_overtime())
+    rules, control = net.level_rules, control.with_overtime()
+    if rules is None:
+        costs, is_complete = _plain_optima(net, shares, control)
+        return Certificate(shares, float(costs.sum()) + net.constant, is_complete)
+
+    costs, _ = optima_over_levels(net, shares, control)
+    is_unsolved, leaves_out = np.isnan(costs), []
+    if is_unsolved.any():
+        # Without its minimum an item can only cost less. One that may owe costs no less than 0.
+        plain_costs, _ = _plain_optima(net, shares, control)
+        costs = np.where(is_unsolved, np.where(rules.may_owe, 0.0, plain_costs), costs)
+        if rules.minimum[is_unsolved].any():
+            leaves_out.append("min_quantity")
+        if rules.may_owe[is_unsolved].any():
+            leaves_out.append("backorder_cost")
+    value = float(costs.sum()) + net.constant
+    return Certificate(shares, value, not is_unsolved.any(), tuple(leaves_out))
+
+
+def _plain_optima(net: NetProblem, shares: Floats, control: Control) -> tuple[Floats, bool]:
+    """Return the Wagner-Whitin optima, or less where time ran out, and whether it sufficed."""
+    costs, _, solved = wagner_whitin_in_time(net, shares, control)
     if solved < net.items:
         costs[solved:] = _least_costs(net.only(slice(solved, None)), shares[:, solved:])
-    return Certificate(shares, float(costs.sum()) + net.constant, solved == net.items)
+    return costs, solved == net.items
 
 
 def _least_costs(net: NetProblem, shares: Floats) -> Floats:

@@ -125,7 +125,9 @@ class Ascent:
 def cost_scales(net: NetProblem) -> Floats:
     """Return roughly what one period more or less in a lot is worth to each item."""
     joint_cost = net.joint_cost[net.is_open].mean() if net.is_open.any() else 0.0
-    fixed = net.order_cost.mean(axis=0) + joint_cost / net.items
+    is_available = net.order_cost < np.inf
+    order_cost = net.order_cost.sum(axis=0, where=is_available) / is_available.sum(axis=0).clip(1)
+    fixed = order_cost + joint_cost / net.items
     carrying = (net.holding_cost.mean(axis=0) + net.premium.std(axis=0)) * net.demand.mean(axis=0)
     scale: Floats = np.clip(np.sqrt(fixed * carrying), fixed / net.periods, fixed)
     return np.maximum(scale, 1e-6 * scale.max()) if scale.any() else np.ones(net.items)

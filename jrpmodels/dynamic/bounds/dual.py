@@ -8,9 +8,10 @@ import numpy as np
 from jrpmodels.control import Control, Stopped
 from jrpmodels.dynamic.bounds.allocation import Certificate, allocation_bound, certify
 from jrpmodels.dynamic.bounds.ascent import Ascent, cost_scales
+from jrpmodels.dynamic.levels import useful_levels
 from jrpmodels.dynamic.lot_lengths import longest_lots, no_deadlines
 from jrpmodels.dynamic.net import NetProblem
-from jrpmodels.dynamic.network import Network, network_of_lots
+from jrpmodels.dynamic.network import Network, network_of_levels, network_of_lots
 from jrpmodels.dynamic.wagner_whitin import best_orders, wagner_whitin
 from jrpmodels.frozen import Floats
 from jrpmodels.results import Status
@@ -40,7 +41,7 @@ def dual_bound(
                 cooled = certify(net, shares, control)
                 best = max(cooled, best, key=lambda certificate: certificate.value)
             if not cooled.is_complete:
-                raise Stopped(Status.TIME_LIMIT)
+                raise Stopped(Status.MEMORY_LIMIT if control.remaining else Status.TIME_LIMIT)
             # If a lot that was left out turns out cheaper, the ascent must see more of them.
             is_done = cooled.value >= network.bound(shares, control) * (1 - _SAME_VALUE)
             usual_shares *= _USUAL_SHARES
@@ -54,6 +55,10 @@ def _network(net: NetProblem, usual_shares: float, control: Control) -> Network:
     scales = cost_scales(net)
     most_of_joint_cost = np.minimum(usual_shares * scales / scales.sum(), 1.0)
     most_share = np.outer(np.where(net.is_open, net.joint_cost, 0.0), most_of_joint_cost)
+    if net.level_rules is not None:
+        most_share[~net.is_open] = np.inf
+        levels = useful_levels(net, most_share, no_deadlines(net), control)
+        return network_of_levels(net, levels, control)
     alone = replace(
         net, joint_cost=np.where(net.is_open, 0.0, np.inf), order_cost=net.order_cost + most_share
     )
@@ -62,7 +67,7 @@ def _network(net: NetProblem, usual_shares: float, control: Control) -> Network:
 
 def _cool(net: NetProblem, ascent: Ascent, control: Control) -> None:
     ascent.cool(0.15, 0.01, sweeps=14)
-    if not _meets_a_plan(net, ascent.shares, control):
+    if net.level_rules is not None or not _meets_a_plan(net, ascent.shares, control):
         ascent.cool(0.12, 0.0007, sweeps=150)
 
 

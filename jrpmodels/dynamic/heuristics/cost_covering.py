@@ -13,6 +13,7 @@ Where costs vary by period, each rule uses the costs of the period in which it w
 "holding" includes the change in price since the order. The guarantees then no longer hold.
 """
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
@@ -21,9 +22,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jrpmodels.control import Control
-from jrpmodels.dynamic.net import NetProblem, net_of
+from jrpmodels.dynamic.net import NetProblem, bare_net_of, order_rules_of
 from jrpmodels.dynamic.problem import DynamicProblem
-from jrpmodels.errors import InputError
+from jrpmodels.errors import InputError, JRPWarning
 from jrpmodels.frozen import Bools, Floats, Frozen, read_only
 from jrpmodels.results import Outcome, PlanOutcome, Status
 
@@ -198,7 +199,12 @@ def cost_covering_trace(problem: DynamicProblem, variant: int = 0) -> Trace:
         raise InputError(
             f"a trace needs a DynamicProblem and variant 0, 1, 2 or 3, got {problem!r}, {variant!r}"
         )
-    run = CostCovering(net_of(problem), variant)
+    if rules := order_rules_of(problem):
+        message = (
+            f"the trace shows the heuristic before its plan is repaired for {', '.join(rules)}"
+        )
+        warnings.warn(message, JRPWarning, stacklevel=2)
+    run = CostCovering(bare_net_of(problem), variant)
     holding, saving, cover = np.zeros((3, *problem.shape))
     for step in run.steps():
         holding[:, step.period] = step.holding

@@ -5,18 +5,20 @@ docs/exact-method.md explains the method and argues for its bounds.
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from jrpmodels.control import Control, Stopped
-from jrpmodels.dynamic.bounds.allocation import allocation_bound, certify
+from jrpmodels.dynamic.bounds.allocation import Certificate, allocation_bound, certify
 from jrpmodels.dynamic.bounds.ascent import Ascent
 from jrpmodels.dynamic.bounds.dual import dual_bound
+from jrpmodels.dynamic.bounds.items_alone import optima_over_levels
 from jrpmodels.dynamic.heuristics.cost_covering import cost_covering
+from jrpmodels.dynamic.heuristics.repair import rounded_plan
 from jrpmodels.dynamic.kernels import load_kernels
-from jrpmodels.dynamic.lot_lengths import joint_order_deadlines, longest_lots
 from jrpmodels.dynamic.net import NetProblem
-from jrpmodels.dynamic.network import Network, network_of_lots
+from jrpmodels.dynamic.network import Network, network_of
 from jrpmodels.dynamic.search.passes import Search
 from jrpmodels.dynamic.wagner_whitin import best_orders
 from jrpmodels.frozen import Bools, Floats
@@ -62,6 +64,22 @@ def quick_plan(net: NetProblem, control: Control) -> PlanOutcome:
     return _Solve(net, control).outcome(_Solve.run_first_pass)
 
 
+def _fallback_plan(net: NetProblem, control: Control) -> Floats:
+    """Return the cost-covering plan, made to keep the item rules."""
+    is_available = net.order_cost < np.inf
+    if net.level_rules is None and is_available.all():
+        return cost_covering(net, control).decision
+    usual_cost = net.order_cost.max(axis=0, where=is_available, initial=0.0)
+    everywhere = replace(net, order_cost=np.where(is_available, net.order_cost, usual_cost))
+    quantities = rounded_plan(net, cost_covering(everywhere, control).decision > 0)
+    if net.level_rules is None:
+        return quantities
+    # With only these periods open, an item needs far fewer levels.
+    only_these = np.where(quantities.any(axis=0), 0.0, np.inf)
+    costs, best = optima_over_levels(net, only_these, control)
+    return np.where(np.isfinite(costs)[:, None], best, quantities)
+
+
 class _Solve:
     """Holds the best plan and bound, so that a stop at any moment loses nothing."""
 
@@ -69,6 +87,8 @@ class _Solve:
         self._net, self._control, self._gap = net, control, gap
         self._cost = math.inf
         self._orders: Bools | None = None
+        self._quantities: Floats | None = None  # unless they follow from the orders
+        self._bound_details: dict[str, object] = {}
         self._bound, self._stage, self._states = net.constant, "preparing", 0
         self._next_report = 0.0
 
@@ -77,7 +97,7 @@ class _Solve:
         net, stopped, has_fallback = self._net, None, False
         try:
             if net.demand.size >= _LARGE_CELLS:
-                self._raise_bound(allocation_bound(net, self._control).value)
+                self._take_bound(allocation_bound(net, self._control))
                 has_fallback = True
             if net.demand.any():
                 strategy(self)
@@ -89,27 +109,30 @@ class _Solve:
             stopped = Status.INTERRUPTED
             self._control.end_now()
         if stopped and not has_fallback:
-            self._raise_bound(allocation_bound(net, self._control).value)
+            self._take_bound(allocation_bound(net, self._control))
+        details = {"states": self._states} | self._bound_details
+        return Outcome(self._best_quantities(), self._bound, stopped, details)
+
+    def _best_quantities(self) -> Floats:
         if self._orders is None:
-            quantities = cost_covering(net, self._control.with_overtime()).decision
-        else:
-            quantities = net.quantities(self._orders)
-        return Outcome(quantities, self._bound, stopped, {"states": self._states})
+            return _fallback_plan(self._net, self._control.with_overtime())
+        return self._net.quantities(self._orders) if self._quantities is None else self._quantities
 
     def run_beam(self) -> None:
         search = self._warmed_search(self._network())
         self._stage = "beam"
         for width in (_FIRST_BEAM_WIDTH, BEAM_WIDTH):
-            self._offer(search.beam(width, self._cutoff).joint_orders)
+            self._offer(search, search.beam(width, self._cutoff).joint_orders)
         del search  # the bound has a network of its own, within the same memory limit
         self._stage = "dual"
         certificate, stopped = dual_bound(self._net, self._control, self._heartbeat)
-        self._raise_bound(certificate.value)
+        self._take_bound(certificate)
         if stopped:
             raise Stopped(stopped)
 
     def run_first_pass(self) -> None:
-        self._offer(self._warmed_search(self._network()).beam(32, math.inf).joint_orders)
+        search = self._warmed_search(self._network())
+        self._offer(search, search.beam(32, math.inf).joint_orders)
 
     def prove(self) -> None:
         network = self._network()
@@ -121,7 +144,7 @@ class _Solve:
         search = self._warmed_search(network)
         self._raise_bound(search.root_bound)
         self._stage = "search"
-        self._offer(search.beam(_FIRST_BEAM_WIDTH, self._cutoff).joint_orders)
+        self._offer(search, search.beam(_FIRST_BEAM_WIDTH, self._cutoff).joint_orders)
         self._search_in_rounds(search)
 
     def _search_in_rounds(self, search: Search) -> None:
@@ -162,7 +185,7 @@ class _Solve:
 
     def _widen_beam(self, search: Search, width: int) -> None:
         if width > _FIRST_BEAM_WIDTH:
-            self._offer(search.beam(width, self._cutoff).joint_orders)
+            self._offer(search, search.beam(width, self._cutoff).joint_orders)
 
     def _gap_is_within(self, part: float, search: Search) -> bool:
         return self._cost - self._bound < part * (self._cost - search.root_bound)
@@ -188,7 +211,7 @@ class _Solve:
         found = search.merged(width, self._cutoff, incumbent, is_paced=is_paced)
         # Never capped at the plan's cost, so that `judged` would notice a bound that is too high.
         self._raise_bound(found.cost)
-        self._offer(found.joint_orders)
+        self._offer(search, found.joint_orders)
         is_closed = self._bound >= min(self._cutoff, self._cost * (1 - _PROVED))
         if is_closed and not self._gap:
             self._raise_bound(self._cost)
@@ -201,9 +224,7 @@ class _Solve:
 
     def _network(self) -> Network:
         self._heartbeat()
-        deadlines = joint_order_deadlines(self._net, self._control)
-        lengths = longest_lots(self._net, deadlines, self._control)
-        return network_of_lots(self._net, lengths, self._control)
+        return network_of(self._net, self._control)
 
     def _warmed_search(self, network: Network) -> Search:
         return self._search(network, self._warmed_split(network))
@@ -216,23 +237,34 @@ class _Solve:
             ascent.cool(0.15, 0.01, sweeps=20)
         except (Stopped, KeyboardInterrupt):
             self._control.end_now()
-            self._raise_bound(certify(self._net, ascent.shares, self._control).value)
+            self._take_bound(certify(self._net, ascent.shares, self._control))
             raise
         return ascent.shares
 
     def _search(self, network: Network, shares: Floats) -> Search:
         return Search(network, shares, self._control, self._heartbeat)
 
-    def _offer(self, joint_periods: Bools | None) -> None:
+    def _offer(self, search: Search, joint_periods: Bools | None) -> None:
         if joint_periods is None:
             return
-        cost, orders = best_orders(self._net, joint_periods, self._control.with_overtime())
+        net, control, quantities = self._net, self._control.with_overtime(), None
+        if net.level_rules is None:
+            cost, orders = best_orders(net, joint_periods, control)
+        else:
+            costs, by_period = search.network.cheapest_paths(joint_periods, control)
+            orders, quantities = by_period > 0, by_period.T
+            cost = float(costs.sum() + net.joint_cost[orders.any(axis=1)].sum()) + net.constant
         if cost < self._cost * (1 - _ROUNDING / 2):  # of plans that tie, the first one stays
-            self._cost, self._orders = cost, orders
+            self._cost, self._orders, self._quantities = cost, orders, quantities
         self._report()
 
     def _raise_bound(self, bound: float) -> None:
-        self._bound = max(self._bound, float(bound))
+        if bound > self._bound:
+            self._bound, self._bound_details = float(bound), {}
+
+    def _take_bound(self, certificate: Certificate) -> None:
+        if certificate.value > self._bound:
+            self._bound, self._bound_details = certificate.value, certificate.details
 
     def _heartbeat(self, states: int = 0) -> None:
         self._states += states

@@ -29,6 +29,7 @@ class ReadOptions:
 
     sheet: str | None = None
     costs_sheet: str | None = None
+    on_order_sheet: str | None = None
     layout: str | None = None
     item_column: str | None = None
     period_column: str | None = None

@@ -8,7 +8,7 @@ from jrpmodels.files.calendar.moments import family
 from jrpmodels.files.cells.numbers import is_blank, looks_numeric
 from jrpmodels.files.cells.read_options import ReadOptions, flag, some
 from jrpmodels.files.cells.sheet import Cell, text_of
-from jrpmodels.files.layouts.headings import FIELDS, role_of
+from jrpmodels.files.layouts.headings import FIELDS, NUMBER_RULES, is_bare_minimum, role_of
 from jrpmodels.files.layouts.tables import Table
 
 Roles = dict[str, int]
@@ -67,6 +67,8 @@ def roles_of(table: Table, options: ReadOptions, given: Collection[str]) -> Role
         known = role_of(heading)
         if symbols[column] in _SYMBOLS and "d" in symbols and "h" in symbols:
             known = _SYMBOLS[symbols[column]]
+        if known in (*NUMBER_RULES, "on_order") and _is_no_rule(table, column):
+            continue
         if known and known != "total" and known not in roles and column not in roles.values():
             found.setdefault(known, []).append(column)
     if options.demand_column:
@@ -83,6 +85,15 @@ def roles_of(table: Table, options: ReadOptions, given: Collection[str]) -> Role
             rivals = some([table.header[column] for column in columns])
             raise InputError(f"{rivals} could each be the {role}; choose with {remedy}")
     return {role: column for role, column in roles.items() if role not in given}
+
+
+def _is_no_rule(table: Table, column: int) -> bool:
+    """A pack size may be "6 x 1 l", and "Min qty" beside "Max qty" is a reorder point."""
+    heading, cells = table.header[column], table.column(column)
+    if is_bare_minimum(heading) and any(name.lower().startswith("max") for name in table.header):
+        return True
+    lists_periods = role_of(heading) == "on_order" and any(":" in text_of(cell) for cell in cells)
+    return is_text(cells) and not lists_periods
 
 
 def _dated(cells: list[Cell]) -> tuple[int, bool]:

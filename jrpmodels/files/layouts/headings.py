@@ -32,7 +32,29 @@ _ROLES = {
     r"|all(?: (?:items|products))?"
     r"|min|max|minimum|maximum|mean|average|avg|median|std|stdev|std dev",
 }
-_PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
+_AMOUNT = r"(?:qty|quantity|units)"
+_PACK = r"(?:case|pack|carton|box)"
+# "In" and "per" are part of these headings, and do not begin their units.
+_RULES = {
+    "pack_size": rf"(?:{_PACK}|package|packing|packaging) (?:size|{_AMOUNT})|(?:case|inner) pack"
+    rf"(?: (?:size|{_AMOUNT}))?|(?:{_AMOUNT}|pcs|pieces) per {_PACK}|rounding (?:value|{_AMOUNT})"
+    rf"|(?:order|purchase|lot|lot size|{_AMOUNT}|order {_AMOUNT}) multiples?|multiple {_AMOUNT}"
+    r"|spq|vpe|verpackungseinheit",
+    "min_quantity": rf"(?:min|minimum)(?: (?:order|purchase|lot))? {_AMOUNT}(?: moq)?"
+    r"|(?:min|minimum) (?:order|lot size|order size)|(?:supplier |vendor )?moq|m o q"
+    r"|mindest(?:bestell)?menge",
+    "on_order": rf"(?:(?:{_AMOUNT}|stock) )?(?:on ?order|in ?transit)(?: {_AMOUNT})?"
+    rf"|scheduled receipts?|open (?:orders?|pos?|purchase orders?)(?: {_AMOUNT})?",
+    "unavailable": r"(?:unavailable|not available)(?: (?:periods?|weeks?|months?|days?|in))?",
+    "backorder_cost": r"(?:back ?order(?:ing)?|backlog(?:ging)?) (?:costs?|penalty)(?: per .*)?",
+    "unreachable": r"unreachable(?: demand)?",
+}
+_PATTERNS = {role: re.compile(pattern) for role, pattern in (_ROLES | _RULES).items()}
+_MONEY = re.compile(r"[$€£¥]|(?i:\b(?:eur|usd|gbp|chf|value)\b)")
+_DUE = re.compile(
+    r"(?:due|eta|arrival|arrives|expected(?: (?:arrival|delivery|receipt))?|receipt|promised)"
+    r"(?: (?:date|period|week|month|day|on))?|date due|liefertermin"
+)
 # Above the table, a cost of the truck or a fixed cost belongs to the whole order.
 _SHIPMENT_COST = re.compile(
     rf"(?:fixed(?: {_ORDERING})?|truck|shipment|shipping|delivery|transport|freight){_COST}\b.*"
@@ -45,7 +67,7 @@ _TIME_UNITS = {
     "day": r"days?|daily",
 }
 
-ITEM_FIELDS = (
+COST_AND_STOCK_FIELDS = (
     "order_cost",
     "holding_cost",
     "holding_rate",
@@ -54,7 +76,12 @@ ITEM_FIELDS = (
     "safety_stock",
     "lead_time",
 )
-FIELDS = (*ITEM_FIELDS, "joint_cost", "closed_periods")
+NUMBER_RULES = ("pack_size", "min_quantity", "backorder_cost")
+PERIOD_RULES = ("on_order", "unavailable")  # their cells may name periods
+RULE_FIELDS = (*NUMBER_RULES, *PERIOD_RULES)
+NUMBER_FIELDS = (*COST_AND_STOCK_FIELDS, *NUMBER_RULES)
+ITEM_FIELDS = (*NUMBER_FIELDS, *PERIOD_RULES)
+FIELDS = (*ITEM_FIELDS, "joint_cost", "closed_periods", "unreachable")
 HOLDING_FIELDS = frozenset(["holding_cost", "holding_rate"])  # two ways to state one cost
 
 
@@ -73,15 +100,35 @@ def _core(text: str) -> str:
 @functools.lru_cache(maxsize=4096)
 def role_of(heading: str) -> str | None:
     """Return the field that a heading names, or "item", "period", "year", "total" or None."""
+    whole = _words(re.sub(r"\(.*?\)|\[.*?\]", " ", heading[:200]).replace("/", " per "))
+    for rule in _RULES:
+        if _PATTERNS[rule].fullmatch(whole):
+            return None if rule == "min_quantity" and _MONEY.search(heading) else rule
     core = _core(heading)
-    role = next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(core)), None)
+    role = next((role for role in _ROLES if _PATTERNS[role].fullmatch(core)), None)
     return "holding_rate" if role == "holding_cost" and "%" in heading else role
 
 
 def label_role(label: str) -> str | None:
     """Return the field that a label outside the table names."""
     role = "joint_cost" if _SHIPMENT_COST.fullmatch(_core(label)) else role_of(label)
+    if role == "min_quantity" and _core(label) in ("min order", "minimum order"):
+        return None  # above the table, that may as well be the whole order's value
+    if role == "unavailable":
+        return "closed_periods"  # it holds for every item
     return role if role in FIELDS else None
+
+
+def is_due_heading(heading: str) -> bool:
+    """Say whether a heading names the day or period in which an open order arrives."""
+    return bool(_DUE.fullmatch(_core(heading)))
+
+
+def is_bare_minimum(heading: str) -> bool:
+    """Say whether a heading is like "Min qty", which may also be a reorder point."""
+    return heading != "min_quantity" and bool(
+        re.fullmatch(rf"min(?:imum)? {_AMOUNT}", _core(heading))
+    )
 
 
 def time_unit(heading: str) -> str | None:

@@ -4,6 +4,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,11 +24,16 @@ _NO = ("", "0", "no", "n", "false", "open")
 
 @dataclass(frozen=True)
 class Column:
-    """One field's values, with NaN for blanks. The heading may name their unit."""
+    """One field's values, with NaN for blanks. The heading may name their unit.
+
+    `texts` has, for each item, the cell that names periods: when it is unavailable, or when its
+    open orders are due.
+    """
 
     heading: str
     values: Floats
     place: Callable[[int], str] = str
+    texts: Sequence[str] = ()
 
     def is_by_item(self, role: str) -> bool:
         """Say whether the first axis follows the items."""
@@ -39,7 +45,18 @@ class Column:
 
     def of_items(self, rows: Sequence[int]) -> "Column":
         """Return the values of some items, which still know where they came from."""
-        return Column(self.heading, self.values[list(rows)], lambda item: self.place(rows[item]))
+        texts = [self.texts[row] for row in rows] if self.texts else []
+        values = self.values[list(rows)]
+        return Column(self.heading, values, lambda item: self.place(rows[item]), texts)
+
+
+class OpenOrder(NamedTuple):
+    """Something on order. `due` is empty if the file does not say when it arrives."""
+
+    item: str
+    due: str
+    quantity: float
+    place: str
 
 
 @dataclass
@@ -56,6 +73,10 @@ class ItemData:
     time_unit: str | None = None
     fields: dict[str, Column] = field(default_factory=dict)
     closed: list[str] = field(default_factory=list)
+    unreachable: str | None = None
+    open_orders: list[OpenOrder] | None = None  # from a table of their own
+    earlier_periods: list[str] = field(default_factory=list)  # those that a range has cut off
+    later_periods: list[str] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
     demand_heading: str = ""
     is_certain: bool = True  # that this is demand, and not a table of something else
@@ -156,4 +177,9 @@ def add_field(content: ItemData, role: str, column: Column, cells: list[Cell]) -
     if role in HOLDING_FIELDS and any(map(is_percentage, cells)):
         role = "holding_rate"
         column = replace(column, heading=column.heading.replace("%", ""))
+    if role == "backorder_cost" and ("%" in column.heading or any(map(is_percentage, cells))):
+        raise InputError(
+            f'"{column.heading}" must be a cost for each unit and period, got a percentage; '
+            f"multiply it by the price, or give {flag(role)}"
+        )
     content.fields[role] = column

@@ -11,7 +11,13 @@ from jrpmodels.files.cells.numbers import NumberReader
 from jrpmodels.files.cells.read_options import ReadOptions, check_cells, flag, some
 from jrpmodels.files.cells.sheet import Cell, text_of
 from jrpmodels.files.layouts.column_meanings import Roles
-from jrpmodels.files.layouts.headings import ITEM_FIELDS, may_be_subtotal, role_of, time_unit
+from jrpmodels.files.layouts.headings import (
+    COST_AND_STOCK_FIELDS,
+    NUMBER_FIELDS,
+    may_be_subtotal,
+    role_of,
+    time_unit,
+)
 from jrpmodels.files.layouts.item_data import (
     Column,
     ItemData,
@@ -22,10 +28,13 @@ from jrpmodels.files.layouts.item_data import (
     item_names,
     note_lookalikes,
 )
+from jrpmodels.files.layouts.rule_columns import due_column, rules_by_row
 from jrpmodels.files.layouts.tables import Table
 from jrpmodels.files.layouts.totals import note_totals
 from jrpmodels.frozen import Floats, Ints
 from jrpmodels.table import counted
+
+_ONE_PER_ITEM = ("initial_stock", "lead_time", "pack_size", "min_quantity")
 
 
 def period_labels(table: Table, roles: Roles) -> list[str]:
@@ -86,7 +95,7 @@ def read_long(table: Table, roles: Roles, numbers: NumberReader, options: ReadOp
     item = np.array([items[name] for name in names])
     period = np.array([position[labels[row]] for row in rows])
 
-    read = [role for role in ("demand", *ITEM_FIELDS, "joint_cost") if role in roles]
+    read = [role for role in ("demand", *NUMBER_FIELDS, "joint_cost") if role in roles]
 
     def place(row: int, index: int) -> str:
         column = table.column_place(roles[read[index]])
@@ -99,7 +108,8 @@ def read_long(table: Table, roles: Roles, numbers: NumberReader, options: ReadOp
     ignored = [
         h
         for c, h in enumerate(table.header)
-        if c not in roles.values() and role_of(h) not in ITEM_FIELDS
+        if c not in (*roles.values(), due_column(table, roles))
+        and role_of(h) not in COST_AND_STOCK_FIELDS
     ]
     unit = line.unit or time_unit(table.header[roles["period"]])
     content = ItemData(
@@ -129,7 +139,7 @@ def read_long(table: Table, roles: Roles, numbers: NumberReader, options: ReadOp
             raise InputError(
                 f"{place(spread, index)} differs from that of another row for the same period"
             )
-        if role in ("initial_stock", "lead_time") and spread.ndim == 2:
+        if role in _ONE_PER_ITEM and spread.ndim == 2:
             raise InputError(
                 f'column "{heading}": each item has one {role}; give it with {flag(role)}'
             )
@@ -137,6 +147,7 @@ def read_long(table: Table, roles: Roles, numbers: NumberReader, options: ReadOp
             heading, spread[0] if role == "joint_cost" else spread, partial(item_place, role=role)
         )
         add_field(content, role, column, table.column(roles[role]))
+    content.fields |= rules_by_row(table, roles, rows, (item, period), shape, numbers, options)
     if "closed_periods" in roles:
         marks = table.column(roles["closed_periods"])
         content.closed = [

@@ -115,7 +115,7 @@ def _labelled(sheet: Sheet, index: int, is_above: bool) -> list[tuple[str, Label
             found[-1][1].cells.append(cell)
         elif not is_above:
             return []
-    if found and found[0][0] in ("closed_periods", "joint_cost") and len(found) == 1:
+    if found and found[0][0] in ("closed_periods", "joint_cost", "unreachable") and len(found) == 1:
         return found
     return [(role, entry) for role, entry in found if entry.cells and looks_numeric(entry.cells[0])]
 

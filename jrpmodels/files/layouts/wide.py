@@ -12,7 +12,13 @@ from jrpmodels.files.cells.read_options import ReadOptions, check_cells, flag
 from jrpmodels.files.cells.sheet import Cell, text_of
 from jrpmodels.files.layouts import totals
 from jrpmodels.files.layouts.column_meanings import Roles, is_text
-from jrpmodels.files.layouts.headings import ITEM_FIELDS, role_of, time_unit
+from jrpmodels.files.layouts.headings import (
+    COST_AND_STOCK_FIELDS,
+    NUMBER_FIELDS,
+    PERIOD_RULES,
+    role_of,
+    time_unit,
+)
 from jrpmodels.files.layouts.item_data import (
     Column,
     ItemData,
@@ -22,9 +28,18 @@ from jrpmodels.files.layouts.item_data import (
     item_names,
 )
 from jrpmodels.files.layouts.period_columns import header_timeline, period_columns
+from jrpmodels.files.layouts.rule_columns import due_column, rules_by_item
 from jrpmodels.files.layouts.tables import Table
 
-_BY_PERIOD = ("joint_cost", "order_cost", "holding_cost", "unit_cost", "closed_periods")
+_BY_PERIOD = (
+    "joint_cost",
+    "order_cost",
+    "holding_cost",
+    "unit_cost",
+    "closed_periods",
+    "backorder_cost",
+    "on_order",
+)
 
 
 def read_wide(
@@ -37,10 +52,11 @@ def read_wide(
 ) -> ItemData:
     """Read items in rows. A table that `is_turned` had them in columns."""
     item = roles.get("item", _label_column(table, roles))
-    taken = roles | {"item": -1 if item is None else item}
+    due = due_column(table, roles)
+    taken = roles | {"item": -1 if item is None else item, "due": -1 if due is None else due}
     periods = [] if costs_only else period_columns(table, taken, options, is_turned)
     demand = periods or ([roles["demand"]] if "demand" in roles and not costs_only else [])
-    fields = [role for role in (*ITEM_FIELDS, "joint_cost") if role in roles]
+    fields = [role for role in (*NUMBER_FIELDS, "joint_cost") if role in roles]
     columns = [*demand, *(roles[role] for role in fields)]
     counted: list[Cell] = [str(row + 1) for row in range(len(table.body))]
     cells = counted if item is None else table.column(item)
@@ -73,11 +89,11 @@ def read_wide(
         raise InputError("the table has a header but no items")
 
     names = item_names([cells[row] for row in rows], lambda k: table.row_place(rows[k]), options)
-    used = {item, *columns}
+    used = {item, due, *columns, *(roles.get(role) for role in PERIOD_RULES)}
     ignored = [
         heading or table.column_place(column).removeprefix("column ")
         for column, heading in enumerate(table.header)
-        if column not in used and role_of(heading) not in (*ITEM_FIELDS, "joint_cost")
+        if column not in used and role_of(heading) not in (*COST_AND_STOCK_FIELDS, "joint_cost")
     ]
     content = ItemData("items in rows", names, ignored=ignored, is_guessed="item" not in roles)
     for index, role in enumerate(fields, start=len(demand)):
@@ -88,6 +104,7 @@ def read_wide(
             _one_value(column) if role == "joint_cost" else column,
             table.column(roles[role]),
         )
+    content.fields |= rules_by_item(table, roles, rows, numbers)
     if demand:
         amounts = cleaned_demand(values[:, : len(demand)], place, options)
         content.demand, content.demand_heading = amounts[:, 0], table.header[demand[0]]
@@ -120,6 +137,11 @@ def _add_by_period(
             p for p, cell in zip(content.periods or [], cells, strict=True) if is_yes(cell)
         ]
         return
+    if role == "on_order" and len(content.items) > 1:
+        raise InputError(
+            f'{place}: cannot tell which item "{heading}" belongs to; move it to a file of item, '
+            f"due date and quantity, and give {flag('on_order', 'FILE')}"
+        )
     values = numbers.read([cells], lambda *_: f"{place}: {role}")
     values = values[0] if role == "joint_cost" else np.repeat(values, len(content.items), axis=0)
     content.layout += f', {role} by period from "{heading}"'

@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from jrpmodels import checks
+from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InputError
 from jrpmodels.files.cells.formula_guard import csv_text
 from jrpmodels.files.json_format import REQUIRED_FIELDS, problem_record
-from jrpmodels.files.layouts.headings import ITEM_FIELDS
+from jrpmodels.files.layouts.headings import NUMBER_FIELDS, PERIOD_RULES
 from jrpmodels.files.reading import understand
 from jrpmodels.files.writing.atomic import replacing
 from jrpmodels.files.writing.plan_tables import Rows, plan_csv, plan_json, plan_tables
@@ -22,13 +23,16 @@ from jrpmodels.solving import PlanOrPolicyResult, Problem
 PROBLEM_SUFFIXES = (".csv", ".json")
 PLAN_SUFFIXES = (".csv", ".json", ".xlsx")
 
+_KEPT_IF_ZERO = (*REQUIRED_FIELDS, "backorder_cost")
+
 
 def write(
     what: Problem | PlanOrPolicyResult, path: str | os.PathLike[str], table: str | None = None
 ) -> None:
     """Write a problem (.csv, .json) or a result (.csv, .json, .xlsx), wholly or not at all.
 
-    A result's CSV file holds one `table`: "orders" (the default), "plan", "stock" or "costs".
+    A result's CSV file holds one `table`: "orders" (the default), "plan", "stock", "shortages" or
+    "costs".
     """
     target = Path(path)
     is_result = isinstance(what, Result)
@@ -81,15 +85,36 @@ def problem_csv(problem: Problem) -> str:
 def _problem_rows(problem: Problem) -> Rows:
     """Lay a problem out with one value of each field per item, that of the first period."""
     record = problem_record(problem)
-    fields = [name for name in ITEM_FIELDS if name in record]
-    fields = [name for name in fields if name in REQUIRED_FIELDS or np.any(record[name])]
+    fields = [name for name in NUMBER_FIELDS if name in record]
+    fields = [name for name in fields if name in _KEPT_IF_ZERO or np.any(record[name])]
     count = len(problem.items)
-    costs = [np.reshape(getattr(problem, name), (count, -1))[:, 0] for name in fields]
-    cells = np.column_stack([*costs, problem.demand]).tolist()
+    columns: dict[str, list[str | float | None]] = {}
+    for name in fields:
+        values = np.reshape(getattr(problem, name), (count, -1))[:, 0].tolist()
+        columns[name] = [None if value == np.inf else value for value in values]
+    if isinstance(problem, DynamicProblem):
+        columns |= {name: _by_period(problem, name) for name in PERIOD_RULES if name in record}
 
     rows: Rows = [["joint_cost", *np.atleast_1d(record["joint_cost"]).tolist()]]
     if record.get("closed_periods"):
         rows.append(["closed_periods", *record["closed_periods"]])
-    rows.append(["item", *fields, *record.get("periods", ["demand"])])
-    rows += [[name, *row] for name, row in zip(problem.items, cells, strict=True)]
+    if "unreachable" in record:
+        rows.append(["unreachable", record["unreachable"]])
+    rows.append(["item", *columns, *record.get("periods", ["demand"])])
+    demand = np.reshape(problem.demand, (count, -1)).tolist()
+    for item, name in enumerate(problem.items):
+        rows.append([name, *(column[item] for column in columns.values()), *demand[item]])
     return rows
+
+
+def _by_period(problem: DynamicProblem, rule: str) -> list[str | float | None]:
+    """Return a cell for each item: "W2: 20; W5: 8" for open orders, and "W2; W5" for a mask."""
+    cells: list[str | float | None] = []
+    for row in getattr(problem, rule).tolist():
+        entries = [
+            period if value is True else f"{period}: {repr(value).removesuffix('.0')}"
+            for period, value in zip(problem.periods, row, strict=True)
+            if value
+        ]
+        cells.append("; ".join(entries))
+    return cells

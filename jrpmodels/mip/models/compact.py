@@ -1,4 +1,4 @@
-"""The smallest Pyomo model of the plain problem, behind the methods `mip` and `lp`.
+"""The smallest Pyomo model of a problem without minimums and backorders, behind `mip` and `lp`.
 
 It is the shortest-path form without the arcs that no optimal plan uses, and without the items'
 order variables: once the joint orders are whole, each item's flow has a whole optimum. It shares
@@ -15,8 +15,8 @@ import numpy as np
 
 from jrpmodels.control import Control
 from jrpmodels.dynamic.net import NetProblem
-from jrpmodels.errors import TooLargeError
-from jrpmodels.mip.models import MAX_VARIABLES
+from jrpmodels.mip.models.joint_orders import joint_orders_model, limited, link_to_joint_orders
+from jrpmodels.mip.models.level_paths import every_arc
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
@@ -35,7 +35,7 @@ def useful_lots(net: NetProblem, item: int, control: Control) -> Iterator[Lot]:
     next_demand = [net.periods] * (net.periods + 1)
     for period in reversed(range(net.periods)):
         next_demand[period] = period if demand[period] else next_demand[period + 1]
-    for start in np.flatnonzero(net.is_open).tolist():
+    for start in np.flatnonzero(np.isfinite(full_cost)).tolist():
         control.check_time()
         if next_demand[start] == net.periods:
             break
@@ -58,11 +58,11 @@ def useful_lots(net: NetProblem, item: int, control: Control) -> Iterator[Lot]:
 
 
 def fits(net: NetProblem, variables: int) -> bool:
-    """Say whether the model has at most this many variables, without building it."""
+    """Say whether the model of `mip` has at most this many variables, without building it."""
     if np.count_nonzero(net.demand) > variables:
         return False
-    lots = (lot for item in range(net.items) for lot in useful_lots(net, item, Control()))
-    return next(islice(lots, variables, None), None) is None
+    arcs = (_every_lot if net.level_rules is None else every_arc)(net, Control())
+    return next(islice(arcs, variables, None), None) is None
 
 
 def compact_model(net: NetProblem, relax: bool, control: Control) -> "ConcreteModel":
@@ -72,11 +72,8 @@ def compact_model(net: NetProblem, relax: bool, control: Control) -> "ConcreteMo
     from pyomo.core.expr import LinearExpression
 
     with PauseGC():
-        lots = _all_lots(net, control)
-        m = pyo.ConcreteModel()
-        m.OPEN = pyo.Set(initialize=np.flatnonzero(net.is_open).tolist())
-        # Relaxed, z needs no upper bound; one would take a part of the duals that form the split.
-        m.joint_order = pyo.Var(m.OPEN, within=pyo.NonNegativeReals if relax else pyo.Binary)
+        lots = limited(_every_lot(net, control), net)
+        m = joint_orders_model(net, relax)
         cost = [float(net.joint_cost[s]) * m.joint_order[s] for s in m.OPEN]
 
         # Everything is added entry by entry, so that the clock can be read in between.
@@ -102,19 +99,9 @@ def compact_model(net: NetProblem, relax: bool, control: Control) -> "ConcreteMo
                 source = int(t == first_demand[i])
                 m.flow_is_conserved[i, t] = sum(leaving[i, t]) == sum(entering[i, t]) + source
 
-        m.flow_needs_joint_order = pyo.Constraint(pyo.Any)
-        for (i, s), flows in ordered_in.items():
-            control.check_time()
-            m.flow_needs_joint_order[i, s] = sum(flows) - m.joint_order[s] <= 0
+        link_to_joint_orders(m, ordered_in, control)
     return m
 
 
-def _all_lots(net: NetProblem, control: Control) -> list[tuple[int, Lot]]:
-    every_lot = ((i, lot) for i in range(net.items) for lot in useful_lots(net, i, control))
-    lots = list(islice(every_lot, MAX_VARIABLES + 1))
-    if len(lots) > MAX_VARIABLES:
-        raise TooLargeError(
-            f"the model of {net.items:,} items x {net.periods:,} periods has more than "
-            f'{MAX_VARIABLES:,} variables; use the method "exact" or the bound "dual"'
-        )
-    return lots
+def _every_lot(net: NetProblem, control: Control) -> Iterator[tuple[int, Lot]]:
+    return ((i, lot) for i in range(net.items) for lot in useful_lots(net, i, control))

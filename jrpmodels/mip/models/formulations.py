@@ -1,7 +1,7 @@
 """Three Pyomo models of the dynamic problem, for users to read and extend.
 
     i, s, t, u         item; period of an order; period of a demand; first period not covered
-    d[i][t]            demand net of initial and safety stock, moved back by the lead time
+    d[i][t]            demand net of stock and open orders, in packs, moved back by the lead time
     joint_order[t]     z_t: 1 if anything is ordered in t
     order[i, t]        y_it: 1 if item i is ordered in t
     quantity[i, t]     units ordered in t
@@ -9,27 +9,23 @@
     surplus[i, t]      the part of `quantity` that no demand will ever use
 
 A cheapest plan has no surplus, but a minimum order or a full truck can force it.
+`item_rules` has the parts for packs, minimums, unavailable items and backorders.
 """
 
 from itertools import accumulate
-from typing import TypeAlias
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
-from pyomo.core.expr import NumericValue
-from pyomo.core.expr.relational_expr import RelationalExpression
 
 from jrpmodels import checks
 from jrpmodels.dynamic.net import net_of
-from jrpmodels.dynamic.problem import DynamicProblem, netted, open_periods
+from jrpmodels.dynamic.problem import DynamicProblem, first_arrivals, may_owe, netted, open_periods
+from jrpmodels.dynamic.rules import least_orders
 from jrpmodels.errors import InputError, TooLargeError
-from jrpmodels.mip.models import FORMULATIONS, MAX_VARIABLES
+from jrpmodels.mip.models import FORMULATIONS, MAX_VARIABLES, item_rules
+from jrpmodels.mip.models.item_rules import Cost, Model, Relation
 from jrpmodels.mip.models.origin import record_origin
-
-Model: TypeAlias = pyo.ConcreteModel
-Relation: TypeAlias = RelationalExpression
-Cost: TypeAlias = NumericValue
 
 # Beyond this ratio, an order variable within the solver's tolerance of 0 lets a demand through.
 _WIDEST_BIG_M = 1e7
@@ -41,6 +37,7 @@ class _Coefficients:
 
     def __init__(self, problem: DynamicProblem) -> None:
         self.net = net = net_of(problem)
+        self.on_time: list[int] = np.flatnonzero(~may_owe(problem)).tolist()  # no backorders
         self.d: list[list[float]] = net.demand.T.tolist()
         self._premium: list[list[float]] = net.premium.T.tolist()
         self._holding: list[list[float]] = net.holding_cost.T.tolist()
@@ -75,6 +72,8 @@ def build_model(
     with PauseGC():
         m = _shared_parts(problem, relax)
         supply_cost = add_formulation(m, problem)
+        if formulation != "inventory-balance":
+            supply_cost += item_rules.add_backorder_shares(m, net_of(problem))
         joint_cost = problem.joint_cost.tolist()
         order_cost = problem.order_cost.tolist()
         m.cost = pyo.Expression(
@@ -88,10 +87,10 @@ def build_model(
 
 
 def _shared_parts(problem: DynamicProblem, relax: bool) -> Model:
-    demand = problem.demand.tolist()
-    safety = problem.safety_stock.tolist()
-    initial = problem.initial_stock.tolist()
-    lead = problem.lead_time.tolist()
+    is_within_reach = np.arange(len(problem.periods)) >= first_arrivals(problem)[:, None]
+    is_due = is_within_reach | (problem.unreachable == "refuse")
+    safety = (problem.safety_stock * is_due).tolist()
+    most_surplus = (problem.demand.sum(axis=1) + least_orders(problem) + problem.pack_size).tolist()
     on_off = pyo.UnitInterval if relax else pyo.Binary
 
     m = pyo.ConcreteModel(name="joint_replenishment")
@@ -104,7 +103,7 @@ def _shared_parts(problem: DynamicProblem, relax: bool) -> Model:
     m.surplus = pyo.Var(m.ITEMS, m.PERIODS, within=pyo.NonNegativeReals)
     # A big-M for those who call a solver themselves. solve_model does not rely on its value.
     m.max_surplus = pyo.Param(
-        m.ITEMS, mutable=True, initialize=lambda _, i: sum(demand[i]), within=pyo.NonNegativeReals
+        m.ITEMS, mutable=True, initialize=lambda _, i: most_surplus[i], within=pyo.NonNegativeReals
     )
 
     @m.Constraint(m.ITEMS, m.PERIODS)
@@ -115,12 +114,11 @@ def _shared_parts(problem: DynamicProblem, relax: bool) -> Model:
     def surplus_needs_order(m: Model, i: int, t: int) -> Relation:
         return m.surplus[i, t] <= m.max_surplus[i] * m.order[i, t]
 
-    @m.Constraint(m.ITEMS, m.PERIODS)
-    def stock_balance(m: Model, i: int, t: int) -> Relation:
-        before = m.stock[i, t - 1] if t > 0 else initial[i]
-        arriving = m.quantity[i, t - lead[i]] if t >= lead[i] else 0
-        return m.stock[i, t] == before + arriving - demand[i][t]
-
+    item_rules.add_owed(m, problem)
+    _add_stock_balance(m, problem)
+    item_rules.add_packs(m, problem, relax)
+    item_rules.add_minimums(m, problem)
+    item_rules.forbid_unavailable_orders(m, problem)
     for t in np.flatnonzero(~open_periods(problem)).tolist():
         m.joint_order[t].setub(0)
         for i in m.ITEMS:
@@ -128,11 +126,32 @@ def _shared_parts(problem: DynamicProblem, relax: bool) -> Model:
     return m
 
 
+def _add_stock_balance(m: Model, problem: DynamicProblem) -> None:
+    """Demand that no order can reach is lost or owed in every plan, so those amounts are data."""
+    _, _, shortage, is_lost = netted(problem)
+    lost = shortage * is_lost[:, None]
+    demand, late = (problem.demand - lost).tolist(), (shortage - lost).tolist()
+    on_order = problem.on_order.tolist()
+    initial = problem.initial_stock.tolist()
+    lead = problem.lead_time.tolist()
+    owes = may_owe(problem).tolist()
+
+    def net_stock(i: int, t: int) -> Cost:
+        return m.stock[i, t] - (m.owed[i, t] if owes[i] else late[i][t])
+
+    @m.Constraint(m.ITEMS, m.PERIODS)
+    def stock_balance(m: Model, i: int, t: int) -> Relation:
+        before = net_stock(i, t - 1) if t > 0 else initial[i]
+        arriving = m.quantity[i, t - lead[i]] if t >= lead[i] else 0
+        return net_stock(i, t) == before + arriving + on_order[i][t] - demand[i][t]
+
+
 def _facility_location(m: Model, problem: DynamicProblem) -> Cost:
     """share[i, s, t] is the part of demand (i, t) ordered in s. Its LP is Joneja's bound."""
     data = _Coefficients(problem)
     d, horizon = data.d, len(m.PERIODS)
-    m.DEMANDS = pyo.Set(dimen=2, initialize=[(i, t) for i in m.ITEMS for t in m.PERIODS if d[i][t]])
+    demands = [(i, t) for i in data.on_time for t in m.PERIODS if d[i][t]]
+    m.DEMANDS = pyo.Set(dimen=2, initialize=demands)
     m.ARCS = pyo.Set(dimen=3, initialize=[(i, s, t) for i, t in m.DEMANDS for s in range(t + 1)])
     m.share = pyo.Var(m.ARCS, within=pyo.NonNegativeReals)
 
@@ -144,14 +163,14 @@ def _facility_location(m: Model, problem: DynamicProblem) -> Cost:
     def share_needs_order(m: Model, i: int, s: int, t: int) -> Relation:
         return m.share[i, s, t] <= m.order[i, s]
 
-    @m.Constraint(m.ITEMS, m.PERIODS)
+    @m.Constraint(data.on_time, m.PERIODS)
     def quantity_is_shares(m: Model, i: int, s: int) -> Relation:
         used = sum(d[i][t] * m.share[i, s, t] for t in range(s, horizon) if d[i][t])
         return m.quantity[i, s] == used + m.surplus[i, s]
 
     return _cost_beside_arcs(m, problem, data) + sum(
         per_unit * d[i][t] * m.share[i, s, t]
-        for i in m.ITEMS
+        for i in data.on_time
         for s in m.PERIODS
         for t, per_unit in enumerate(data.delivered_cost(i, s)[:-1], start=s)
         if d[i][t]
@@ -166,7 +185,7 @@ def _shortest_path(m: Model, problem: DynamicProblem) -> Cost:
     data = _Coefficients(problem)
     d, horizon = data.d, len(m.PERIODS)
     lot, lot_cost = {}, {}
-    for i in m.ITEMS:
+    for i in data.on_time:
         for s in m.PERIODS:
             size = cost = 0.0
             for t, per_unit in enumerate(data.delivered_cost(i, s)[:-1], start=s):
@@ -178,16 +197,16 @@ def _shortest_path(m: Model, problem: DynamicProblem) -> Cost:
     def ends(s: int) -> range:
         return range(s + 1, horizon + 1)
 
-    @m.Constraint(m.ITEMS, m.PERIODS)
+    @m.Constraint(data.on_time, m.PERIODS)
     def flow_is_conserved(m: Model, i: int, t: int) -> Relation:
         entering = sum(m.flow[i, s, t] for s in range(t)) if t > 0 else 1
         return sum(m.flow[i, t, u] for u in ends(t)) == entering
 
-    @m.Constraint(m.ITEMS, m.PERIODS)
+    @m.Constraint(data.on_time, m.PERIODS)
     def flow_needs_order(m: Model, i: int, s: int) -> Relation:
         return sum(m.flow[i, s, u] for u in ends(s) if lot[i, s, u]) <= m.order[i, s]
 
-    @m.Constraint(m.ITEMS, m.PERIODS)
+    @m.Constraint(data.on_time, m.PERIODS)
     def quantity_is_flow(m: Model, i: int, s: int) -> Relation:
         used = sum(lot[i, s, u] * m.flow[i, s, u] for u in ends(s))
         return m.quantity[i, s] == used + m.surplus[i, s]
@@ -197,10 +216,16 @@ def _shortest_path(m: Model, problem: DynamicProblem) -> Cost:
 
 def _inventory_balance(m: Model, problem: DynamicProblem) -> Cost:
     """The textbook big-M form: small, but with a weak LP."""
-    d = net_of(problem).demand.T
+    net = net_of(problem)
+    d, owes, lead = net.demand.T, may_owe(problem), problem.lead_time.tolist()
+    horizon = len(m.PERIODS)
     remaining = np.cumsum(d[:, ::-1], axis=1)[:, ::-1]
-    big_m = remaining.tolist()
-    needed = np.cumsum(d, axis=1).tolist()
+    needed_so_far = np.cumsum(d, axis=1)
+    if net.level_rules is not None:  # an order may also serve what is owed from before
+        arrives_in_time = np.arange(horizon) < net.level_rules.useful_periods[:, None]
+        remaining[owes] = (remaining[:, :1] * arrives_in_time)[owes]
+        needed_so_far[owes] = net.level_rules.balanced.T[owes]
+    big_m, needed = remaining.tolist(), needed_so_far.tolist()
     price = problem.unit_cost.tolist()
     holding = problem.holding_cost.tolist()
 
@@ -210,13 +235,19 @@ def _inventory_balance(m: Model, problem: DynamicProblem) -> Cost:
 
     @m.Constraint(m.ITEMS, m.PERIODS)
     def surplus_is_never_used(m: Model, i: int, t: int) -> Relation:
-        return sum(m.quantity[i, s] - m.surplus[i, s] for s in range(t + 1)) >= needed[i][t]
+        used = sum(m.quantity[i, s] - m.surplus[i, s] for s in range(t + 1))
+        owed = m.owed[i, min(t + lead[i], horizon - 1)] if owes[i] else 0
+        return used + owed >= needed[i][t]
 
-    return sum(
+    cost = sum(
         price[i][t] * m.quantity[i, t] + holding[i][t] * m.stock[i, t]
         for i in m.ITEMS
         for t in m.PERIODS
     )
+    if problem.backorder_cost is not None and owes.any():
+        backorder_cost = problem.backorder_cost.tolist()
+        cost += sum(backorder_cost[i][t] * m.owed[i, t] for i, t in m.owed)
+    return cost
 
 
 def _cost_beside_arcs(m: Model, problem: DynamicProblem, data: _Coefficients) -> Cost:
@@ -244,7 +275,7 @@ def _check_span(problem: DynamicProblem, formulation: str) -> None:
 def _check_size(problem: DynamicProblem, formulation: str) -> None:
     items, periods = problem.shape
     # inventory-balance has few variables, but as many coefficients as the others have arcs.
-    arcs = items * periods * (periods + 1) // 2
+    arcs = (items + int(may_owe(problem).sum())) * periods * (periods + 1) // 2
     size = 4 * items * periods + (arcs // 10 if formulation == "inventory-balance" else arcs)
     if size > MAX_VARIABLES:
         raise TooLargeError(

@@ -22,7 +22,12 @@ from jrpmodels.validation.isolation import isolated
 from jrpmodels.validation.processes import this_process
 from jrpmodels.validation.studies.cases import Problems, common_kind, gather_cases
 from jrpmodels.validation.studies.findings import Study
-from jrpmodels.validation.studies.study_file import RESULT_COLUMNS, StudyFile, study_key
+from jrpmodels.validation.studies.study_file import (
+    RESULT_COLUMNS,
+    StudyFile,
+    result_columns,
+    study_key,
+)
 from jrpmodels.validation.studies.summary import Row
 from jrpmodels.validation.studies.workers import Workers, as_finished
 
@@ -62,19 +67,21 @@ def study(
     chosen = named_methods(kind, methods_for(kind, "heuristic") if methods is None else methods)
     checks.one_of("against", against, ["optimum", *bounding_methods(kind)])
     _check_workers(jobs, executor)
-    factors = _factor_names(cases)
+    columns = result_columns(cases)
+    factors = _factor_names(cases, columns)
 
     def rows_of(case: Case, results: Sequence[Row]) -> list[Row]:
         labels = {"problem": case.name} | {name: case.factors.get(name) for name in factors}
         return [
-            labels | result | {"method": name} for name, result in zip(chosen, results, strict=True)
+            labels | {column: result[column] for column in columns} | {"method": name}
+            for name, result in zip(chosen, results, strict=True)
         ]
 
     file = None
     done: dict[str, list[Row]] = {}
     if output is not None:
         key = study_key(cases, chosen, f"{against} {time_limit and float(time_limit)}")
-        file = StudyFile(Path(output), ["problem", *factors, *RESULT_COLUMNS], key, len(chosen))
+        file = StudyFile(Path(output), ["problem", *factors, *columns], key, len(chosen))
         for case in cases:
             if guarded(case.name) in file.finished:
                 done[case.name] = rows_of(case, file.finished[guarded(case.name)])
@@ -101,10 +108,10 @@ def _check_workers(jobs: int, executor: Workers | None) -> None:
         raise InputError(f"executor must be a concurrent.futures executor, got {executor!r}")
 
 
-def _factor_names(cases: Sequence[Case]) -> tuple[str, ...]:
+def _factor_names(cases: Sequence[Case], columns: Sequence[str]) -> tuple[str, ...]:
     names = tuple(dict.fromkeys(name for case in cases for name in case.factors))
     for name in names:
-        if name in ("problem", "study", *RESULT_COLUMNS):
+        if name in ("problem", "study", *columns):
             raise InputError(f'a factor cannot be named "{name}", which is a column of the rows')
     return names
 
@@ -147,6 +154,7 @@ def _run_problem(
 
 def _row(run: PlanOrPolicyResult | Failure, reference: float, against: str) -> Row:
     row: Row = dict.fromkeys(RESULT_COLUMNS) | {"reference": reference, "against": against}
+    row["repaired"] = not isinstance(run, Failure) and bool(run.details.get("repaired"))
     if isinstance(run, Failure):
         return row | {"status": "failed", "error": printable(run.message)}
     gap = relative_gap(run.cost, min(reference, run.cost))

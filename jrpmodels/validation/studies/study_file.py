@@ -2,6 +2,7 @@
 
 Each row's `study` cell is "format version:problems:methods", the last two being digests. A row
 takes one line, and a problem's rows are written together, so a kill can only tear the end.
+Version 2 has the column `repaired`, and is written only if a problem has rules to repair for.
 """
 
 import csv
@@ -14,6 +15,8 @@ from pathlib import Path
 
 import numpy as np
 
+from jrpmodels.dynamic.net import order_rules_of
+from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InputError
 from jrpmodels.files.cells.formula_guard import csv_text, unguarded
 from jrpmodels.files.writing.atomic import replacing
@@ -22,11 +25,14 @@ from jrpmodels.validation.generators import Case
 from jrpmodels.validation.isolation import Isolated
 from jrpmodels.validation.studies.summary import Row
 
-FORMAT_VERSION = 1
-
-
 RESULT_COLUMNS = ("method", "status", "cost", "reference", "against", "gap", "runtime", "error")
 _NUMBERS = ("cost", "reference", "gap", "runtime")
+
+
+def result_columns(cases: Sequence[Case]) -> tuple[str, ...]:
+    """Return the columns that follow a row's problem and factors."""
+    problems = [case.problem for case in cases if isinstance(case.problem, DynamicProblem)]
+    return (*RESULT_COLUMNS, "repaired") if any(map(order_rules_of, problems)) else RESULT_COLUMNS
 
 
 def study_key(cases: Sequence[Case], methods: Mapping[str, str | Heuristic], settings: str) -> str:
@@ -39,11 +45,14 @@ def study_key(cases: Sequence[Case], methods: Mapping[str, str | Heuristic], set
             # Fields at their default are left out, so that adding a field changes no key.
             if isinstance(value, tuple):
                 problems.update(repr(value).encode() if value else b"")
-            elif np.any(value):
+            elif isinstance(value, str):
+                problems.update(b"" if value == "refuse" else value.encode())
+            elif np.any(value) or (name == "backorder_cost" and value is not None):
                 problems.update(name.encode() + np.asarray(value, dtype="<f8").tobytes())
     described = repr([settings, *((name, _identity(m)) for name, m in methods.items())])
     digests = problems.hexdigest(), hashlib.sha256(described.encode()).hexdigest()
-    return f"v{FORMAT_VERSION}:{digests[0][:12]}:{digests[1][:12]}"
+    version = 2 if "repaired" in result_columns(cases) else 1
+    return f"v{version}:{digests[0][:12]}:{digests[1][:12]}"
 
 
 def _identity(method: object) -> object:
@@ -103,6 +112,8 @@ class StudyFile:
         for cells in _records(whole):
             row = dict(zip(self._columns, cells, strict=True))
             result: Row = {name: unguarded(row[name]) or None for name in RESULT_COLUMNS}
+            if key.startswith("v2"):
+                result["repaired"] = row["repaired"].lower() == "true"
             self.finished.setdefault(row["problem"], []).append(self._typed(result))
         if any(len(rows) != methods for rows in self.finished.values()):
             raise self._refusal("has missing or repeated rows")
@@ -117,7 +128,8 @@ class StudyFile:
         # What follows the last line break was torn by a kill.
         *lines, _ = content.decode("utf-8-sig", errors="replace").replace("\r\n", "\n").split("\n")
         header, *records = _records(lines or [""])
-        if header[-len(RESULT_COLUMNS) - 1 :] != [*RESULT_COLUMNS, "study"]:
+        endings = [*RESULT_COLUMNS, "study"], [*RESULT_COLUMNS, "repaired", "study"]
+        if not any(header[-len(ending) :] == ending for ending in endings):
             raise self._refusal("is not the file of a study")
         for number, cells in enumerate(records, start=2):
             if len(cells) != len(header) or cells[-1].count(":") != 2:

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from jrpmodels.results import PROOF_TOLERANCE, Status
+from jrpmodels.results import PROOF_TOLERANCE, REPAIRED_NOTE, Status
 from jrpmodels.table import Table, counted, percent, seconds
 
 Row = dict[str, Any]
@@ -103,6 +103,10 @@ def _notes(rows: Sequence[Row], with_mishaps: bool) -> list[str]:
             f"{method} was stopped by a limit on {counted(count, 'problem')}; "
             "its figures include those unfinished runs."
         )
+    repaired = Counter(row["method"] for row in rows if row.get("repaired"))
+    if repaired:
+        counts = ", ".join(f"{method} {count:,}" for method, count in repaired.items())
+        notes.append(f"Repaired plans: {counts}. {REPAIRED_NOTE}")
     failed = [row for row in rows if row["error"]]
     for method, count in Counter(row["method"] for row in failed).items():
         first = next(row for row in failed if row["method"] == method)

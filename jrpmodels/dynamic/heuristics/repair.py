@@ -1,0 +1,71 @@
+"""Makes a plan keep the item rules, as an ERP system would.
+
+An order that falls where its item is unavailable moves to the latest earlier period in which it
+can be placed. Each order is then rounded up to the minimum and to whole packs. The excess is
+carried forward: it makes the item's next order smaller, or needless. Nothing is backordered by
+choice.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from jrpmodels.dynamic.heuristics.cost_covering import OrderKind
+from jrpmodels.dynamic.net import NetProblem, net_of, order_rules_of
+from jrpmodels.dynamic.plan import Plan
+from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.dynamic.rules import without_rounding_errors
+from jrpmodels.frozen import Bools, Floats
+from jrpmodels.results import PlanOutcome
+
+_ROUNDING = 1e-14  # relative
+
+
+def repaired(problem: DynamicProblem, outcome: PlanOutcome) -> PlanOutcome:
+    """Repair the outcome of a heuristic that has planned the bare net problem, and say so."""
+    if not order_rules_of(problem):
+        return outcome
+    planned = outcome.decision
+    quantities = without_rounding_errors(problem, rounded_plan(net_of(problem), planned > 0))
+    details = dict(outcome.details)
+    details["repaired"] = not np.allclose(quantities, planned, rtol=1e-12, atol=0)
+    if "order_kinds" in details:
+        kinds = np.maximum(details["order_kinds"], np.int8(OrderKind.REGULAR))
+        details["order_kinds"] = kinds * (quantities > 0)
+    if "separate_cost" in details:
+        plan = Plan(problem, quantities)
+        each_alone = float(problem.joint_cost @ np.count_nonzero(quantities, axis=0))
+        details["separate_cost"] = plan.cost - plan.joint_cost + each_alone
+    return replace(outcome, decision=quantities, details=details)
+
+
+def rounded_plan(net: NetProblem, is_ordered: Bools) -> Floats:
+    """Return quantities that keep every rule, given when each item is ordered (items x periods)."""
+    orders = _where_available(net, is_ordered.T)
+    lots = net.quantities(orders)  # the demand is in whole packs already
+    if net.level_rules is None:
+        return lots
+    is_before_any_order = ~np.logical_or.accumulate(orders, axis=0)
+    owed = net.demand.sum(axis=0, where=is_before_any_order & orders.any(axis=0))
+    lots[np.arange(net.items), np.argmax(orders, axis=0)] += owed
+
+    minimum = net.level_rules.minimum
+    quantities = np.zeros(lots.shape)
+    excess = np.zeros(net.items)
+    for period in range(net.periods):
+        lacking = lots[:, period] - excess
+        is_needed = lacking > _ROUNDING * net.level_rules.covering[-1]
+        quantities[is_needed, period] = np.maximum(lacking, minimum)[is_needed]
+        excess = quantities[:, period] - lacking
+    return quantities
+
+
+def _where_available(net: NetProblem, orders: Bools) -> Bools:
+    """Move each order back to where it can be placed, or if there is no such period, forward."""
+    can_order = net.is_open[:, None] & (net.order_cost < np.inf)
+    own_period = np.where(can_order, np.arange(net.periods)[:, None], -1)
+    latest = np.maximum(np.maximum.accumulate(own_period, axis=0), np.argmax(can_order, axis=0))
+    periods, items = np.nonzero(orders)
+    moved = np.zeros(orders.shape, dtype=bool)
+    moved[latest[periods, items], items] = True
+    return moved

@@ -1,0 +1,88 @@
+"""What packs, minimum quantities and backorders ask of an item's running total of orders.
+
+`plan` checks quantities against these figures, and `net` hands them to the algorithms, so both
+round in the same way.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jrpmodels.dynamic.problem import DynamicProblem, may_owe, netted
+from jrpmodels.frozen import Floats, computed_once
+
+_INPUT_ROUNDING = 1e-14  # relative; spreadsheets save 15 digits
+_NOTICEABLE = 1e-3  # of a pack or of the smallest need; this much is never rounding
+
+
+class Totals(NamedTuple):
+    """Items x periods: totals of the new orders that have arrived by the end of a period."""
+
+    needed: Floats  # so that nothing is ever short
+    covering: Floats  # the same, rounded up to packs
+    balanced: Floats  # above it an item has stock that it could avoid, and below it is short
+    required: Floats  # the least that the rules allow, in whole packs
+
+
+@computed_once
+def totals_of(problem: DynamicProblem) -> Totals:
+    """Return the running totals that the rules are about."""
+    need, lowest_stock, _, _ = netted(problem)
+    needed = _running_total(need)
+    packs = problem.pack_size[:, None]
+    smallest = need.min(axis=1, where=need > 0, initial=np.inf, keepdims=True)
+    doubt = np.minimum(
+        _INPUT_ROUNDING * (_running_total(problem.demand) + needed),
+        _NOTICEABLE * np.minimum(smallest, np.where(packs > 0, packs, np.inf)),
+    )
+    covering = np.maximum.accumulate(rounded_up(needed, packs, doubt), axis=1)
+
+    # An open order can undo an earlier shortage, so this total may fall from one period to another.
+    unmet = np.where(needed - lowest_stock > doubt, needed - lowest_stock, 0.0)
+    by_the_end = np.zeros(need.shape)
+    by_the_end[:, -1] = rounded_up(unmet, packs, doubt)[:, -1]
+    owes = may_owe(problem)[:, None]
+    return Totals(
+        needed=needed,
+        covering=covering,
+        balanced=np.where(owes, unmet, covering),
+        required=np.where(owes, by_the_end, covering),
+    )
+
+
+def least_orders(problem: DynamicProblem) -> Floats:
+    """Return each item's minimum quantity, rounded up to packs."""
+    minimum = problem.min_quantity
+    return rounded_up(minimum, problem.pack_size, _INPUT_ROUNDING * minimum)
+
+
+def rounded_up(amounts: Floats, pack_size: Floats | float, doubt: Floats | float = 0.0) -> Floats:
+    """Round up to whole packs, unless rounding of up to `doubt` explains the rest.
+
+    >>> rounded_up(np.array([25.0, 24.0, 2.5]), np.array([12.0, 12.0, 0.0])).tolist()
+    [36.0, 24.0, 2.5]
+    """
+    unit = np.where(pack_size > 0, pack_size, 1.0)
+    return np.where(pack_size > 0, np.ceil(np.maximum(amounts - doubt, 0) / unit) * unit, amounts)
+
+
+def nearest_packs(amounts: Floats, pack_size: Floats | float) -> Floats:
+    """Round to the nearest whole number of packs. A pack size of 0 leaves an amount as it is."""
+    unit = np.where(pack_size > 0, pack_size, 1.0)
+    return np.where(pack_size > 0, np.round(amounts / unit) * unit, amounts)
+
+
+def without_rounding_errors(problem: DynamicProblem, quantities: Floats) -> Floats:
+    """Mend the last digits of orders that are meant to be whole packs and at least the minimum."""
+    raised = np.where(quantities > 0, np.maximum(quantities, least_orders(problem)[:, None]), 0.0)
+    return nearest_packs(raised, problem.pack_size[:, None])
+
+
+def _running_total(amounts: Floats) -> Floats:
+    """Add up along the periods, and put back what each addition has rounded off."""
+    totals = np.cumsum(amounts, axis=1)
+    before = np.column_stack([np.zeros(len(amounts)), totals[:, :-1]])
+    added = totals - before
+    rounded_off = (before - (totals - added)) + (amounts - added)
+    exact: Floats = totals + np.cumsum(rounded_off, axis=1)
+    return exact
