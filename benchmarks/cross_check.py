@@ -1,5 +1,10 @@
-"""`exact` against `mip` on many problems: python benchmarks/cross_check.py [COUNT]"""
+"""`exact` against `mip` on many problems: python benchmarks/cross_check.py [COUNT] [rules]
 
+With `rules`, the problems have item rules. Those of up to 30 items x periods also go to the
+facility-location model, which counts whole packs and knows nothing of supply levels.
+"""
+
+import contextlib
 import dataclasses
 import sys
 
@@ -39,12 +44,43 @@ def varied_problem(seed, items=(1, 16), periods=(2, 25), cycles=(1, 6), log_rati
             fields["initial_stock"] = fields.get("initial_stock", 0) + 40
 
 
+def ruled_problem(seed):
+    """A varied problem with at least one item rule, and any mix of the others."""
+    problem, rng = varied_problem(seed, (1, 9), (2, 15)), np.random.default_rng([seed, 1])
+    items, periods = problem.shape
+    usual = np.maximum(problem.demand.mean(axis=1), 1)
+    rates = problem.holding_cost.mean(axis=1) * rng.choice([0, 0.5, 2, 2, 8], items)
+    may_owe = ~problem.safety_stock.any(axis=1) & (rng.random(items) < 0.7)
+    rules = {
+        "pack_size": (usual * rng.choice([0, 0.2, 0.7, 1.5], items)).round(1),
+        "min_quantity": (usual * rng.uniform(0, 6, items)).round(),
+        "on_order": (3 * usual[:, None] * (rng.random((items, periods)) < 0.1)).round(),
+        "unavailable": rng.random((items, periods)) < 0.15,
+        "backorder_cost": np.where(may_owe, rates, np.inf),
+    }
+    names = rng.choice(list(rules), rng.integers(1, 6), replace=False)
+    fields = {name: rules[name] for name in names}
+    fields["lead_time"] = problem.lead_time + (rng.random(items) < 0.1)
+    for unreachable in rng.permutation(["refuse", "late", "lost"]).tolist():
+        with contextlib.suppress(jrp.errors.InfeasibleProblemError):
+            return dataclasses.replace(problem, **fields, unreachable=unreachable)
+    raise AssertionError("lost demand is never refused")
+
+
 if __name__ == "__main__":
-    count, largest = int(sys.argv[1]) if sys.argv[1:] else 2000, 0.0
+    has_rules = "rules" in sys.argv
+    count = next((int(word) for word in sys.argv[1:] if word.isdigit()), 2000)
+    largest, with_model = 0.0, 0
     for seed in range(count):
-        problem = varied_problem(seed)
-        exact, mip = jrp.solve(problem), jrp.solve(problem, "mip", time_limit=None)
-        assert exact.status == mip.status == "optimal", seed
-        largest = max(largest, abs(exact.cost - mip.cost) / (mip.cost or 1))
-        assert largest <= 1e-9, seed
+        problem = ruled_problem(seed) if has_rules else varied_problem(seed)
+        exact, others = jrp.solve(problem), [jrp.solve(problem, "mip", time_limit=None)]
+        if has_rules and problem.demand.size <= 30:
+            others.append(jrp.solve_model(jrp.build_model(problem), time_limit=None))
+            with_model += 1
+        for other in others:
+            assert exact.status == other.status == "optimal", (seed, other.method)
+            largest = max(largest, abs(exact.cost - other.cost) / (other.cost or 1))
+            assert largest <= 1e-9, (seed, other.method)
     print(f"{count} problems agree; the largest relative difference is {largest:.1e}")
+    if with_model:
+        print(f"{with_model} of them also went to the facility-location model")

@@ -1,6 +1,6 @@
 """The item rules as plain simulation and brute force. Nothing here shares code with the package.
 
-A problem is a dictionary of raw fields here, so that one which the package refuses has an answer too.
+A problem is a dictionary of raw fields, so that one which the package refuses has an answer too.
 """
 
 import functools

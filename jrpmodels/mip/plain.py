@@ -69,7 +69,7 @@ def mip_optimum(
     bound = net.constant if answer.bound is None else max(answer.bound, net.constant)
     if answer.stopped or answer.bound is None:
         fallback = allocation_bound(net, control)
-        if fallback.value > bound:
+        if fallback.value >= bound:
             return Outcome(quantities, fallback.value, answer.stopped, fallback.details)
     return Outcome(quantities, bound, answer.stopped)
 

@@ -20,6 +20,7 @@ SOLVE = ["-m", "jrpmodels", "solve", ROOT / "examples/synthetic.csv", "--json", 
 ENGINE_TESTS = [
     "tests/dynamic/search/test_passes.py",
     "tests/dynamic/test_level_arcs.py",
+    "tests/dynamic/test_levels.py",
     "tests/dynamic/test_wagner_whitin.py",
     "tests/dynamic/bounds",
     "tests/test_threads.py",

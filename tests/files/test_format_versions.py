@@ -34,3 +34,28 @@ def test_files_of_format_version_1_open_whole(cli):
     rows = jrp.study([expected], ["kao", "lot-for-lot"], output="study.csv").rows
     assert Path("study.csv").read_text() == stored
     assert repr(rows[0]["runtime"]) in stored
+
+
+def test_files_of_format_version_2_open_whole(tmp_path):
+    expected = jrp.DynamicProblem(
+        joint_cost=55,
+        order_cost=[12, 18],
+        holding_cost=1,
+        demand=[[4, 8, 9], [7, 3, 5]],
+        items=["bolt", "nut"],
+        periods=["Jan", "Feb", "Mar"],
+        lead_time=[1, 0],
+        pack_size=[6, 0],
+        min_quantity=[12, 0],
+        on_order=[[0, 6, 2.5], [0, 0, 0]],
+        unavailable=[[False, False, False], [True, False, True]],
+        backorder_cost=[None, 3],
+        unreachable="late",
+    )
+    for suffix in ("csv", "json"):
+        assert jrp.read(FORMATS / f"v2-dynamic.{suffix}") == expected
+    stored, output = (FORMATS / "v2-study.csv").read_text(), tmp_path / "study.csv"
+    output.write_text(stored)
+    rows = jrp.study([expected], ["kao", "exact"], output=output).rows
+    assert output.read_text() == stored
+    assert [row["repaired"] for row in rows] == [True, False]

@@ -7,6 +7,7 @@ are then independent, so the sum of their own optima is a lower bound.
 
 import warnings
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -76,17 +77,27 @@ def certify(net: NetProblem, shares: Floats, control: Control) -> Certificate:
         return Certificate(shares, float(costs.sum()) + net.constant, is_complete)
 
     costs, _ = optima_over_levels(net, shares, control)
-    is_unsolved, leaves_out = np.isnan(costs), []
-    if is_unsolved.any():
-        # Without its minimum an item can only cost less. One that may owe costs no less than 0.
-        plain_costs, _ = _plain_optima(net, shares, control)
-        costs = np.where(is_unsolved, np.where(rules.may_owe, 0.0, plain_costs), costs)
-        if rules.minimum[is_unsolved].any():
-            leaves_out.append("min_quantity")
-        if rules.may_owe[is_unsolved].any():
-            leaves_out.append("backorder_cost")
-    value = float(costs.sum()) + net.constant
-    return Certificate(shares, value, not is_unsolved.any(), tuple(leaves_out))
+    unsolved, leaves_out = np.flatnonzero(np.isnan(costs)), []
+    if rules.minimum[unsolved].any():
+        leaves_out.append("min_quantity")
+    if len(unsolved):
+        costs[unsolved] = _without_minimums(net.only(unsolved), shares[:, unsolved], control)
+    if np.isnan(costs).any():
+        leaves_out.append("backorder_cost")
+    value = float(np.nansum(costs)) + net.constant
+    return Certificate(shares, value, not len(unsolved), tuple(leaves_out))
+
+
+def _without_minimums(net: NetProblem, shares: Floats, control: Control) -> Floats:
+    """Return what the items cost at least, or NaN where a limit prevents even that."""
+    rules = net.level_rules
+    assert rules is not None
+    costs, _ = _plain_optima(net, shares, control)
+    owing = np.flatnonzero(rules.may_owe)
+    if len(owing):
+        relaxed = replace(net, level_rules=rules._replace(minimum=np.zeros(net.items)))
+        costs[owing], _ = optima_over_levels(relaxed.only(owing), shares[:, owing], control)
+    return costs
 
 
 def _plain_optima(net: NetProblem, shares: Floats, control: Control) -> tuple[Floats, bool]:

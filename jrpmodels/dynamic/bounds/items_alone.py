@@ -4,7 +4,7 @@ With shares of the joint cost as the extra cost, these optima add up to a bound.
 some periods and infinity in the others, they are the best plan for those joint orders.
 """
 
-from contextlib import suppress
+from collections import deque
 from dataclasses import replace
 
 import numpy as np
@@ -32,15 +32,19 @@ def optima_over_levels(
     order_cost = net.order_cost + extra_cost.reshape(net.periods, -1)
     alone = replace(net, joint_cost=np.where(net.is_open, 0.0, np.inf), order_cost=order_cost)
     costs, quantities = np.full(net.items, np.nan), np.zeros((net.items, net.periods))
-    for first in range(0, net.items, _ITEMS_AT_ONCE):
-        if control.remaining == 0:
-            break
-        items = slice(first, first + _ITEMS_AT_ONCE)
+    waiting = deque(
+        np.split(np.arange(net.items), range(_ITEMS_AT_ONCE, net.items, _ITEMS_AT_ONCE))
+    )
+    while waiting and control.remaining:
+        items = waiting.popleft()
         some = alone.only(items)
-        with suppress(Stopped, MemoryError):  # the next items may need fewer levels
+        try:
             levels = useful_levels(some, some.joint_cost, no_deadlines(some), control)
             network = network_of_levels(some, levels, control)
             costs[items], quantities.T[:, items] = network.cheapest_paths(some.is_open, control)
+        except (Stopped, MemoryError):
+            if len(items) > 1:  # they may fit the memory one by one
+                waiting.extend(np.split(items, len(items)))
     return costs, quantities
 
 

@@ -1,4 +1,5 @@
 """Quick plans without a proof: a module for each paper, and `baselines` for the simple rules.
 
-Start with `cost_covering`, which follows Joneja's paper step by step.
+Start with `cost_covering`, which follows Joneja's paper step by step. `repair` makes their plans
+keep the item rules.
 """

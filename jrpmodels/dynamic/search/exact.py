@@ -263,7 +263,7 @@ class _Solve:
             self._bound, self._bound_details = float(bound), {}
 
     def _take_bound(self, certificate: Certificate) -> None:
-        if certificate.value > self._bound:
+        if certificate.value >= self._bound:
             self._bound, self._bound_details = certificate.value, certificate.details
 
     def _heartbeat(self, states: int = 0) -> None:

@@ -2,5 +2,5 @@
 
 `tables` finds the table in a sheet, and `headings` and `column_meanings` say what its columns
 hold. Start with `guessing`, which chooses the layout and calls `wide` or `long`. They return an
-`item_data.ItemData`, with help from `period_columns`, `reshaping` and `totals`.
+`item_data.ItemData`, with help from `period_columns`, `rule_columns`, `reshaping` and `totals`.
 """
