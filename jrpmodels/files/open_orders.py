@@ -16,6 +16,7 @@ from jrpmodels.files.layouts.item_data import OpenOrder, filled_down
 from jrpmodels.files.layouts.tables import Table, find_table
 from jrpmodels.files.layouts.totals import note_totals
 from jrpmodels.files.sheet_choice import holds_demand_by_period, sheet_named
+from jrpmodels.table import counted
 
 _OUR_ORDERS = re.compile(r"(?i)purchase[ _]?orders|pos|receipts|inbound|incoming")
 _THEIR_ORDERS = re.compile(r"(?i)demand|sales|customer|forecast|requirement|ship")
@@ -97,7 +98,13 @@ def read_open_orders(sheet: Sheet, options: ReadOptions) -> list[OpenOrder]:
         return f"{table.row_place(rows[row])}, {table.column_place(amounts[index])}: on_order"
 
     cells = [[table.body[row][column] for column in amounts] for row in rows]
-    quantities = np.nan_to_num(NumberReader(sheet.delimiter, options).read(cells, place))
+    quantities = NumberReader(sheet.delimiter, options).read(cells, place)
+    is_missing = np.isnan(quantities)
+    if is_missing.any() and amounts is not grid:
+        first = table.row_place(rows[int(np.argmax(is_missing))])
+        blanks = counted(int(is_missing.sum()), "blank quantity cell")
+        options.notes.append(f"in {source}, {blanks} read as 0, the first in {first}")
+    quantities[is_missing] = 0.0
     orders = []
     for line, index in np.argwhere(quantities).tolist():
         row, quantity = rows[line], float(quantities[line, index])

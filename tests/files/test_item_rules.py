@@ -121,11 +121,18 @@ def test_a_file_of_open_orders_loses_nothing_in_silence():
         3,7,W0,4,4
         4,peg,W9,6,6
         5,cog,W1,8,8
-        Total,,,30,26
+        6,peg,W1,2,
+        Total,,,32,26
     """
     on_order, notes = with_open_orders(orders)
     assert on_order == [[0, 8, 0, 0], [4, 0, 0, 0]]
-    for words in ('first period: 4 of "7"', 'plan: 6 of "peg"', '8 of "cog"', '"PO", "Qty"'):
+    for words in (
+        'first period: 4 of "7"',
+        'plan: 6 of "peg"',
+        '8 of "cog"',
+        '"PO", "Qty"',
+        "row 7",
+    ):
         assert words in notes
 
 

@@ -90,6 +90,8 @@ def roles_of(table: Table, options: ReadOptions, given: Collection[str]) -> Role
 def _is_no_rule(table: Table, column: int) -> bool:
     """A pack size may be "6 x 1 l", and "Min qty" beside "Max qty" is a reorder point."""
     heading, cells = table.header[column], table.column(column)
+    if heading in FIELDS:
+        return False
     if is_bare_minimum(heading) and any(name.lower().startswith("max") for name in table.header):
         return True
     lists_periods = role_of(heading) == "on_order" and any(":" in text_of(cell) for cell in cells)

@@ -21,6 +21,8 @@ Model: TypeAlias = pyo.ConcreteModel
 Relation: TypeAlias = RelationalExpression
 Cost: TypeAlias = NumericValue
 
+_ROUNDING = 1e-13  # relative; two running totals that are this close are one
+
 
 def add_packs(m: Model, problem: DynamicProblem, relax: bool) -> None:
     """An order is a whole number of packs."""
@@ -82,8 +84,11 @@ def _demands(net: NetProblem, item: int) -> Iterator[tuple[int, _Demand]]:
     assert rules is not None
     total, useful = rules.balanced[:, item], int(rules.useful_periods[item])
     tops, periods = np.unique(total, return_index=True)
-    for top, units, t in zip(tops, np.diff(tops, prepend=0.0), periods.tolist(), strict=True):
-        is_wanted = total >= top
+    is_distinct = np.diff(tops, append=np.inf) > _ROUNDING * tops[-1]
+    tops, periods = tops[is_distinct], periods[is_distinct]
+    bottoms = np.append(0.0, tops[:-1])
+    for bottom, units, t in zip(bottoms, tops - bottoms, periods.tolist(), strict=True):
+        is_wanted = total > bottom
         owing = np.cumsum(np.append(0.0, rules.backorder_cost[:, item] * is_wanted))
         holding = np.cumsum((net.holding_cost[:, item] * ~is_wanted)[::-1])[::-1]
         price = net.premium[:, item] + (0.0 if is_wanted[-1] else rules.lowest_price[item])

@@ -67,3 +67,12 @@ def test_an_exported_file_has_the_same_optimum(cli, formulation, suffix):
     highs.readModel(f"model.{suffix}")
     highs.run()
     assert highs.getInfo().objective_function_value == pytest.approx(jrp.solve(problem).cost)
+
+
+@each_formulation
+def test_running_totals_that_differ_only_by_rounding_are_one(formulation):
+    problem = jrp.DynamicProblem(
+        1, 1, 1, [[0.1, 0.2, 0, 0.3]], on_order=[[0, 0, 0.2, 0]], backorder_cost=9
+    )
+    result = jrp.solve_model(jrp.build_model(problem, formulation))
+    assert result.cost == pytest.approx(jrp.solve(problem).cost)
