@@ -131,7 +131,7 @@ def _periods_by_item(entries: list[str]) -> dict[str, list[str]]:
     periods: dict[str, list[str]] = {}
     for entry in entries:
         item, equals, listed = entry.rpartition("=")
-        if equals:
+        if equals and listed:
             periods.setdefault(item, []).append(listed)
         elif entry != "none":
             raise InputError(

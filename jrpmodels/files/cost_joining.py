@@ -15,8 +15,8 @@ from jrpmodels.files.sheet_choice import ReadSheet, read_sheet
 
 def join_cost_sheets(
     content: ItemData, sheets: list[Sheet], file: str, options: ReadOptions, given: Collection[str]
-) -> bool:
-    """Add each sheet's costs to `content`, and return whether any sheet had one.
+) -> list[str]:
+    """Add each sheet's costs to `content`, and return the names of the sheets that had any.
 
     `file` names a second file, and is empty for the demand's own. Costs that the user pointed to
     override those beside the demand.
@@ -27,7 +27,7 @@ def join_cost_sheets(
         options.notes.extend(sheet.options.notes)
         _join(content, sheet.content, source, options, overrides=bool(file or options.costs_sheet))
         content.layout += f", costs from {file or source}"
-    return bool(cost_sheets)
+    return [sheet.name for sheet in cost_sheets]
 
 
 def _sheets_with_costs(

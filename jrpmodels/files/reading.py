@@ -18,7 +18,8 @@ from jrpmodels.files.cells.sheet import Sheet
 from jrpmodels.files.cost_joining import join_cost_sheets
 from jrpmodels.files.layouts.headings import FIELDS, HOLDING_FIELDS, RULE_FIELDS
 from jrpmodels.files.layouts.item_data import Column, ItemData
-from jrpmodels.files.open_orders import has_item_heading, open_order_sheets, read_open_orders
+from jrpmodels.files.layouts.order_lines import read_open_orders
+from jrpmodels.files.open_orders import headings_in, named_for_open_orders, open_order_sheets
 from jrpmodels.files.problem_fields import keep_items, keep_periods, problem_fields
 from jrpmodels.files.sheet_choice import demand_sheet, sheet_named
 from jrpmodels.files.sources import Source, load, naming, source_name
@@ -104,6 +105,7 @@ def understand(source: Source, costs: Source | None, keywords: Mapping[str, Any]
 
     name = source_name(source)
     needs_account = options.notes or content.ignored or content.is_guessed
+    needs_account = needs_account or not set(_rule_headings(content)) <= set(RULE_FIELDS)
     return Reading(
         problem=problem,
         summary=f"{name}: {_summary(content)}",
@@ -140,14 +142,28 @@ def _sheets_content(
         if "on_order" in overridden:
             content.ignored.append(sheet.name)
         else:
-            content.open_orders = (content.open_orders or []) + read_open_orders(sheet, options)
+            content.open_orders = (content.open_orders or []) + read_open_orders(
+                sheet, content.items, options
+            )
             content.layout += f', open orders from sheet "{sheet.name}"'
     options.notes.extend(chosen.options.notes)
     keep_items(content, options.item_range)
     if options.costs_sheet and not has_costs_file:
         other_sheets = [sheet_named(sheets, "costs_sheet", options.costs_sheet)]
-    join_cost_sheets(content, other_sheets, "", options, overridden)
+    used = join_cost_sheets(content, other_sheets, "", options, overridden)
+    _note_unread_sheets(remaining, [chosen.name, *used], flag("on_order_sheet"), options)
     return content
+
+
+def _note_unread_sheets(
+    sheets: list[Sheet], used: list[str], remedy: str, options: ReadOptions
+) -> None:
+    unread = [sheet.name for sheet in sheets if sheet.name not in used and headings_in(sheet)]
+    if unread:
+        options.notes.append(
+            f"sheets with items that were not read: {some(unread)}; "
+            f"if one lists open orders, give {remedy}"
+        )
 
 
 def _join_costs_file(
@@ -158,15 +174,18 @@ def _join_costs_file(
         raise InputError("costs must be a table, or a JSON list of records")
     if options.costs_sheet:
         sheets = [sheet_named(sheets, "costs_sheet", options.costs_sheet)]
-    if not join_cost_sheets(content, sheets, source_name(costs), options, overridden):
+    used = join_cost_sheets(content, sheets, source_name(costs), options, overridden)
+    if not used:
         raise InputError(f"has no column that names a cost; give {flag('column', 'FIELD=HEADING')}")
+    if "on_order" not in overridden:
+        _note_unread_sheets(sheets, used, flag("on_order", source_name(costs)), options)
 
 
 def _is_source(on_order: Any, options: ReadOptions) -> bool:
     """Tell a table of open orders from the field's own value, which may be a data frame too."""
     if is_frame(on_order) and getattr(on_order, "ndim", 2) == 2:
         sheets = load(on_order, options)
-        return isinstance(sheets, list) and has_item_heading(sheets[0])
+        return isinstance(sheets, list) and bool(headings_in(sheets[0]))
     return isinstance(on_order, str | os.PathLike) or hasattr(on_order, "read")
 
 
@@ -174,10 +193,14 @@ def _add_open_orders_file(content: ItemData, source: Source, options: ReadOption
     sheets = load(source, options)
     if isinstance(sheets, dict):
         raise InputError("open orders must be a table, or a JSON list of records")
-    chosen = sheets if len(sheets) == 1 else open_order_sheets(sheets, options, ())
+    chosen = sheets if len(sheets) == 1 else named_for_open_orders(sheets)
+    if options.on_order_sheet:
+        chosen = [sheet_named(sheets, "on_order_sheet", options.on_order_sheet)]
     if not chosen:
         raise InputError(f"has several sheets; name the right one with {flag('on_order_sheet')}")
-    content.open_orders = [order for sheet in chosen for order in read_open_orders(sheet, options)]
+    content.open_orders = [
+        order for sheet in chosen for order in read_open_orders(sheet, content.items, options)
+    ]
     content.layout += f", open orders from {source_name(source)}"
 
 
@@ -185,6 +208,8 @@ def _check_named_columns(content: ItemData, options: ReadOptions, overridden: se
     if options.on_order_sheet and content.open_orders is None and "on_order" not in overridden:
         raise InputError(f'{flag("on_order_sheet")}: there is no sheet "{options.on_order_sheet}"')
     for role, heading in (options.columns or {}).items():
+        if role == "on_order" and content.open_orders is not None:
+            continue
         if role not in content.fields and role not in overridden and role != "closed_periods":
             raise InputError(f'{flag("column")}: there is no column "{heading}"')
 
@@ -233,6 +258,11 @@ def _summary(content: ItemData) -> str:
         ends = '" to "'.join(dict.fromkeys([periods[0], periods[-1]]))
         horizon = f'{counted(len(periods), "period")} ("{ends}")'
     ignored = f"; ignored {some(content.ignored)}" if content.ignored else ""
-    headings = [content.fields[role].heading for role in RULE_FIELDS if role in content.fields]
-    rules = f"; rules from {some(headings, 5)}" if any(headings) and periods is not None else ""
+    headings = _rule_headings(content)
+    rules = f"; rules from {some(headings, 5)}" if headings else ""
     return f"{counted(len(content.items), 'item')}, {horizon}, {content.layout}{rules}{ignored}"
+
+
+def _rule_headings(content: ItemData) -> list[str]:
+    columns = [content.fields[role] for role in RULE_FIELDS if role in content.fields]
+    return [column.heading for column in columns if column.heading and content.periods]

@@ -5,17 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from jrpmodels import checks
 from jrpmodels.errors import InputError
 from jrpmodels.files.calendar.due_dates import positions_in
-from jrpmodels.files.cells.numbers import NumberReader
 from jrpmodels.files.cells.read_options import ReadOptions, flag, some
+from jrpmodels.files.layouts.headings import names_period_ends
 from jrpmodels.files.layouts.item_data import Column, ItemData, OpenOrder, folded
 from jrpmodels.files.layouts.rule_columns import NO, YES
 from jrpmodels.frozen import Floats
 from jrpmodels.table import amount, counted
 
 
-def lists_periods(unavailable: object) -> bool:
+def _lists_periods(unavailable: object) -> bool:
     """Say whether a keyword's value maps items to the names of periods, and is no mask."""
     if not isinstance(unavailable, Mapping):
         return False
@@ -29,9 +30,11 @@ def lists_periods(unavailable: object) -> bool:
 def settle_unavailable(fields: dict[str, Any], content: ItemData, options: ReadOptions) -> None:
     """Replace a list of periods for each item by a mask."""
     value, column = fields.get("unavailable"), content.fields.get("unavailable")
+    if isinstance(value, str) and value == "none":
+        value = {}
     items = _ItemFinder(fields["items"])
     listed: list[tuple[int, str, str]] = []  # item, text and place
-    if isinstance(value, Mapping) and lists_periods(value):
+    if isinstance(value, Mapping) and _lists_periods(value):
         for name, periods in value.items():
             item = items.position(str(name))
             if item is None:
@@ -51,7 +54,7 @@ def settle_unavailable(fields: dict[str, Any], content: ItemData, options: ReadO
     named = [(item, name, place) for item, text, place in listed for name in _split(text, periods)]
     is_word = {name: name not in periods and name.lower() in (*YES, *NO) for _, name, _ in named}
     places = {name: place for _, name, place in reversed(named) if not is_word[name]}
-    position = positions_in(periods, content.time_unit, list(places), places.__getitem__, options)
+    position = _positions(places, content, options)
     outside = [name for name in places if not 0 <= position[name] < len(periods)]
     if outside:
         options.notes.append(
@@ -74,41 +77,37 @@ def settle_on_order(fields: dict[str, Any], content: ItemData, options: ReadOpti
                 f'"{column.heading or "on_order"}" was not used, as the open orders are listed too'
             )
         orders = content.open_orders
-    elif "on_order" in fields and _is_one_per_item(fields["on_order"], len(items)):
-        amounts = np.broadcast_to(fields["on_order"], len(items)).tolist()
-        orders = list(_orders_in_column(items, amounts, column, options))
+    elif (amounts := _one_per_item(fields, "on_order")) is not None:
+        orders = list(_orders_in_column(items, amounts.tolist(), column))
     else:
         return
     fields["on_order"] = _arrivals(orders, fields, content, options)
 
 
-def _is_one_per_item(value: object, items: int) -> bool:
-    try:
-        return np.asarray(value, dtype=float).shape in ((), (items,))
-    except (TypeError, ValueError):
-        return False  # the problem's constructor names the fault
+def _one_per_item(fields: dict[str, Any], name: str) -> Floats | None:
+    """Return a field's value for each item, or None if it has another form, or is not there."""
+    if name not in fields:
+        return None
+    by_item = [("item", checks.labels_for("item", fields["items"], len(fields["items"])))]
+    values = checks.as_floats(name, checks.in_label_order(name, fields[name], by_item))
+    return checks.amounts(name, values, by_item) if values.ndim < 2 else None
 
 
 def _orders_in_column(
-    items: list[str], amounts: list[float], column: Column | None, options: ReadOptions
+    items: list[str], amounts: list[float], column: Column | None
 ) -> Iterator[OpenOrder]:
-    """A cell holds an amount, whose due date may be in a column beside it, or "W2: 20; W5: 8"."""
+    """A cell holds an amount, whose due date may be in a column beside it, or "W2:20;W5:8"."""
     for item, (name, quantity) in enumerate(zip(items, amounts, strict=True)):
         text = column.texts[item] if column is not None and column.texts else ""
+        if not (quantity or text):
+            continue
         place = flag("on_order") if column is None else column.place(item)
         if quantity:
             yield OpenOrder(name, text, quantity, place)
-        elif text:
-            yield from _orders_in_cell(name, text, place, options)
-
-
-def _orders_in_cell(item: str, text: str, place: str, options: ReadOptions) -> Iterator[OpenOrder]:
-    for entry in filter(str.strip, text.split(";")):
-        due, _, number = entry.rpartition(":")
-        quantity = NumberReader(",", options).read([[number.strip()]], lambda *_: place)[0, 0]
-        if not quantity >= 0:
-            raise InputError(f'{place} must look like "W2: 20; W5: 8", got {text[:60]!r}')
-        yield OpenOrder(item, due.strip(), float(quantity), place)
+            continue
+        for entry in text.split(";"):
+            due, _, number = entry.rpartition(":")
+            yield OpenOrder(name, due, float(number), place)
 
 
 def _arrivals(
@@ -117,8 +116,9 @@ def _arrivals(
     periods, kept = _every_period(content), _kept_periods(content)
     items = _ItemFinder(fields["items"])
     places = {order.due: order.place for order in reversed(orders) if order.due}
-    position = positions_in(periods, content.time_unit, list(places), places.__getitem__, options)
+    position = _positions(places, content, options)
     arrivals = np.zeros((len(fields["items"]), kept.stop - kept.start))
+    lead_times = _one_per_item(fields, "lead_time")
     unusual: dict[str, list[OpenOrder]] = {}
     for order in orders:
         item = items.position(order.item)
@@ -126,7 +126,8 @@ def _arrivals(
             unusual.setdefault("left out, as their items are not in the plan", []).append(order)
             continue
         if not order.due:
-            period = _period_before_any_new_order(fields, item, arrivals.shape[1])
+            lead_time = 0 if lead_times is None else lead_times[item]
+            period = int(np.clip(lead_time - 1, 0, arrivals.shape[1] - 1))
             order = order._replace(due=periods[kept][period])
             what = "without a due date, taken to arrive before any new order can"
         elif position[order.due] < 0 and not content.earlier_periods:
@@ -144,17 +145,6 @@ def _arrivals(
     return arrivals
 
 
-def _period_before_any_new_order(fields: dict[str, Any], item: int, horizon: int) -> int:
-    """Return the last period before a new order could arrive, or without lead time the first."""
-    lead_time = fields.get("lead_time", 0)
-    if isinstance(lead_time, Mapping):
-        lead_time = lead_time.get(fields["items"][item], 0)
-    if not _is_one_per_item(lead_time, len(fields["items"])):
-        return 0  # the problem's constructor names the fault
-    own = np.nan_to_num(np.broadcast_to(lead_time, len(fields["items"]))[item])
-    return int(np.clip(own - 1, 0, horizon - 1))
-
-
 def _in_words(orders: list[OpenOrder], shown: int = 4) -> str:
     words = [
         f'{amount(order.quantity)} of "{order.item[:60]}"'
@@ -163,6 +153,13 @@ def _in_words(orders: list[OpenOrder], shown: int = 4) -> str:
     ]
     more = f" and {counted(len(orders) - shown, 'other')}" if len(orders) > shown else ""
     return ", ".join(words) + more
+
+
+def _positions(places: dict[str, str], content: ItemData, options: ReadOptions) -> dict[str, int]:
+    """Return where each date falls among all periods, given the place that first names it."""
+    periods = _every_period(content)
+    are_ends = content.dates_are_ends or names_period_ends(periods[0])
+    return positions_in(periods, are_ends, list(places), places.__getitem__, options)
 
 
 def _every_period(content: ItemData) -> list[str]:

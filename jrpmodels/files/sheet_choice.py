@@ -10,7 +10,7 @@ from jrpmodels.files.cells.numbers import NumberReader, looks_numeric
 from jrpmodels.files.cells.read_options import ReadOptions, flag, some
 from jrpmodels.files.cells.sheet import Sheet, text_of
 from jrpmodels.files.layouts.guessing import read_table
-from jrpmodels.files.layouts.headings import ITEM_FIELDS, role_of
+from jrpmodels.files.layouts.headings import ITEM_FIELDS, RULE_FIELDS, role_of
 from jrpmodels.files.layouts.item_data import Column, ItemData, add_field
 from jrpmodels.files.layouts.tables import Labelled, Table, find_table
 
@@ -46,6 +46,10 @@ def read_sheet(
             content.unreachable = checks.one_of(f"{entry.place}: {role}", choice, UNREACHABLE)
         elif role not in given and role not in content.fields and entry.cells:
             add_field(content, role, _labelled_column(role, entry, numbers), entry.cells)
+        elif role in RULE_FIELDS and role in content.fields:
+            options.notes.append(
+                f'"{entry.label}" above the table was not used, as it has a column'
+            )
     return ReadSheet(sheet.name, content, options)
 
 
@@ -108,12 +112,14 @@ def demand_sheet(
     return readable[chosen.name], others
 
 
-def holds_demand_by_period(sheet: Sheet, options: ReadOptions, given: Collection[str]) -> bool:
-    """Say whether a sheet is called the demand, or surely reads as demand by period."""
+def holds_demand_by_period(
+    sheet: Sheet, options: ReadOptions, given: Collection[str], if_faulty: bool
+) -> bool:
+    """Say whether a sheet surely reads as demand by period."""
     try:
-        content = _read_demand(sheet, options, given).content
+        content = read_sheet(sheet, options, given, costs_only=False).content
     except InputError:
-        return role_of(sheet.name) == "demand"
+        return if_faulty or role_of(sheet.name) == "demand"
     return bool(content.periods) and content.is_certain
 
 

@@ -147,6 +147,9 @@ def test_a_file_of_open_orders_loses_nothing_in_silence():
         ("Jan,Feb,Mar", "2025-02-14"),
         ("25/01/2025,01/02/2025,08/02/2025", "03/02/2025"),
         ("W52,W1,W2", "1"),
+        ("2025-02-01,2025-05-01,2025-08-01", "2025-07-31"),
+        ("2025-03-31,2025-06-30,2025-09-30", "2025-04-01"),
+        ("w/e 2025-01-12,w/e 2025-01-19,w/e 2025-01-26", "2025-01-14"),
     ],
 )
 def test_a_due_date_falls_in_its_period(periods, due):
@@ -255,8 +258,92 @@ def test_the_advice_on_rules_for_a_stationary_solve_works(cli):
 def test_a_workbook_lists_the_shortages_and_goes_through_check(cli):
     flags = "--lead-time 1 --unreachable lost --pack-size 4"
     cli(f"solve plain.csv {flags} --output plan.xlsx")
-    shortages = pd.read_excel("plan.xlsx", "Shortages").to_numpy().tolist()
+    shortages = pd.read_excel("plan.xlsx", "Shortages", engine="openpyxl").to_numpy().tolist()
     assert shortages == [["Jan", "bolt", "lost", 4], ["Jan", "nut", "lost", 7]]
     assert cli(f"check plain.csv plan.xlsx {flags} --json").json["status"] == "optimal"
     cli(f"solve plain.csv {flags} --output short.csv --table shortages")
     assert "follow from a plan" in cli(f"check plain.csv short.csv {flags}", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        ("Min order", "$500"),
+        ("Pack size (ml)", 750),
+        ("MOQ (cases)", 5),
+        ("On order ($)", 9),
+        ("Unavailable", 2),
+    ],
+)
+def test_money_and_measures_are_no_rules(heading, cell):
+    problem, notes = read(f"item,{heading},W1,W2\npeg,{cell},5,5", **COSTS)
+    assert problem == read("item,W1,W2\npeg,5,5", **COSTS)[0]
+    assert f'ignored "{heading}"' in notes
+
+
+def test_two_columns_of_open_orders_need_a_choice_and_can_be_added():
+    sheet = "item,On order,In transit,W1,W2\npeg,3,4,5,5\nnut,,2,1,1"
+    with pytest.raises(jrp.InputError, match="'on_order=On order\\+In transit'"):
+        read(sheet, **COSTS)
+    problem, _ = read(sheet, columns={"on_order": "On order+In transit"}, **COSTS)
+    assert problem.on_order.tolist() == [[7, 0], [2, 0]]
+
+
+@pytest.mark.parametrize("form", [dict, pd.Series])
+def test_amounts_on_order_and_lead_times_are_matched_by_name(form):
+    by_name = {"on_order": form({"007": 4, "peg": 6}), "lead_time": form({"007": 3, "peg": 0})}
+    problem, _ = read(WEEKS, initial_stock=9, **by_name, **COSTS)
+    assert problem.on_order.tolist() == [[6, 0, 0, 0], [0, 0, 4, 0]]
+
+
+def test_a_table_of_amounts_on_order_need_not_list_every_item():
+    problem, _ = read(WEEKS, "item,MOQ,On order\npeg,10,5", **COSTS)
+    assert problem.on_order[:, 0].tolist() == [5, 0]
+
+
+@pytest.mark.parametrize(
+    "orders",
+    [
+        "PO,Item,Due date,Qty\n1,peg,W2,40\n1,,W2,1\n,,,41",
+        "Item,PO,Due date,Qty\npeg,1,W2,30\n,2,W2,10\n,Total,,40",
+        "Item,Material,Promise date,Qty ordered,Qty received\n10,peg,W2,100,60",
+        "Item,Delivery date,Quantity,Received,Balance\npeg,W2,100,55,40",
+        "Item,ETA,Quantity,Outstanding\npeg,W2,40,$600",
+    ],
+)
+def test_exports_of_purchase_orders(orders):
+    assert with_open_orders(orders)[0] == [[0, 40, 0, 0], [0, 0, 0, 0]]
+
+
+@pytest.mark.parametrize(
+    ("name", "header"),
+    [
+        ("Orders", ["Item", "Due date", "Quantity", "Customer"]),
+        ("Receipts", ["Item", "Week", "Qty", "PO"]),
+    ],
+)
+def test_other_lists_are_no_open_orders_and_are_named(name, header):
+    book = workbook("xlsx", Forecast=WEEK_ROWS, **{name: [header, ["peg", "W2", 9, "a"]]})
+    problem, notes = read(book, **COSTS)
+    assert not problem.on_order.any()
+    assert f'not read: "{name}"; if one lists open orders, give --on-order-sheet' in notes
+    assert read(book, on_order_sheet=name, **COSTS)[0].on_order[0, 1] == 9
+
+
+def test_a_table_of_items_with_due_dates_keeps_its_other_fields():
+    items = [["Item", "MOQ", "Price", "On order", "ETA"], ["peg", 10, 2, 20, "W3"], ["007", 12, 3]]
+    problem, _ = read(workbook("xlsx", Demand=WEEK_ROWS, Items=items), **COSTS)
+    assert problem.min_quantity.tolist() == [10, 12]
+    assert problem.on_order.tolist() == [[0, 0, 20, 0], [0] * 4]
+
+
+def test_a_heading_says_that_weeks_end_on_their_dates():
+    demand = "Week ending,peg\n2025-01-12,1\n2025-01-19,1\n2025-01-26,1"
+    assert with_open_orders("item,due,qty\npeg,2025-01-14,7", demand)[0] == [[0, 7, 0]]
+
+
+def test_a_cell_of_open_orders_follows_the_sheets_decimal_mark():
+    problem, _ = read(
+        "item;holding_cost;on_order;W1;W2\npeg;0,5;W2: 1.250;5;5", joint_cost=1, order_cost=1
+    )
+    assert problem.on_order.tolist() == [[0, 1250]]

@@ -55,6 +55,11 @@ def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lower() in BLANKS
 
 
+def is_money(cell: Cell) -> bool:
+    """Say whether a cell is a number with a currency."""
+    return isinstance(cell, str) and bool(re.search(_UNIT, cell)) and looks_numeric(cell)
+
+
 def is_percentage(cell: Cell) -> bool:
     """Say whether a cell is text that ends in a percent sign."""
     return isinstance(cell, str) and cell.endswith("%")

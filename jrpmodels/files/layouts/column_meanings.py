@@ -5,10 +5,10 @@ from collections.abc import Collection, Sequence
 from jrpmodels import checks
 from jrpmodels.errors import InputError
 from jrpmodels.files.calendar.moments import family
-from jrpmodels.files.cells.numbers import is_blank, looks_numeric
+from jrpmodels.files.cells.numbers import is_blank, is_money, looks_numeric
 from jrpmodels.files.cells.read_options import ReadOptions, flag, some
 from jrpmodels.files.cells.sheet import Cell, text_of
-from jrpmodels.files.layouts.headings import FIELDS, NUMBER_RULES, is_bare_minimum, role_of
+from jrpmodels.files.layouts.headings import FIELDS, RULE_FIELDS, is_bare_minimum, role_of
 from jrpmodels.files.layouts.tables import Table
 
 Roles = dict[str, int]
@@ -67,7 +67,7 @@ def roles_of(table: Table, options: ReadOptions, given: Collection[str]) -> Role
         known = role_of(heading)
         if symbols[column] in _SYMBOLS and "d" in symbols and "h" in symbols:
             known = _SYMBOLS[symbols[column]]
-        if known in (*NUMBER_RULES, "on_order") and _is_no_rule(table, column):
+        if known in RULE_FIELDS and _is_no_rule(table, column):
             continue
         if known and known != "total" and known not in roles and column not in roles.values():
             found.setdefault(known, []).append(column)
@@ -83,6 +83,9 @@ def roles_of(table: Table, options: ReadOptions, given: Collection[str]) -> Role
                 flag("demand_column") if role == "demand" else flag("column", f"{role}=HEADING")
             )
             rivals = some([table.header[column] for column in columns])
+            if role == "on_order":
+                both = "+".join(table.header[column] for column in columns)
+                remedy += f", or add them up with {flag('column', f'on_order={both}')}"
             raise InputError(f"{rivals} could each be the {role}; choose with {remedy}")
     return {role: column for role, column in roles.items() if role not in given}
 
@@ -94,7 +97,13 @@ def _is_no_rule(table: Table, column: int) -> bool:
         return False
     if is_bare_minimum(heading) and any(name.lower().startswith("max") for name in table.header):
         return True
-    lists_periods = role_of(heading) == "on_order" and any(":" in text_of(cell) for cell in cells)
+    role = role_of(heading)
+    if role == "unavailable":  # other numbers are units of blocked stock
+        numbers = {text_of(cell) for cell in cells if looks_numeric(cell)}
+        return bool(numbers - {"0", "1", *table.header})
+    if role != "backorder_cost" and any(map(is_money, cells)):
+        return True
+    lists_periods = role == "on_order" and any(":" in text_of(cell) for cell in cells)
     return is_text(cells) and not lists_periods
 
 

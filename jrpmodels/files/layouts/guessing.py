@@ -5,14 +5,21 @@ from collections.abc import Collection
 from jrpmodels import checks
 from jrpmodels.errors import InputError
 from jrpmodels.files.calendar.moments import family, is_surely_time, readings
-from jrpmodels.files.cells.numbers import NumberReader
+from jrpmodels.files.cells.numbers import NumberReader, is_blank, looks_numeric
 from jrpmodels.files.cells.read_options import ReadOptions, flag, some
 from jrpmodels.files.cells.sheet import text_of
 from jrpmodels.files.layouts.column_meanings import Roles, find_column, is_text, roles_of
-from jrpmodels.files.layouts.headings import FIELDS, ITEM_FIELDS, role_of, time_unit
+from jrpmodels.files.layouts.headings import (
+    FIELDS,
+    ITEM_FIELDS,
+    names_period_ends,
+    role_of,
+    time_unit,
+)
 from jrpmodels.files.layouts.item_data import ItemData
 from jrpmodels.files.layouts.long import period_labels, read_long
 from jrpmodels.files.layouts.reshaping import series_as_long, years_as_long
+from jrpmodels.files.layouts.rule_columns import with_open_orders_added
 from jrpmodels.files.layouts.tables import Table
 from jrpmodels.files.layouts.wide import read_wide
 
@@ -25,7 +32,9 @@ def read_table(
     costs_only: bool,
 ) -> ItemData:
     """Interpret a table. Columns for the fields in `given` are overridden, and so not read."""
+    table = with_open_orders_added(table, numbers, options)
     roles = roles_of(table, options, given)
+    _check_rules_are_numbers(table, roles)
     layout = options.layout or _guess(table, roles, costs_only)
     if layout in ("series", "years"):
         table = series_as_long(table) if layout == "series" else years_as_long(table, roles)
@@ -35,6 +44,17 @@ def read_table(
     if layout == "rows":
         return read_wide(table, roles, numbers, options, costs_only)
     return _read_columns(table, roles, numbers, options, given, costs_only)
+
+
+def _check_rules_are_numbers(table: Table, roles: Roles) -> None:
+    for role in roles.keys() & {"pack_size", "min_quantity"}:
+        for row, cell in enumerate(table.column(roles[role])):
+            if not (is_blank(cell) or looks_numeric(cell)):
+                raise InputError(
+                    f"{table.row_place(row)}, {table.column_place(roles[role])}: {role} must be a "
+                    f"number, got {text_of(cell)[:60]!r}; correct it, or leave the column out "
+                    f"with {flag(role, '0')}"
+                )
 
 
 def _time_evidence(labels: list[str]) -> int:
@@ -160,4 +180,5 @@ def _read_columns(
     ]
     if "period" in roles:
         content.time_unit = content.time_unit or time_unit(table.header[roles["period"]])
+        content.dates_are_ends = names_period_ends(table.header[roles["period"]])
     return content

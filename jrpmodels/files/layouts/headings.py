@@ -49,10 +49,12 @@ _RULES = {
     "backorder_cost": r"(?:back ?order(?:ing)?|backlog(?:ging)?) (?:costs?|penalty)(?: per .*)?",
     "unreachable": r"unreachable(?: demand)?",
 }
-_PATTERNS = {role: re.compile(pattern) for role, pattern in (_ROLES | _RULES).items()}
-_MONEY = re.compile(r"[$€£¥]|(?i:\b(?:eur|usd|gbp|chf|value)\b)")
+_PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
+_BRACKETS = re.compile(r"\((.*?)\)|\[(.*?)\]")
+_PIECES = r"(?:(?:in|per) )?(?:pcs|pieces?|units?|ea|each|qty|stk|stück|moq)"
 _DUE = re.compile(
-    r"(?:due|eta|arrival|arrives|expected(?: (?:arrival|delivery|receipt))?|receipt|promised)"
+    r"(?:due|eta|arrival|arrives|receipt|promised?|need by|deliv"
+    r"|(?:expected|planned|promised|confirmed|scheduled)(?: (?:arrival|delivery|receipt))?)"
     r"(?: (?:date|period|week|month|day|on))?|date due|liefertermin"
 )
 # Above the table, a cost of the truck or a fixed cost belongs to the whole order.
@@ -100,13 +102,21 @@ def _core(text: str) -> str:
 @functools.lru_cache(maxsize=4096)
 def role_of(heading: str) -> str | None:
     """Return the field that a heading names, or "item", "period", "year", "total" or None."""
-    whole = _words(re.sub(r"\(.*?\)|\[.*?\]", " ", heading[:200]).replace("/", " per "))
+    whole = _words(_BRACKETS.sub(" ", heading[:200]).replace("/", " per "))
     for rule in _RULES:
-        if _PATTERNS[rule].fullmatch(whole):
-            return None if rule == "min_quantity" and _MONEY.search(heading) else rule
+        if re.fullmatch(rf"(?:{_RULES[rule]})(?: {_PIECES})?", whole):
+            is_amount = rule in ("pack_size", "min_quantity", "on_order")
+            return None if is_amount and _has_another_unit(heading) else rule
     core = _core(heading)
     role = next((role for role in _ROLES if _PATTERNS[role].fullmatch(core)), None)
     return "holding_rate" if role == "holding_cost" and "%" in heading else role
+
+
+def _has_another_unit(heading: str) -> bool:
+    """Cases, litres or money are not the units in which demand is counted."""
+    units = ["".join(groups) for groups in _BRACKETS.findall(heading[:200])]
+    is_other = any(not re.fullmatch(_PIECES, _words(unit)) for unit in units)
+    return is_other or bool(re.search("[$€£¥]", heading))
 
 
 def label_role(label: str) -> str | None:
@@ -129,6 +139,11 @@ def is_bare_minimum(heading: str) -> bool:
     return heading != "min_quantity" and bool(
         re.fullmatch(rf"min(?:imum)? {_AMOUNT}", _core(heading))
     )
+
+
+def names_period_ends(text: str) -> bool:
+    """Say whether a heading or label is like "Week ending"."""
+    return bool(re.search(r"(?i)\b(?:ending|end|w/e)\b", text))
 
 
 def time_unit(heading: str) -> str | None:

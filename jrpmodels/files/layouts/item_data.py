@@ -71,6 +71,7 @@ class ItemData:
     periods: list[str] | None = None
     demand: Floats | None = None
     time_unit: str | None = None
+    dates_are_ends: bool = False  # a period's date is its last day
     fields: dict[str, Column] = field(default_factory=dict)
     closed: list[str] = field(default_factory=list)
     unreachable: str | None = None

@@ -15,6 +15,7 @@ from jrpmodels.files.layouts.headings import (
     COST_AND_STOCK_FIELDS,
     NUMBER_FIELDS,
     may_be_subtotal,
+    names_period_ends,
     role_of,
     time_unit,
 )
@@ -116,6 +117,7 @@ def read_long(table: Table, roles: Roles, numbers: NumberReader, options: ReadOp
         "one row per item and period", list(items), line.labels, None, unit, ignored=ignored
     )
     content.demand_heading = heading
+    content.dates_are_ends = names_period_ends(table.header[roles["period"]])
     for index, role in enumerate(read):
         heading = table.header[roles[role]]
         if role == "demand":

@@ -1,5 +1,7 @@
 """The columns for open orders and for unavailability, whose amounts belong to certain periods."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from jrpmodels.errors import InputError
@@ -13,7 +15,7 @@ from jrpmodels.files.layouts.item_data import Column
 from jrpmodels.files.layouts.tables import Table
 from jrpmodels.frozen import Floats, Ints
 
-YES = ("yes", "y", "true", "x", "all")
+YES = ("1", "yes", "y", "true", "x", "all")
 NO = ("", "0", "no", "n", "false")
 
 
@@ -21,8 +23,37 @@ def due_column(table: Table, roles: Roles) -> int | None:
     """Return the column that says when the amounts on order are due."""
     if "on_order" not in roles:
         return None
-    free = (column for column in range(len(table.header)) if column not in roles.values())
-    return next((column for column in free if is_due_heading(table.header[column])), None)
+    for column, heading in enumerate(table.header):
+        if is_due_heading(heading) and column not in roles.values():
+            return column
+    # Where periods run across, no column holds them, and a delivery date is that of the order.
+    period = roles.get("period")
+    is_delivery = period is not None and "delivery" in table.header[period].lower()
+    return period if is_delivery and "demand" not in roles else None
+
+
+def with_open_orders_added(table: Table, numbers: NumberReader, options: ReadOptions) -> Table:
+    """Make one column of those that the user has named as in "On order+In transit"."""
+    wanted = (options.columns or {}).get("on_order", "")
+    headings = [heading.casefold() for heading in table.header]
+    parts = [part.strip().casefold() for part in wanted.split("+")]
+    if len(parts) < 2 or not set(parts) <= set(headings):
+        return table
+    columns = [headings.index(part) for part in parts]
+    amounts = numbers.read(
+        [[row[column] for column in columns] for row in table.body],
+        lambda row, k: f"{table.row_place(row)}, {table.column_place(columns[k])}: on_order",
+    )
+    kept = [column for column in range(len(headings)) if column not in columns]
+    totals = np.nansum(amounts, axis=1).tolist()
+    return replace(
+        table,
+        header=[*(table.header[column] for column in kept), wanted],
+        body=[
+            [*(row[c] for c in kept), total] for row, total in zip(table.body, totals, strict=True)
+        ],
+        column_place=lambda index: table.column_place([*kept, columns[0]][index]),
+    )
 
 
 def rules_by_item(
@@ -50,11 +81,24 @@ def _item_column(
         amounts: list[list[Cell]] = [["" if ":" in text_of(cell) else cell] for cell in cells]
         values = numbers.read(amounts, lambda item, _: place(item))[:, 0]
         dates = ["" if due is None else _text(table.body[row][due]) for row in rows]
+        dates = [date if value > 0 else "" for date, value in zip(dates, values, strict=True)]
         texts = [
-            text if ":" in text else date if value > 0 else ""
-            for text, date, value in zip(texts, dates, values, strict=True)
+            _respelled(text, place(item), numbers) if ":" in text else dates[item]
+            for item, text in enumerate(texts)
         ]
     return Column(table.header[roles[role]], values, place, texts)
+
+
+def _respelled(listing: str, place: str, numbers: NumberReader) -> str:
+    """Check a cell such as "W2: 1.250,5; W5: 8", and spell its numbers as Python does."""
+    entries = []
+    for entry in filter(str.strip, listing.split(";")):
+        due, _, number = entry.rpartition(":")
+        quantity = float(numbers.read([[number.strip()]], lambda *_: place)[0, 0])
+        if not quantity >= 0:
+            raise InputError(f'{place} must look like "W2: 20; W5: 8", got {listing[:60]!r}')
+        entries.append(f"{due.strip()}:{quantity!r}")
+    return ";".join(entries)
 
 
 def _text(cell: Cell) -> str:
@@ -84,7 +128,7 @@ def rules_by_row(
 
 def _is_marked(table: Table, column: int, row: int) -> bool:
     text = _text(table.body[row][column]).lower()
-    if text not in (*YES, "1", *NO):
+    if text not in (*YES, *NO):
         raise InputError(
             f"{table.row_place(row)}, {table.column_place(column)}: unavailable must be yes or no, "
             f"got {text[:60]!r}; correct it, or give {flag('unavailable', 'none')}"

@@ -8,7 +8,7 @@ from jrpmodels.errors import InputError
 from jrpmodels.files.calendar.moments import family
 from jrpmodels.files.cells.formula_guard import unguarded
 from jrpmodels.files.cells.numbers import NumberReader
-from jrpmodels.files.cells.read_options import ReadOptions, check_cells, flag
+from jrpmodels.files.cells.read_options import ReadOptions, check_cells, flag, some
 from jrpmodels.files.cells.sheet import Cell, text_of
 from jrpmodels.files.layouts import totals
 from jrpmodels.files.layouts.column_meanings import Roles, is_text
@@ -16,6 +16,7 @@ from jrpmodels.files.layouts.headings import (
     COST_AND_STOCK_FIELDS,
     NUMBER_FIELDS,
     PERIOD_RULES,
+    RULE_FIELDS,
     role_of,
     time_unit,
 )
@@ -120,13 +121,29 @@ def read_wide(
         content.periods, content.time_unit = line.labels, line.unit
         content.is_certain = line.is_dated or not fields
         content.is_guessed |= not (line.is_dated or fields)
+        _note_rules_in_rows(content, shared, labels, options)
         for role, row in shared.items():
+            if role == "on_order" and len(content.items) > 1:
+                continue
             by_period = dict(
                 zip(line.positions, (table.body[row][c] for c in periods), strict=True)
             )
             in_order = [by_period.get(position, "") for position in range(len(line.labels))]
             _add_by_period(content, role, labels[row], in_order, table.row_place(row), numbers)
     return content
+
+
+def _note_rules_in_rows(
+    content: ItemData, shared: dict[str, int], labels: list[str], options: ReadOptions
+) -> None:
+    if "on_order" in shared and len(content.items) > 1:
+        options.notes.append(
+            f'"{labels[shared["on_order"]]}" was left out, as it names no item; list open orders '
+            f"by item, due date and quantity, and give {flag('on_order', 'FILE')}"
+        )
+    like_rules = [name for name in content.items if role_of(name) in RULE_FIELDS]
+    if like_rules:
+        options.notes.append(f"{some(like_rules)} was read as an item; a rule needs a column")
 
 
 def _add_by_period(
@@ -137,11 +154,6 @@ def _add_by_period(
             p for p, cell in zip(content.periods or [], cells, strict=True) if is_yes(cell)
         ]
         return
-    if role == "on_order" and len(content.items) > 1:
-        raise InputError(
-            f'{place}: cannot tell which item "{heading}" belongs to; move it to a file of item, '
-            f"due date and quantity, and give {flag('on_order', 'FILE')}"
-        )
     values = numbers.read([cells], lambda *_: f"{place}: {role}")
     values = values[0] if role == "joint_cost" else np.repeat(values, len(content.items), axis=0)
     content.layout += f', {role} by period from "{heading}"'
