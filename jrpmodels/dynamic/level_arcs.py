@@ -47,6 +47,7 @@ class ItemLevels(NamedTuple):
     balanced: FloatList  # the level that leaves neither stock nor shortage
     holding_cost: FloatList
     backorder_cost: FloatList
+    doubt: FloatList  # a stock or shortage of up to this is rounding, and costs nothing
 
     def widths(self) -> Ints:
         """Return the number of levels at the end of each period."""
@@ -98,7 +99,7 @@ def _idle_item(periods: int) -> ItemLevels:
     """Return an item for a spare lane. It stays at level 0, for nothing."""
     free, never = np.zeros(periods), np.full(periods, np.inf)
     always = np.array([0]), np.array([periods - 1])
-    return ItemLevels(np.zeros(1), *always, 0.0, never, free, free, free, free)
+    return ItemLevels(np.zeros(1), *always, 0.0, never, free, free, free, free, free)
 
 
 @kernel
@@ -116,6 +117,8 @@ def _link_levels(
                 continue
             level, row = item.levels[index], after + slot
             stock = level - item.balanced[period]
+            if abs(stock) <= item.doubt[period]:
+                stock = 0.0
             rate = item.holding_cost[period] if stock > 0 else item.backorder_cost[period]
             arcs.level[row, lane], arcs.stock_cost[row, lane] = level, rate * abs(stock)
 

@@ -99,7 +99,7 @@ def _levels_of(
     keeping_cost = item.holding_cost.copy()
     keeping_cost[-1] += rules.lowest_price
     costs = item.order_cost, item.price, rules.balanced, keeping_cost, rules.backorder_cost
-    return ItemLevels(*_merged(chains), item.minimum, *costs)
+    return ItemLevels(*_merged(chains), item.minimum, *costs, rules.doubt)
 
 
 def _chains(item: _Item, rules: LevelRules, windows: _Windows) -> Iterator[_Levels]:

@@ -49,6 +49,7 @@ class LevelRules(NamedTuple):
     covering: Floats  # by period: the level that has left nothing short so far, in whole packs
     balanced: Floats  # by period: the level that pays neither for stock nor for a shortage
     backorder_cost: Floats  # by period; 0 for an item that may not owe
+    doubt: Floats  # by period: a level this close to `balanced` differs only by rounding
 
 
 @dataclass(frozen=True)
@@ -144,14 +145,13 @@ def net_of(problem: DynamicProblem) -> NetProblem:
     """Return a problem's net form, with all its rules."""
     if not order_rules_of(problem):
         return bare_net_of(problem)
-    need, lowest_stock, shortage, _ = netted(problem)
+    need, _, shortage, _ = netted(problem)
     totals = totals_of(problem)
     in_packs = np.diff(totals.covering, axis=1, prepend=0.0)
     demand = np.where(problem.pack_size[:, None] > 0, in_packs, need)
-    stock_if_balanced = np.maximum(lowest_stock + (totals.balanced - totals.needed), 0.0)
     unavoidable = (
         _lowest_prices(problem) @ totals.balanced[:, -1]
-        + np.einsum("it,it", problem.holding_cost, stock_if_balanced)
+        + np.einsum("it,it", problem.holding_cost, totals.stock_if_balanced)
         + backorder_cost_of(problem, shortage)
     )
     return replace(
@@ -184,6 +184,7 @@ def _level_rules(problem: DynamicProblem, demand: Floats) -> LevelRules | None:
         covering=_moved_back(totals.covering, lead_time, totals.covering[:, -1:]).T,
         balanced=_moved_back(totals.balanced, lead_time, totals.balanced[:, -1:]).T,
         backorder_cost=_moved_back(backorder_cost, lead_time).T,
+        doubt=_moved_back(totals.doubt, lead_time, totals.doubt[:, -1:]).T,
     )
 
 

@@ -160,6 +160,7 @@ def _in_floats(amounts: _Amounts, is_early: Bools, is_lost: Bools) -> _Answer:
         is_owed = is_real & ~is_due & ~is_lost
         spare = np.where(is_owed, -lacking, np.maximum(-lacking, 0.0))
         doubt = np.where(is_real & ~is_owed, 0.0, doubt)  # exactly the safety stock is left
-        lowest_stock[:, period] = safety + np.where(spare > residue, spare, 0.0)
+        spare = np.where(is_owed | (spare > residue), spare, 0.0)
+        lowest_stock[:, period] = safety + np.maximum(spare, 0.0)
         previous_safety = safety
     return need, lowest_stock, shortage

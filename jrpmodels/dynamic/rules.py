@@ -22,6 +22,8 @@ class Totals(NamedTuple):
     covering: Floats  # the same, rounded up to packs
     balanced: Floats  # above it an item has stock that it could avoid, and below it is short
     required: Floats  # the least that the rules allow, in whole packs
+    stock_if_balanced: Floats
+    doubt: Floats  # two totals that are this close differ only by rounding
 
 
 @computed_once
@@ -42,11 +44,15 @@ def totals_of(problem: DynamicProblem) -> Totals:
     by_the_end = np.zeros(need.shape)
     by_the_end[:, -1] = rounded_up(unmet, packs, doubt)[:, -1]
     owes = may_owe(problem)[:, None]
+    rounded_on = np.where(covering - needed > doubt, covering - needed, 0.0)
+    still_spare = np.where(lowest_stock - needed > doubt, lowest_stock - needed, 0.0)
     return Totals(
         needed=needed,
         covering=covering,
         balanced=np.where(owes, unmet, covering),
         required=np.where(owes, by_the_end, covering),
+        stock_if_balanced=np.where(owes, still_spare, lowest_stock + rounded_on),
+        doubt=doubt,
     )
 
 

@@ -26,7 +26,8 @@ def whole_levels(demand, minimum, order_cost, price, holding_cost, backorder_cos
     owing = np.full(periods, float(backorder_cost or 0))
     costs = (np.array(each, float) for each in (order_cost, price, needed, holding_cost))
     used = last >= 0
-    return ItemLevels(levels[used], 0 * last[used], last[used], float(minimum), *costs, owing)
+    lifetimes = 0 * last[used], last[used]
+    return ItemLevels(levels[used], *lifetimes, float(minimum), *costs, owing, np.zeros(periods))
 
 
 def cheapest(schedule, demand, minimum, order_cost, price, holding_cost, backorder_cost):

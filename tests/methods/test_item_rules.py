@@ -111,3 +111,22 @@ def test_without_time_there_is_still_a_plan_and_a_bound(method, seed):
     result = jrp.solve(problem, method, time_limit=0)
     assert result.cost == pytest.approx(simulated_cost(fields, result.solution.quantities))
     assert result.lower_bound <= jrp.solve(problem).cost + 1e-9
+
+
+@pytest.mark.parametrize("method", ["exact", "beam", "mip"])
+@pytest.mark.parametrize(
+    ("joint_cost", "holding_cost", "demand", "rules", "optimum"),
+    [
+        (0, 1, [0.3], {"pack_size": 0.1}, 0),
+        (10, 1e18, [0.3], {"pack_size": 0.1}, 10),
+        (10, 1, [0.9, 0], {"pack_size": 0.3, "backorder_cost": 1e18}, 10),
+        (10, 1e18, [0.1, 0.2, 0.3], {"min_quantity": 0.3, "backorder_cost": 1}, 10.4),
+        (1, [[0, 0, 0, 1e18, 0]], [1 / 3, 1, 2 / 3, 0, 4 / 3], {"on_order": [[1, 1, 0, 0, 0]]}, 1),
+    ],
+)
+def test_rounding_is_never_charged_as_stock_or_shortage(
+    method, joint_cost, holding_cost, demand, rules, optimum
+):
+    problem = jrp.DynamicProblem(joint_cost, 0, holding_cost, [demand], **rules)
+    result = jrp.solve(problem, method)
+    assert (result.cost, result.lower_bound) == pytest.approx((optimum, optimum))

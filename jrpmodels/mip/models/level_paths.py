@@ -48,6 +48,7 @@ class _Item:
         self.minimum, self.pack_size = float(rules.minimum), float(rules.pack_size)
         self.covering: list[float] = rules.covering.tolist()
         self.balanced: list[float] = rules.balanced.tolist()
+        self.doubt: list[float] = rules.doubt.tolist()
         self.price: list[float] = net.premium[:, item].tolist()
         self.order_cost: list[float] = net.order_cost[:, item].tolist()
         self.full_cost: list[float] = (net.order_cost[:, item] + net.joint_cost).tolist()
@@ -63,6 +64,8 @@ class _Item:
 
     def stock_cost(self, t: int, level: float) -> float:
         stock = level - self.balanced[t]
+        if abs(stock) <= self.doubt[t]:
+            return 0.0
         return self.holding_cost[t] * stock if stock > 0 else self.backorder_cost[t] * -stock
 
     def lowest(self, t: int) -> float:

@@ -40,7 +40,13 @@ CBC = Profile(
     highest_degree=1,
     gap_option="ratioGap",
     time_option="seconds",
-    options={"integerTolerance": _TOLERANCE, "timeMode": "elapsed"},
+    options={
+        "integerTolerance": _TOLERANCE,
+        "timeMode": "elapsed",
+        # In CBC 2.10.8, each of these two has cut off the optimum of a model with whole packs.
+        "preprocess": "off",
+        "probing": "off",
+    },
     bound_in_log=r"^Lower bound:\s+(-?\d\S*)",
     has_few_digits=True,
 )

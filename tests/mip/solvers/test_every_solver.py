@@ -413,3 +413,22 @@ def test_the_solved_variables_are_not_stale(solver):
     model = jrp.build_model(P)
     jrp.solve_model(model, solver=solver)
     assert [v.name for v in model.component_data_objects(pyo.Var) if v.stale] == []
+
+
+def test_packs_of_a_third_lose_no_optimum(solver):
+    """CBC's own settings call a plan of 410 optimal here."""
+    problem = jrp.DynamicProblem(
+        joint_cost=[15, 12, 47, 49, 30, 8, 49],
+        order_cost=[[7, 6, 10, 6, 12, 0, 6], [7, 14, 3, 12, 1, 5, 11], [8, 14, 11, 13, 12, 2, 14]],
+        holding_cost=[[12, 9, 3, 0, 3, 12, 9], [3, 6, 12, 9, 3, 0, 12], [3, 6, 9, 3, 6, 3, 12]],
+        unit_cost=[[12, 15, 15, 6, 3, 3, 3], [18, 18, 6, 12, 9, 6, 12], [3, 9, 3, 3, 3, 0, 9]],
+        demand=np.array([[6, 5, 0, 7, 0, 6, 1], [3, 0, 1, 4, 0, 3, 3], [0, 5, 5, 3, 6, 5, 4]]) / 3,
+        initial_stock=[1 / 3, 0, 0],
+        pack_size=[1, 0, 1 / 3],
+        min_quantity=[3, 7 / 3, 1 / 3],
+        on_order=[[4 / 3, 0, 0, 0, 0, 0, 0], [0, 0, 0, 0, 0, 1, 0], [0] * 7],
+        unavailable=[[0, 0, 0, 0, 0, 0, 1], [0] * 7, [0] * 7],
+        backorder_cost=[[18, 24, 18, 21, 12, 12, 21], None, None],
+    )
+    assert proved_cost(jrp.build_model(problem), solver) == jrp.solve(problem).cost
+    assert jrp.solve(problem, "mip", solver=solver).cost == pytest.approx(395)
