@@ -134,7 +134,7 @@ def tiers(folder, old, new, released):
 
 def small(folder, old, new, released):
     for method in ("exact", "dual", "beam"):
-        runs = [(old(small_runs, method), new(small_runs, method)) for _ in range(2)]
+        runs = [(old(small_runs, method), new(small_runs, method)) for _ in range(4)]
         (before, old_sum), (now, new_sum) = (min(side) for side in zip(*runs, strict=True))
         print(
             f"4 x 20, {method}: {before * 1e3:.1f} ms, now {now * 1e3:.2f} ms, "
