@@ -1,6 +1,6 @@
 """Packs, minimums and backorders: python benchmarks/item_rules.py FOLDER [PART ...]
 
-The parts are packs, big-m and backorders. All of them take a quarter of an hour.
+The parts are packs, big-m and backorders. All of them take half an hour.
 FOLDER holds JSON problems named NAME-packs, NAME-minimums and NAME-packs-minimums, and a best.csv
 with the columns file and best_cost.
 """
@@ -78,12 +78,14 @@ def in_words(result):
 
 def packs(folder):
     def seconds(problem, **changes):
-        results = [jrp.solve(dataclasses.replace(problem, **changes)) for _ in range(9)]
-        assert all(result.status == "optimal" for result in results)
-        return min(result.runtime for result in results)
+        result = jrp.solve(dataclasses.replace(problem, **changes))
+        assert result.status == "optimal"
+        return result.runtime
 
     for name, problem, _ in problems(folder, "packs"):
-        print(f"{name}: {seconds(problem) / seconds(problem, pack_size=0):.2f} x the plain time")
+        pairs = [(seconds(problem), seconds(problem, pack_size=0)) for _ in range(15)]
+        with_packs, without = map(min, zip(*pairs, strict=True))
+        print(f"{name}: {with_packs / without:.2f} x the plain time")
 
 
 def big_m(folder):

@@ -46,7 +46,9 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _log = logging.getLogger("jrpmodels")
 _lock = threading.Lock()
 _kernels: list[_Function] = []
+_trusting: set[_Function] = set()
 _new_parts: list[_Function] = []
+_dispatchers: list[object] = []  # they own the machine code
 _compiled: dict[_Function, _Function] = {}
 
 
@@ -61,6 +63,16 @@ def kernel(function: Callable[_Arguments, _Value]) -> Callable[_Arguments, _Valu
         return _compiled[function](*arguments)
 
     return typing.cast("Callable[_Arguments, _Value]", call)
+
+
+def trusting_kernel(function: Callable[_Arguments, _Value]) -> Callable[_Arguments, _Value]:
+    """A kernel that does not check its arguments' types, except under NUMBA_BOUNDSCHECK.
+
+    On a small problem that check takes longer than the work. Use this only for a kernel that is
+    called in every period, and whose arrays are all made by the engine itself.
+    """
+    _trusting.add(function)
+    return kernel(function)
 
 
 def part(function: Callable[_Arguments, _Value]) -> Callable[_Arguments, _Value]:
@@ -151,9 +163,11 @@ def _dispatcher(function: _Function, notice: _Notice, is_kept: bool) -> _Functio
     hints = typing.get_type_hints(function, include_extras=True)
     del hints["return"]
     with event.install_listener("numba:compile", Listener()):
-        dispatcher.compile(tuple(map(_numba_type, hints.values())))
+        machine_code = dispatcher.compile(tuple(map(_numba_type, hints.values())))
     dispatcher.disable_compile()
-    return typing.cast(_Function, dispatcher)
+    _dispatchers.append(dispatcher)
+    is_checked = function not in _trusting or numba.config.BOUNDSCHECK
+    return typing.cast(_Function, dispatcher if is_checked else machine_code)
 
 
 @functools.cache

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jrpmodels.dynamic.kernels import FloatList, IntList, kernel, part
+from jrpmodels.dynamic.kernels import FloatList, IntList, kernel, part, trusting_kernel
 from jrpmodels.dynamic.lanes import Lanes, Rows, Tables, load, maximum, minimum, same, store, total
 from jrpmodels.dynamic.network import Paths
 from jrpmodels.dynamic.search.outlook import Outlook
@@ -51,7 +51,7 @@ def new_rivalry(count: int) -> Rivalry:
     )
 
 
-@kernel
+@trusting_kernel
 def rank_states(
     states: States, count: int, next_joint_cost: float, steepness: int, rivalry: Rivalry
 ) -> None:
@@ -80,7 +80,7 @@ def rank_states(
         rivalry.weight[state] = 1e12 if states.is_incumbent[state] else (lag + 0.5) ** -steepness
 
 
-@kernel
+@trusting_kernel
 def find_rivals(
     paths: Paths,
     layer: int,
@@ -142,7 +142,7 @@ def _excess(
     return excess
 
 
-@kernel
+@trusting_kernel
 def choose_winners(
     by_paid: IntList, tie: float, width: int, guess: float, rivalry: Rivalry
 ) -> float:
@@ -187,7 +187,7 @@ def _follow_rivals(by_paid: IntList, tie: float, most_harm: float, rivalry: Riva
     return kept
 
 
-@kernel
+@trusting_kernel
 def keep_winners(states: States, count: int, rivalry: Rivalry, kept: States) -> tuple[int, int]:
     """Copy the states that are their own winners, and list the losers to be merged into each.
 

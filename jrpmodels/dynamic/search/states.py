@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jrpmodels.dynamic.kernels import BoolList, FloatList, IntList, kernel, part
+from jrpmodels.dynamic.kernels import BoolList, FloatList, IntList, kernel, part, trusting_kernel
 from jrpmodels.dynamic.lanes import (
     Lanes,
     Rows,
@@ -73,7 +73,7 @@ def rows_in_state(paths: Paths, layer: int, block: int) -> slice:
     return slice(paths.first_row[layer, block] - first, paths.first_row[layer, block + 1] - first)
 
 
-@kernel
+@trusting_kernel
 def choose_children(
     parents: States,
     count: int,
@@ -115,7 +115,7 @@ def choose_children(
     return child
 
 
-@kernel
+@trusting_kernel
 def build_children(
     paths: Paths,
     outlook: Outlook,
