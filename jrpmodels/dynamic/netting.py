@@ -20,9 +20,9 @@ from jrpmodels.frozen import Bools, Floats, Ints
 _MOST_DECIMALS = 8
 _LARGEST_WHOLE = 2.0**50  # up to here, neighbouring whole numbers are several floats apart
 _SHORT_DIGITS = 12
-_INPUT_ROUNDING = 1e-14  # relative; spreadsheets save 15 digits
+INPUT_ROUNDING = 1e-14  # relative; spreadsheets save 15 digits
 _EPSILON = float(np.finfo(float).eps)
-_NOTICEABLE = 1e-3  # a shortage of this part of what a period asks for is always real
+NOTICEABLE = 1e-3  # a shortage of this part of what a period asks for is always real
 
 
 class Netted(NamedTuple):
@@ -143,15 +143,15 @@ def _in_floats(amounts: _Amounts, is_early: Bools, is_lost: Bools) -> _Answer:
     demand, initial_stock, safety_stock, on_order = amounts
     need, lowest_stock, shortage = np.empty((3, *demand.shape))
     spare = initial_stock[:, 0]  # the stock above the safety stock; negative while some is owed
-    doubt = _INPUT_ROUNDING * spare
+    doubt = INPUT_ROUNDING * spare
     previous_safety = np.zeros(len(demand))
     for period in range(demand.shape[1]):
         is_due, arriving = ~is_early[:, period], on_order[:, period]
         safety = np.where(is_due, safety_stock[:, period], 0.0)
         rise = safety - previous_safety
         asked_for = demand[:, period] + np.where(rise != 0, safety + previous_safety, 0.0)
-        doubt = doubt + _INPUT_ROUNDING * (asked_for + arriving) + _EPSILON * np.abs(spare)
-        residue = np.minimum(doubt, _NOTICEABLE * (asked_for + np.maximum(-spare, 0.0)))
+        doubt = doubt + INPUT_ROUNDING * (asked_for + arriving) + _EPSILON * np.abs(spare)
+        residue = np.minimum(doubt, NOTICEABLE * (asked_for + np.maximum(-spare, 0.0)))
 
         lacking = demand[:, period] + rise - (spare + arriving)
         is_real = lacking > residue

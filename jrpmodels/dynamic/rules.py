@@ -8,11 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jrpmodels.dynamic.netting import INPUT_ROUNDING, NOTICEABLE
 from jrpmodels.dynamic.problem import DynamicProblem, may_owe, netted
 from jrpmodels.frozen import Floats, computed_once
-
-_INPUT_ROUNDING = 1e-14  # relative; spreadsheets save 15 digits
-_NOTICEABLE = 1e-3  # of a pack or of the smallest need; this much is never rounding
 
 
 class Totals(NamedTuple):
@@ -34,8 +32,8 @@ def totals_of(problem: DynamicProblem) -> Totals:
     packs = problem.pack_size[:, None]
     smallest = need.min(axis=1, where=need > 0, initial=np.inf, keepdims=True)
     doubt = np.minimum(
-        _INPUT_ROUNDING * (_running_total(problem.demand) + needed),
-        _NOTICEABLE * np.minimum(smallest, np.where(packs > 0, packs, np.inf)),
+        INPUT_ROUNDING * (_running_total(problem.demand) + needed),
+        NOTICEABLE * np.minimum(smallest, np.where(packs > 0, packs, np.inf)),
     )
     covering = np.maximum.accumulate(rounded_up(needed, packs, doubt), axis=1)
 
@@ -59,7 +57,7 @@ def totals_of(problem: DynamicProblem) -> Totals:
 def least_orders(problem: DynamicProblem) -> Floats:
     """Return each item's minimum quantity, rounded up to packs."""
     minimum = problem.min_quantity
-    return rounded_up(minimum, problem.pack_size, _INPUT_ROUNDING * minimum)
+    return rounded_up(minimum, problem.pack_size, INPUT_ROUNDING * minimum)
 
 
 def rounded_up(amounts: Floats, pack_size: Floats | float, doubt: Floats | float = 0.0) -> Floats:

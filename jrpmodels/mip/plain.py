@@ -15,8 +15,7 @@ from jrpmodels.dynamic.bounds.items_alone import best_plan
 from jrpmodels.dynamic.net import NetProblem
 from jrpmodels.errors import JRPWarning, SolverError
 from jrpmodels.frozen import Bools, Floats
-from jrpmodels.mip.models.compact import compact_model
-from jrpmodels.mip.models.level_paths import level_model
+from jrpmodels.mip.models.flows import flow_model
 from jrpmodels.mip.solvers.request import Answer, Request
 from jrpmodels.mip.solvers.running import run_solver
 from jrpmodels.results import Outcome, PlanOutcome, Status
@@ -42,7 +41,7 @@ def mip_optimum(
         cost, quantities = best_plan(net, np.asarray(start.any(axis=0)), control)
         if cost == net.constant:
             return Outcome(quantities, cost)  # no cost is negative
-        model = _model(net, False, control)
+        model = flow_model(net, False, control)
         request = Request(
             solver=solver,
             gap=gap,
@@ -72,11 +71,6 @@ def mip_optimum(
         if fallback.value >= bound:
             return Outcome(quantities, fallback.value, answer.stopped, fallback.details)
     return Outcome(quantities, bound, answer.stopped)
-
-
-def _model(net: NetProblem, relax: bool, control: Control) -> pyo.ConcreteModel:
-    build = compact_model if net.level_rules is None else level_model
-    return build(net, relax, control)
 
 
 def _joint_periods(model: pyo.ConcreteModel, net: NetProblem) -> Bools:
@@ -112,7 +106,7 @@ def lp_bound(net: NetProblem, control: Control, solver: str | None) -> Certifica
         return allocation
     best = allocation._replace(is_complete=False)
     with suppress(Stopped):
-        model = _model(net, True, control)
+        model = flow_model(net, True, control)
         request = Request(solver, size=allocation.value - net.constant, wants_duals=True)
         answer = run_solver(model, request, control)
         answer.expect_an_optimum("the LP")

@@ -58,8 +58,10 @@ def extract_plan(model: pyo.ConcreteModel, problem: DynamicProblem, answer: Answ
 
 def rounded_relaxation(model: pyo.ConcreteModel, problem: DynamicProblem) -> Plan | None:
     """Return a repaired plan, if the model is relaxed and its quantities break an item rule."""
+    if not order_rules_of(problem):
+        return None
     whole = [*model.order.values(), *getattr(model, "packs", {}).values()]
-    if not order_rules_of(problem) or all(variable.is_integer() for variable in whole):
+    if all(variable.is_integer() for variable in whole):
         return None
     quantities = _cleaned_quantities(model, problem)
     mended = without_rounding_errors(problem, quantities)

@@ -14,7 +14,7 @@ from jrpmodels.errors import ConsistencyError, InputError, SolverError, TooLarge
 from jrpmodels.frozen import Frozen
 from jrpmodels.methods import bounding_methods, methods_for, solving_methods
 from jrpmodels.methods.entry import Kind, Method
-from jrpmodels.mip.models.compact import fits
+from jrpmodels.mip.models.flows import fits
 from jrpmodels.results import (
     PROOF_TOLERANCE,
     Bound,

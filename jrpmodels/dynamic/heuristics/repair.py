@@ -12,13 +12,12 @@ import numpy as np
 
 from jrpmodels.dynamic.heuristics.cost_covering import OrderKind
 from jrpmodels.dynamic.net import NetProblem, net_of, order_rules_of
+from jrpmodels.dynamic.netting import INPUT_ROUNDING
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.dynamic.rules import without_rounding_errors
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import PlanOutcome
-
-_ROUNDING = 1e-14  # relative
 
 
 def repaired(problem: DynamicProblem, outcome: PlanOutcome) -> PlanOutcome:
@@ -54,7 +53,7 @@ def rounded_plan(net: NetProblem, is_ordered: Bools) -> Floats:
     excess = np.zeros(net.items)
     for period in range(net.periods):
         lacking = lots[:, period] - excess
-        is_needed = lacking > _ROUNDING * net.level_rules.covering[-1]
+        is_needed = lacking > INPUT_ROUNDING * net.level_rules.covering[-1]
         quantities[is_needed, period] = np.maximum(lacking, minimum)[is_needed]
         excess = quantities[:, period] - lacking
     return quantities

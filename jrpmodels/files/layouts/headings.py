@@ -52,6 +52,8 @@ _RULES = {
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
 _BRACKETS = re.compile(r"\((.*?)\)|\[(.*?)\]")
 _PIECES = r"(?:(?:in|per) )?(?:pcs|pieces?|units?|ea|each|qty|stk|stück|moq)"
+_NAMED_RULES = "|".join(f"(?P<{rule}>{pattern})" for rule, pattern in _RULES.items())
+_ANY_RULE = re.compile(rf"(?:{_NAMED_RULES})(?: {_PIECES})?")
 _DUE = re.compile(
     r"(?:due|eta|arrival|arrives|receipt|promised?|need by|deliv"
     r"|(?:expected|planned|promised|confirmed|scheduled)(?: (?:arrival|delivery|receipt))?)"
@@ -103,12 +105,11 @@ def _core(text: str) -> str:
 def role_of(heading: str) -> str | None:
     """Return the field that a heading names, or "item", "period", "year", "total" or None."""
     whole = _words(_BRACKETS.sub(" ", heading[:200]).replace("/", " per "))
-    for rule in _RULES:
-        if re.fullmatch(rf"(?:{_RULES[rule]})(?: {_PIECES})?", whole):
-            is_amount = rule in ("pack_size", "min_quantity", "on_order")
-            return None if is_amount and _has_another_unit(heading) else rule
+    if found := _ANY_RULE.fullmatch(whole):
+        is_amount = found.lastgroup in ("pack_size", "min_quantity", "on_order")
+        return None if is_amount and _has_another_unit(heading) else found.lastgroup
     core = _core(heading)
-    role = next((role for role in _ROLES if _PATTERNS[role].fullmatch(core)), None)
+    role = next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(core)), None)
     return "holding_rate" if role == "holding_cost" and "%" in heading else role
 
 

@@ -1,8 +1,8 @@
 """The Pyomo models, written to be read.
 
 Start with `formulations`, the three models that users extend. They take their `item_rules` from
-beside them, and `origin` notes how one was built. `compact` and `level_paths` are the tighter
-models behind `mip` and `lp`, and share `joint_orders`. `export` writes a model to a file.
+beside them, and `origin` notes how one was built. `flows` is the tighter model behind `mip` and
+`lp`, whose `arcs` come from `compact` or `level_paths`. `export` writes a model to a file.
 """
 
 FORMULATIONS = ("facility-location", "shortest-path", "inventory-balance")

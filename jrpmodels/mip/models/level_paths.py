@@ -1,8 +1,7 @@
-"""The model behind `mip` and `lp`, for a problem with minimum quantities or backorders.
+"""The arcs of the model behind `mip` and `lp`, for a problem with minimums or backorders.
 
-Each item is a unit of flow through the periods and its supply levels, a level being the total that
-it has ordered so far. Once the joint orders are whole, each item's flow has a whole optimum. So
-there is no big-M, and no model of the items one by one has a higher LP bound.
+An item's flow runs through the periods and its supply levels, a level being the total that it has
+ordered so far. So there is no big-M, and no model of the items one by one has a higher LP bound.
 
 An order from level a must reach a + m. To keep the arcs few, it enters a *ladder* at the lowest
 such level, and may climb on from rung to rung before it steps off.
@@ -13,30 +12,14 @@ search has, and pruned by one rule only, so that the two can check each other.
 
 import math
 from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Iterator
-from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Hashable, Iterator
+from itertools import accumulate, count, pairwise
 
 from jrpmodels.control import Control
 from jrpmodels.dynamic.net import LevelRules, NetProblem
-from jrpmodels.mip.models.joint_orders import joint_orders_model, limited, link_to_joint_orders
+from jrpmodels.mip.models.arcs import END, START, Arc
 
-if TYPE_CHECKING:
-    from pyomo.environ import ConcreteModel
-
-Node = tuple[str, int, float]
-"""("level", t, b) is level b at the end of period t. ("rung", t, b) is on that period's ladder."""
-
-_START: Node = ("level", -1, 0.0)
 _MARGIN = 1 + 1e-9
-
-
-class Arc(NamedTuple):
-    tail: Node
-    head: Node
-    cost: float
-    ordered_in: int | None = None
 
 
 class _Item:
@@ -103,16 +86,27 @@ class _Item:
         return targets
 
 
-def item_arcs(net: NetProblem, index: int, control: Control) -> Iterator[Arc]:
+def level_arcs(net: NetProblem, index: int, control: Control) -> Iterator[Arc]:
     """Yield the arcs of one item, period by period."""
     item = _Item(net, index)
+    numbers = count()
+
+    def at_level(t: int, level: float) -> Hashable:
+        """Return the node for a level at the end of period t."""
+        return {-1: START, net.periods - 1: END}.get(t, ("level", t, level))
+
+    def on_rung(t: int, level: float) -> Hashable:
+        return "rung", t, level
+
     targets, levels = item.targets(), [0.0]
     for t in range(net.periods):
         control.check_time()
         lowest, highest = item.lowest(t), item.highest(t)
         staying = [level for level in levels if level >= lowest]
         for level in staying:
-            yield Arc(("level", t - 1, level), ("level", t, level), item.stock_cost(t, level))
+            yield Arc(
+                next(numbers), at_level(t - 1, level), at_level(t, level), item.stock_cost(t, level)
+            )
 
         sources = [level for level in levels if level < item.covering[-1] and item.can_order(t)]
         raised = {item.in_packs(level + item.minimum) for level in sources}
@@ -123,54 +117,21 @@ def item_arcs(net: NetProblem, index: int, control: Control) -> Iterator[Arc]:
             rung = bisect_left(rungs, least * (1 - 1e-15) if item.minimum else least)
             if rung < len(rungs):
                 cost = item.order_cost[t] + item.price[t] * (rungs[rung] - level)
-                yield Arc(("level", t - 1, level), ("rung", t, rungs[rung]), cost, ordered_in=t)
+                yield Arc(
+                    next(numbers),
+                    at_level(t - 1, level),
+                    on_rung(t, rungs[rung]),
+                    cost,
+                    ordered_in=t,
+                )
                 first_rung = min(first_rung, rung)
         rungs = rungs[first_rung:]
         for lower, upper in pairwise(rungs):
-            yield Arc(("rung", t, lower), ("rung", t, upper), item.price[t] * (upper - lower))
+            yield Arc(
+                next(numbers), on_rung(t, lower), on_rung(t, upper), item.price[t] * (upper - lower)
+            )
         for level in rungs:
-            yield Arc(("rung", t, level), ("level", t, level), item.stock_cost(t, level))
+            yield Arc(
+                next(numbers), on_rung(t, level), at_level(t, level), item.stock_cost(t, level)
+            )
         levels = sorted({*staying, *rungs})
-
-
-def every_arc(net: NetProblem, control: Control) -> Iterator[tuple[int, Arc]]:
-    """Yield each arc with its item."""
-    for item in range(net.items):
-        for arc in item_arcs(net, item, control):
-            yield item, arc
-
-
-def level_model(net: NetProblem, relax: bool, control: Control) -> "ConcreteModel":
-    """Build the model. Its objective leaves out `net.constant`."""
-    import pyomo.environ as pyo
-    from pyomo.common.gc_manager import PauseGC
-    from pyomo.core.expr import LinearExpression
-
-    with PauseGC():
-        arcs = limited(every_arc(net, control), net)
-        m = joint_orders_model(net, relax)
-        cost = [float(net.joint_cost[s]) * m.joint_order[s] for s in m.OPEN]
-
-        m.flow = pyo.Var(pyo.Any, dense=False, within=pyo.NonNegativeReals)
-        ordered_in = defaultdict(list)
-        leaving = defaultdict(list)
-        entering = defaultdict(list)
-        for number, (i, arc) in enumerate(arcs):
-            control.check_time()
-            flow = m.flow[number]
-            leaving[i, arc.tail].append(flow)
-            entering[i, arc.head].append(flow)
-            if arc.ordered_in is not None:
-                ordered_in[i, arc.ordered_in].append(flow)
-            cost.append(arc.cost * flow)
-        m.total_cost = pyo.Objective(expr=LinearExpression(cost))
-
-        m.flow_is_conserved = pyo.ConstraintList()
-        for i, node in leaving | entering:
-            control.check_time()
-            if node[:2] != ("level", net.periods - 1):
-                source = int(node == _START)
-                m.flow_is_conserved.add(sum(leaving[i, node]) == sum(entering[i, node]) + source)
-
-        link_to_joint_orders(m, ordered_in, control)
-    return m

@@ -112,7 +112,7 @@ class StudyFile:
         for cells in _records(whole):
             row = dict(zip(self._columns, cells, strict=True))
             result: Row = {name: unguarded(row[name]) or None for name in RESULT_COLUMNS}
-            if key.startswith("v2"):
+            if "repaired" in columns:
                 result["repaired"] = row["repaired"].lower() == "true"
             self.finished.setdefault(row["problem"], []).append(self._typed(result))
         if any(len(rows) != methods for rows in self.finished.values()):
