@@ -101,7 +101,7 @@ def _core(text: str) -> str:
     return re.sub(r"(?<=\w) (?:eur|usd|gbp|chf|pcs|days|weeks|months|periods|p a)$", "", core)
 
 
-@functools.lru_cache(maxsize=4096)
+@functools.lru_cache(maxsize=2**17)  # several steps ask about every item's name
 def role_of(heading: str) -> str | None:
     """Return the field that a heading names, or "item", "period", "year", "total" or None."""
     whole = _words(_BRACKETS.sub(" ", heading[:200]).replace("/", " per "))
