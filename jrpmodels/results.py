@@ -77,6 +77,10 @@ REPAIRED_NOTE = (
     "A repaired plan was made without the item rules, and then changed to keep them. "
     "No guarantee holds for it."
 )
+_UNREPAIRED_NOTE = (
+    "A heuristic that does not know the item rules needs no repair if its plan happens to keep "
+    "them. It never backorders by choice, and no guarantee holds for it."
+)
 
 
 def status_in_words(result: Result[Solution]) -> str:
@@ -86,7 +90,9 @@ def status_in_words(result: Result[Solution]) -> str:
 
 def rule_notes(result: Result[Solution]) -> list[str]:
     """Return what a reader must know of how the method dealt with the item rules."""
-    notes = [REPAIRED_NOTE] if result.details.get("repaired") else []
+    notes = []
+    if "repaired" in result.details:
+        notes.append(REPAIRED_NOTE if result.details["repaired"] else _UNREPAIRED_NOTE)
     if "bound_leaves_out" in result.details:
         notes.append(rules_left_out(result.details["bound_leaves_out"]))
     return notes

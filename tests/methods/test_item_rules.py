@@ -130,3 +130,10 @@ def test_rounding_is_never_charged_as_stock_or_shortage(
     problem = jrp.DynamicProblem(joint_cost, 0, holding_cost, [demand], **rules)
     result = jrp.solve(problem, method)
     assert (result.cost, result.lower_bound) == pytest.approx((optimum, optimum))
+
+
+def test_a_heuristic_says_that_it_makes_no_use_of_backorders():
+    problem = jrp.DynamicProblem(9, 1, 1, [[1, 20]], backorder_cost=1)
+    assert "never backorders" in str(jrp.solve(problem, "cost-covering"))
+    assert "never backorders" in str(jrp.compare(problem, ["kao"]))
+    assert "never backorders" not in str(jrp.solve(problem))
