@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from jrpmodels import moved_modules
 from jrpmodels.dynamic.bounds.allocation import verify_split
 from jrpmodels.dynamic.plan import Plan
-from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.dynamic.problem import DynamicProblem, Limit
 from jrpmodels.errors import InfeasiblePlanError, InputError, JRPError, JRPWarning
 from jrpmodels.examples import example
 from jrpmodels.files.reading import read
@@ -43,6 +43,7 @@ __all__ = [
     "InputError",
     "JRPError",
     "JRPWarning",
+    "Limit",
     "Plan",
     "Policy",
     "Result",

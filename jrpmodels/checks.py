@@ -139,6 +139,18 @@ def costs_or_never(field: str, value: Amounts | None, axes: Sequence[Axis]) -> F
     return np.where(is_never, math.inf, costs) if is_never.any() else costs
 
 
+def amounts_or_unlimited(field: str, value: Amounts | None, axis: Axis) -> Floats | None:
+    """Like `amounts`, but None or infinity sets no limit. Return None if there is none at all."""
+    if value is None:
+        return None
+    value = in_label_order(field, value, [axis])
+    if isinstance(value, list | tuple):
+        value = [math.inf if entry is None else entry for entry in value]
+    given = as_floats(field, value)
+    limited = amounts(field, np.where(given == math.inf, 0.0, given), [axis])
+    return None if (given == math.inf).all() else np.where(given == math.inf, math.inf, limited)
+
+
 def in_label_order(field: str, value: Any, axes: Sequence[Axis]) -> Any:
     """Match a mapping or a labelled pandas object to the axes by name, not by position."""
     if axes and isinstance(value, Mapping):

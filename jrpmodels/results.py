@@ -133,7 +133,9 @@ class Bound(Frozen, Displayed):
     """A number that no plan's cost is below.
 
     For a dynamic problem `split` (items x periods) is the certificate: `verify_split` recomputes
-    `value` from it. `complete` is False if a time limit left the bound valid but weaker.
+    `value` from it. With order limits it also needs `prices` (limits x periods), which are added
+    to the cost of a unit of load. `complete` is False if a time limit left the bound valid but
+    weaker.
     """
 
     method: str
@@ -141,9 +143,13 @@ class Bound(Frozen, Displayed):
     runtime: float
     complete: bool = True
     split: Floats | None = field(default=None, repr=False)
+    prices: Floats | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
-        self._set(split=self.split)
+        self._set(split=self.split, prices=self.prices)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({"prices": None} | state)  # it may be from before there were any
 
     def _tables(self) -> Sequence[Table]:
         return [bounds_table([self])]

@@ -3,7 +3,8 @@
 Stock and open orders are netted out of demand, and each item's demand moves back by its lead time,
 so that an order placed in period s serves period s. Packs round the running total of demand up, and
 an unavailable item has an infinite order cost. Only minimums and backorders need more than that:
-they are in `level_rules`. What no plan can change goes into `constant`.
+they are in `level_rules`. What no plan can change goes into `constant`. Of the order limits it
+knows only each order's first truck; `limits/` adds the rest.
 
 Arrays are periods x items: the algorithms step through periods, and are vectorised over items.
 """
@@ -118,6 +119,13 @@ def order_rules_of(problem: DynamicProblem) -> list[str]:
     return [name for name in rules_in_use(problem) if name in ORDER_RULES]
 
 
+def least_joint_cost(problem: DynamicProblem) -> Floats:
+    """Return what any order pays in each period: the joint cost, and its first truck."""
+    if problem.truck_cost is None:
+        return problem.joint_cost
+    return problem.joint_cost + problem.truck_cost
+
+
 @computed_once
 def bare_net_of(problem: DynamicProblem) -> NetProblem:
     """Return the net form without the `ORDER_RULES`, for heuristics that do not know them."""
@@ -131,7 +139,7 @@ def bare_net_of(problem: DynamicProblem) -> NetProblem:
         premium = np.maximum(unit_cost - lowest_price[:, None], 0.0)
     unavoidable = lowest_price @ need.sum(axis=1) + np.einsum("it,it", holding_cost, lowest_stock)
     return NetProblem(
-        joint_cost=np.where(open_periods(problem), problem.joint_cost, np.inf),
+        joint_cost=np.where(open_periods(problem), least_joint_cost(problem), np.inf),
         order_cost=_by_period(problem.order_cost),
         holding_cost=_by_period(_moved_back(holding_cost, problem.lead_time)),
         premium=_by_period(premium),
@@ -142,7 +150,7 @@ def bare_net_of(problem: DynamicProblem) -> NetProblem:
 
 @computed_once
 def net_of(problem: DynamicProblem) -> NetProblem:
-    """Return a problem's net form, with all its rules."""
+    """Return a problem's net form, with all its item rules."""
     if not order_rules_of(problem):
         return bare_net_of(problem)
     need, _, shortage, _ = netted(problem)
@@ -159,18 +167,21 @@ def net_of(problem: DynamicProblem) -> NetProblem:
         order_cost=_by_period(np.where(problem.unavailable, np.inf, problem.order_cost)),
         demand=_by_period(_moved_back(demand, problem.lead_time)),
         constant=float(unavoidable),
-        level_rules=_level_rules(problem, demand),
+        level_rules=_needed_level_rules(problem, demand),
     )
 
 
-def _level_rules(problem: DynamicProblem, demand: Floats) -> LevelRules | None:
+def _needed_level_rules(problem: DynamicProblem, demand: Floats) -> LevelRules | None:
     owes, minimum = may_owe(problem), least_orders(problem)
     smallest_lot = demand.min(axis=1, where=demand > 0, initial=np.inf)
     smallest_lot = np.where(owes, problem.pack_size, smallest_lot)
     minimum = np.where(minimum > smallest_lot, minimum, 0.0)
-    if not (minimum.any() or owes.any()):
-        return None
-    totals, lead_time = totals_of(problem), problem.lead_time
+    return level_rules_of(problem, minimum) if minimum.any() or owes.any() else None
+
+
+def level_rules_of(problem: DynamicProblem, minimum: Floats) -> LevelRules:
+    """Return the rules of the items' levels, with these minimum quantities."""
+    totals, lead_time, owes = totals_of(problem), problem.lead_time, may_owe(problem)
     backorder_cost = np.zeros(problem.shape)
     if problem.backorder_cost is not None:
         backorder_cost[owes] = problem.backorder_cost[owes]

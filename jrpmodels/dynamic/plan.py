@@ -7,8 +7,23 @@ from typing import Any
 import numpy as np
 
 from jrpmodels import checks
-from jrpmodels.dynamic.problem import DynamicProblem, may_owe, netted, open_periods, rules_in_use
-from jrpmodels.dynamic.rules import least_orders, nearest_packs, totals_of
+from jrpmodels.dynamic.problem import (
+    DynamicProblem,
+    has_limits,
+    may_owe,
+    netted,
+    open_periods,
+    rules_in_use,
+)
+from jrpmodels.dynamic.rules import (
+    counted_loads,
+    is_below_minimum,
+    least_orders,
+    limit_table,
+    nearest_packs,
+    totals_of,
+    trucks_for,
+)
 from jrpmodels.errors import InfeasiblePlanError, InputError
 from jrpmodels.frozen import Bools, Floats, Frozen
 from jrpmodels.table import Displayed, Table, amount, counted, money
@@ -26,7 +41,9 @@ class Plan(Frozen, Displayed):
 
     `quantities` (items x periods) stand in the period in which the order is placed. `stock` is
     what is left at the end of each period. `shortages` is what is still owed then, or where demand
-    is lost, what is lost in that period. The five costs by kind add up to `cost`.
+    is lost, what is lost in that period. `loads` (limits x periods) is what each order puts toward
+    each limit, and `trucks` how many it takes, if there is a truck cost. The costs by kind add up
+    to `cost`.
     """
 
     problem: DynamicProblem
@@ -38,10 +55,15 @@ class Plan(Frozen, Displayed):
     purchase_cost: float
     backorder_cost: float
     shortages: Floats
+    truck_cost: float
+    fee_cost: float
+    loads: Floats
+    trucks: Floats
 
     def __init__(self, problem: DynamicProblem, quantities: "Quantities") -> None:
         ordered = _checked_quantities(problem, quantities)
         stock, shortages = _checked_stock(problem, ordered)
+        loads, trucks, fees = _checked_loads(problem, ordered)
         is_order = ordered > 0
         self._set(
             problem=problem,
@@ -53,17 +75,25 @@ class Plan(Frozen, Displayed):
             purchase_cost=float(np.einsum("it,it", problem.unit_cost, ordered)),
             backorder_cost=backorder_cost_of(problem, shortages),
             shortages=shortages,
+            truck_cost=0.0 if problem.truck_cost is None else float(problem.truck_cost @ trucks),
+            fee_cost=float(fees.sum()),
+            loads=loads,
+            trucks=trucks,
         )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
         if "shortages" not in state:  # stored before a plan could have any
             self._set(backorder_cost=0.0, shortages=np.broadcast_to(0.0, self.stock.shape))
+        if "loads" not in state:  # stored before there were order limits
+            periods = self.stock.shape[1]
+            self._set(truck_cost=0.0, fee_cost=0.0)
+            self._set(loads=np.zeros((0, periods)), trucks=np.zeros(periods))
 
     @property
     def cost(self) -> float:
         supply_cost = self.joint_cost + self.order_cost + self.holding_cost + self.purchase_cost
-        return supply_cost + self.backorder_cost
+        return supply_cost + self.backorder_cost + self.truck_cost + self.fee_cost
 
     @property
     def order_periods(self) -> tuple[int, ...]:
@@ -108,7 +138,16 @@ def costs_by_kind(plan: Plan) -> dict[str, float]:
     kinds = ["joint_cost", "order_cost", "holding_cost", "purchase_cost"]
     if plan.problem.backorder_cost is not None:
         kinds.append("backorder_cost")
+    if plan.problem.truck_cost is not None:
+        kinds.append("truck_cost")
+    if any(limit.fee is not None for limit in plan.problem.limits):
+        kinds.append("fee_cost")
     return {kind: getattr(plan, kind) for kind in kinds}
+
+
+def fees_paid(plan: Plan) -> Floats:
+    """Return the fee that each order pays for each limit (limits x periods)."""
+    return _checked_loads(plan.problem, plan.quantities)[2]
 
 
 def listed_shortages(plan: Plan, most: int | None = None) -> list[tuple[str, str, str, float]]:
@@ -194,6 +233,33 @@ def _refuse_any(
         raise InfeasiblePlanError(
             f"{_place(problem, item, period)}: {rule}, got {ordered[item, period]:.15g}"
         )
+
+
+def _checked_loads(problem: DynamicProblem, ordered: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return the loads, the trucks and the fees, or name the earliest order that breaks a limit."""
+    periods = len(problem.periods)
+    if not has_limits(problem):
+        return np.zeros((0, periods)), np.zeros(periods), np.zeros((0, periods))
+    table, has_trucks = limit_table(problem), problem.truck_cost is not None
+    loads = table.per_unit @ ordered
+    needed, is_below = trucks_for(loads, table.maximum), is_below_minimum(problem, ordered)
+    is_above = np.isinf(needed) if has_trucks else needed > 1
+    is_broken = is_above | (is_below & np.isinf(table.fee)[:, None])
+    if is_broken.any():
+        period, row = np.argwhere(is_broken.T)[0]
+        load, counted = loads[row, period], counted_loads(problem, ordered)[row, period]
+        if is_above[row, period]:
+            rule = f"at most the maximum {table.maximum[row, period]:.15g}, got {load:.15g}"
+        else:
+            rule = f"at least the minimum {table.minimum[row, period]:.15g}, got {counted:.15g}"
+            if not np.isclose(counted, load):
+                rule += " (goods that would arrive after the last period do not count)"
+        raise InfeasiblePlanError(
+            f'limit "{problem.limits[row].name}", period "{problem.periods[period]}": '
+            f"an order's load must be {rule}"
+        )
+    trucks = needed.max(axis=0, initial=1.0) * (ordered.any(axis=0) & has_trucks)
+    return loads, trucks, np.where(is_below, table.fee[:, None], 0.0)
 
 
 def _checked_stock(problem: DynamicProblem, ordered: Floats) -> tuple[Floats, Floats]:

@@ -1,6 +1,7 @@
 """The joint replenishment problem with demand that varies by period."""
 
 import numbers
+import reprlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -28,6 +29,33 @@ _ITEMS_NAMED = 5
 _WIDEST_SPAN = 1e12  # past this, an amount is lost in the rounding of a running total
 
 
+@dataclass(frozen=True, eq=False)
+class Limit(Frozen):
+    """Bounds the load of each joint order: the sum over its items of `per_unit` x quantity.
+
+    Args:
+        name: What is counted, such as "value" or "weight".
+        per_unit: A number, or one per item.
+        minimum: A number, or one per period. A period without an order has no minimum. Goods that
+            would arrive after the last period do not count toward it.
+        maximum: Likewise. None, for all periods or for one, sets no maximum. If the problem has a
+            `truck_cost`, this is what one truck holds.
+        fee: With a fee, an order may stay below the minimum, and then pays it.
+
+    A problem checks its limits, and holds copies whose first three figures are arrays.
+
+    >>> weight = Limit("weight", per_unit=[2, 5], maximum=60)
+    >>> DynamicProblem(55, 12, 1, [[4, 0, 9], [7, 3, 5]], limits=[weight]).limits[0].maximum
+    array([60., 60., 60.])
+    """
+
+    name: str
+    per_unit: Amounts
+    minimum: Amounts = 0
+    maximum: Amounts | None = None
+    fee: float | None = None
+
+
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class DynamicProblem(Frozen):
     """Items with known demand in each period, which share one fixed cost per order.
@@ -53,6 +81,9 @@ class DynamicProblem(Frozen):
             such an item's cost is stored as infinity.
         unreachable: Demand that no order can reach in time is an error ("refuse"), waits for the
             first order that can arrive ("late"), or is dropped ("lost").
+        limits: A list of `Limit`s, which every joint order must keep.
+        truck_cost: Paid for each truck, on top of the joint cost. A number, or one per period. An
+            order takes at least one truck, and as many as its tightest maximum needs.
 
     >>> DynamicProblem(joint_cost=55, order_cost=[12, 18], holding_cost=1,
     ...                demand=[[4, 0, 9], [7, 3, 5]])
@@ -76,6 +107,8 @@ class DynamicProblem(Frozen):
     unavailable: Bools
     backorder_cost: Floats | None
     unreachable: str
+    limits: tuple[Limit, ...]
+    truck_cost: Floats | None
 
     def __init__(
         self,
@@ -97,6 +130,8 @@ class DynamicProblem(Frozen):
         unavailable: Amounts = False,
         backorder_cost: Amounts | None = None,
         unreachable: str = "refuse",
+        limits: Iterable[Limit] = (),
+        truck_cost: Amounts | None = None,
     ) -> None:
         table = checks.as_floats("demand", demand)
         if table.ndim != 2 or table.size == 0:
@@ -110,6 +145,8 @@ class DynamicProblem(Frozen):
         by_period = ("period", checks.labels_for("period", periods, table.shape[1]))
         both = (by_item, by_period)
         checks.check_amounts("demand", table, both)
+        if truck_cost is not None:
+            truck_cost = checks.amounts("truck_cost", truck_cost, [by_period])
         self._set(
             joint_cost=checks.amounts("joint_cost", joint_cost, [by_period]),
             order_cost=checks.amounts("order_cost", order_cost, both),
@@ -128,6 +165,8 @@ class DynamicProblem(Frozen):
             unavailable=checks.mask("unavailable", unavailable, both),
             backorder_cost=checks.costs_or_never("backorder_cost", backorder_cost, both),
             unreachable=checks.one_of("unreachable", unreachable, UNREACHABLE),
+            limits=_checked_limits(limits, by_item, by_period),
+            truck_cost=truck_cost,
         )
         _check_backorders(self)
         _check_demand_can_be_met(self)
@@ -144,6 +183,8 @@ class DynamicProblem(Frozen):
                 backorder_cost=None,
                 unreachable="refuse",
             )
+        if "limits" not in state:  # stored before there were order limits
+            self._set(limits=(), truck_cost=None)
         super().__setstate__(state)
 
     @property
@@ -175,6 +216,11 @@ def rules_in_use(problem: DynamicProblem) -> tuple[str, ...]:
         problem.unreachable != "refuse",
     )
     return tuple(name for name, used in zip(ITEM_RULES, is_used, strict=True) if used)
+
+
+def has_limits(problem: DynamicProblem) -> bool:
+    """Say whether the problem has order limits or a truck cost."""
+    return bool(problem.limits) or problem.truck_cost is not None
 
 
 def has_backorder_cost(problem: DynamicProblem) -> Bools:
@@ -288,6 +334,35 @@ def _check_span(problem: DynamicProblem) -> None:
             f"{_WIDEST_SPAN:g} times smaller than its total demand and one pack, which is too "
             "fine for packs, minimums and backorders; round it to 0"
         )
+
+
+def _checked_limits(
+    given: Iterable[Limit] | None, by_item: checks.Axis, by_period: checks.Axis
+) -> tuple[Limit, ...]:
+    example = 'limits=[jrp.Limit("weight", per_unit=2, maximum=500)]'
+    if given is None:
+        return ()
+    limits = list(given) if isinstance(given, Iterable) else None
+    if limits is None or not all(isinstance(limit, Limit) for limit in limits):
+        raise InputError(f"limits must be a list such as {example}, got {reprlib.repr(given)}")
+    for limit in limits:
+        if not (isinstance(limit.name, str) and limit.name.strip()):
+            raise InputError(f"a limit needs a name, as in {example}; got {limit.name!r}")
+    checks.labels_for("limit", [limit.name for limit in limits], len(limits))
+    return tuple(_checked_limit(limit, by_item, by_period) for limit in limits)
+
+
+def _checked_limit(limit: Limit, by_item: checks.Axis, by_period: checks.Axis) -> Limit:
+    try:
+        per_unit = checks.amounts("per_unit", limit.per_unit, [by_item])
+        minimum = checks.amounts("minimum", limit.minimum, [by_period])
+        maximum = checks.amounts_or_unlimited("maximum", limit.maximum, by_period)
+        fee = None if limit.fee is None else float(checks.amounts("fee", limit.fee, []))
+    except InputError as error:
+        raise InputError(f'limit "{limit.name}": {error}') from None
+    if maximum is not None:
+        read_only(maximum)
+    return Limit(limit.name, read_only(per_unit), read_only(minimum), maximum, fee)
 
 
 def _lead_times(value: Amounts, by_item: checks.Axis) -> Ints:

@@ -1,7 +1,7 @@
-"""What packs, minimum quantities and backorders ask of an item's running total of orders.
+"""What the item rules ask of an item's running total of orders, and the limits of an order.
 
-`plan` checks quantities against these figures, and `net` hands them to the algorithms, so both
-round in the same way.
+`plan` checks quantities against these figures, and the algorithms plan with them, so both round
+in the same way.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,10 @@ import numpy as np
 
 from jrpmodels.dynamic.netting import INPUT_ROUNDING, NOTICEABLE
 from jrpmodels.dynamic.problem import DynamicProblem, may_owe, netted
-from jrpmodels.frozen import Floats, computed_once
+from jrpmodels.frozen import Bools, Floats, computed_once, read_only
+
+LOAD_TOLERANCE = 1e-9
+"""A load keeps a limit that it misses by no more than this part of it."""
 
 
 class Totals(NamedTuple):
@@ -52,6 +55,60 @@ def totals_of(problem: DynamicProblem) -> Totals:
         stock_if_balanced=np.where(owes, still_spare, lowest_stock + rounded_on),
         doubt=doubt,
     )
+
+
+class LimitTable(NamedTuple):
+    """A problem's limits, one to a row. Infinity stands for no maximum, and for no fee."""
+
+    per_unit: Floats  # limits x items
+    minimum: Floats  # limits x periods
+    maximum: Floats  # limits x periods
+    fee: Floats
+    in_time: Bools  # items x periods: what is ordered then arrives, so it counts toward a minimum
+
+
+@computed_once
+def limit_table(problem: DynamicProblem) -> LimitTable:
+    """Return the limits as arrays."""
+    count, (items, periods) = len(problem.limits), problem.shape
+    table = LimitTable(
+        per_unit=np.zeros((count, items)),
+        minimum=np.zeros((count, periods)),
+        maximum=np.full((count, periods), np.inf),
+        fee=np.full(count, np.inf),
+        in_time=np.arange(periods) < periods - problem.lead_time[:, None],
+    )
+    for row, limit in enumerate(problem.limits):
+        table.per_unit[row] = np.asarray(limit.per_unit)
+        table.minimum[row] = np.asarray(limit.minimum)
+        if limit.maximum is not None:
+            table.maximum[row] = np.asarray(limit.maximum)
+        if limit.fee is not None:
+            table.fee[row] = limit.fee
+    for array in table:
+        read_only(array)
+    return table
+
+
+def counted_loads(problem: DynamicProblem, quantities: Floats) -> Floats:
+    """Return the loads (limits x periods) that count toward a minimum."""
+    table = limit_table(problem)
+    return table.per_unit @ (quantities * table.in_time)
+
+
+def is_below_minimum(problem: DynamicProblem, quantities: Floats) -> Bools:
+    """Return where an order is placed that does not reach a minimum (limits x periods)."""
+    least = limit_table(problem).minimum * (1 - LOAD_TOLERANCE)
+    is_below: Bools = (counted_loads(problem, quantities) < least) & quantities.any(axis=0)
+    return is_below
+
+
+def trucks_for(loads: Floats, maximum: Floats) -> Floats:
+    """Return how many trucks each load needs. Where the maximum is 0, no number is enough."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        filled = np.where(loads > 0, loads / maximum, 0.0)
+    trucks: Floats = np.ceil(filled - np.minimum(LOAD_TOLERANCE * filled, NOTICEABLE))
+    return trucks
 
 
 def least_orders(problem: DynamicProblem) -> Floats:
