@@ -74,12 +74,12 @@ class Result(Frozen, Displayed, Generic[SolutionT]):
 
 
 REPAIRED_NOTE = (
-    "A repaired plan was made without the item rules, and then changed to keep them. "
+    "A repaired plan was made without the rules and limits, and then changed to keep them. "
     "No guarantee holds for it."
 )
 _UNREPAIRED_NOTE = (
-    "A heuristic that does not know the item rules needs no repair if its plan happens to keep "
-    "them. It never backorders by choice, and no guarantee holds for it."
+    "A heuristic that does not know the rules and limits needs no repair if its plan happens to "
+    "keep them. It never backorders by choice, and no guarantee holds for it."
 )
 
 

@@ -10,7 +10,8 @@ from jrpmodels.dynamic.bounds.dual import dual_bound
 from jrpmodels.dynamic.heuristics import baselines
 from jrpmodels.dynamic.heuristics.cost_covering import cost_covering
 from jrpmodels.dynamic.heuristics.kao import kao
-from jrpmodels.dynamic.heuristics.repair import repaired
+from jrpmodels.dynamic.heuristics.repair import repaired, with_repair
+from jrpmodels.dynamic.limits.repair import repaired_for_limits
 from jrpmodels.dynamic.net import NetProblem, bare_net_of, net_of, order_rules_of
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.dynamic.rules import without_rounding_errors
@@ -37,7 +38,10 @@ def _with_repair(algorithm: Callable[..., PlanOutcome]) -> Callable[..., PlanOut
     """The same for one that does not know them. Its plan is repaired."""
 
     def run(problem: DynamicProblem, control: Control, **options: object) -> PlanOutcome:
-        return repaired(problem, algorithm(bare_net_of(problem), control, **options))
+        outcome = repaired(problem, algorithm(bare_net_of(problem), control, **options))
+        if not problem.limits:
+            return outcome
+        return with_repair(problem, outcome, repaired_for_limits(problem, outcome.decision))
 
     return run
 

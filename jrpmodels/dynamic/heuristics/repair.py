@@ -24,10 +24,15 @@ def repaired(problem: DynamicProblem, outcome: PlanOutcome) -> PlanOutcome:
     """Repair the outcome of a heuristic that has planned the bare net problem, and say so."""
     if not order_rules_of(problem):
         return outcome
-    planned = outcome.decision
-    quantities = without_rounding_errors(problem, rounded_plan(net_of(problem), planned > 0))
+    rounded = rounded_plan(net_of(problem), outcome.decision > 0)
+    return with_repair(problem, outcome, without_rounding_errors(problem, rounded))
+
+
+def with_repair(problem: DynamicProblem, outcome: PlanOutcome, quantities: Floats) -> PlanOutcome:
+    """Put repaired quantities into an outcome, and bring its details in line with them."""
     details = dict(outcome.details)
-    details["repaired"] = not np.allclose(quantities, planned, rtol=1e-12, atol=0)
+    is_changed = not np.allclose(quantities, outcome.decision, rtol=1e-12, atol=0)
+    details["repaired"] = is_changed or details.get("repaired", False)
     if "order_kinds" in details:
         kinds = np.maximum(details["order_kinds"], np.int8(OrderKind.REGULAR))
         details["order_kinds"] = kinds * (quantities > 0)
