@@ -1,16 +1,46 @@
 """How large each item's quantities are, which decides their scaling and what counts as noise."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.base import VarData
 from pyomo.repn import generate_standard_repn
 
+from jrpmodels.control import Control
+from jrpmodels.dynamic.heuristics.baselines import independent
+from jrpmodels.dynamic.heuristics.repair import repaired
+from jrpmodels.dynamic.net import bare_net_of, net_of
+from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.frozen import Floats
+from jrpmodels.mip.models.order_limits import most_surplus
 from jrpmodels.mip.models.origin import origin_of
+from jrpmodels.mip.solvers.profiles import STRICT_HIGHS
+from jrpmodels.mip.solvers.request import Request
 from jrpmodels.mip.solvers.units import unit_for
+
+
+def scaled_request(model: pyo.ConcreteModel, problem: DynamicProblem, control: Control) -> Request:
+    """Return a request that tells the solver how large the cost and our own variables are."""
+    # Only the size of the cost matters, so a plan that breaks the limits will do.
+    unlimited = replace(problem, limits=()) if problem.limits else problem
+    simple = repaired(unlimited, independent(bare_net_of(problem), control))
+    return Request(
+        size=Plan(unlimited, simple.decision).cost - net_of(problem).constant,
+        variable_sizes=_variable_sizes(model, item_sizes(model, problem)),
+        highs_options=STRICT_HIGHS,
+    )
+
+
+def _variable_sizes(model: pyo.ConcreteModel, sizes: Floats) -> dict[int, float]:
+    """Return the sizes of our own continuous variables. Those that are not goods are shares."""
+    by_id: dict[int, float] = {}
+    for variable in model.component_objects(pyo.Var, descend_into=False):
+        if variable.name in origin_of(model).variables:
+            by_id |= {id(entry): 1.0 for entry in variable.values() if not entry.is_integer()}
+    return by_id | {id(variable): float(sizes[item]) for item, variable in goods(model)}
 
 
 def goods(model: pyo.ConcreteModel) -> Iterator[tuple[int, VarData]]:
@@ -23,13 +53,15 @@ def goods(model: pyo.ConcreteModel) -> Iterator[tuple[int, VarData]]:
 def item_sizes(model: pyo.ConcreteModel, problem: DynamicProblem) -> Floats:
     """Return the geometric mean of each item's smallest and largest demand.
 
-    An item without demand takes its stocks instead, and the amounts that the user's rules name.
+    An item without demand takes its stocks instead, what fills a minimum order, and the amounts
+    that the user's rules name.
     """
     amounts = [row[row > 0].tolist() for row in problem.demand]
     idle_items = {item for item, own in enumerate(amounts) if not own}
     if idle_items:
+        filling = most_surplus(problem) if problem.limits else np.zeros(len(amounts))
         for item in idle_items:
-            amounts[item] = [float(problem.initial_stock[item])]
+            amounts[item] = [float(problem.initial_stock[item]), float(filling[item])]
         for item, amount in _stated_amounts(model, idle_items):
             amounts[item].append(amount)
     positive = [[amount for amount in own if 0 < amount < np.inf] or [1.0] for own in amounts]

@@ -46,7 +46,7 @@ def mip_optimum(
             solver=solver,
             gap=gap,
             size=cost - net.constant,
-            start=list(_variables_at_one(model, net, quantities.T > 0)),
+            start=dict.fromkeys(map(id, _variables_at_one(model, net, quantities.T > 0)), 1.0),
             highs_options=_PROOF_ONLY,
             offset=net.constant,
         )

@@ -12,11 +12,11 @@ from jrpmodels.dynamic.heuristics.repair import rounded_plan
 from jrpmodels.dynamic.net import net_of, order_rules_of
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem, may_owe
-from jrpmodels.dynamic.rules import without_rounding_errors
+from jrpmodels.dynamic.rules import is_below_minimum, without_rounding_errors
 from jrpmodels.errors import InfeasiblePlanError, SolverError
 from jrpmodels.frozen import Floats
 from jrpmodels.mip.item_sizes import item_units
-from jrpmodels.mip.models.origin import origin_of
+from jrpmodels.mip.models.origin import is_as_built, origin_of
 from jrpmodels.mip.solvers.request import Answer
 from jrpmodels.mip.solvers.violations import RELATIVE_NOISE, Noise, broken_parts
 
@@ -37,11 +37,15 @@ def values_of(variable: pyo.Var) -> Floats:
 def extract_plan(model: pyo.ConcreteModel, problem: DynamicProblem, answer: Answer) -> Plan:
     """Return the plan without the solver's noise, and put that plan back in the model."""
     try:
-        plan = Plan(problem, _cleaned_quantities(model, problem))
+        plan = Plan(problem, cleaned_quantities(model, problem))
     except InfeasiblePlanError as error:
         cause = _TOO_FINE
         if not stock_balance_is_intact(model):
             cause = "every plan must meet demand, so keep model.stock_balance as it was built"
+        elif problem.limits and not is_as_built(model):
+            cause = (
+                f"every plan must keep the problem's limits, so keep their constraints; or {cause}"
+            )
         raise SolverError(f"the solver's plan is not feasible ({error}): {cause}") from None
     noise = _noise(model, answer.units)
     _put_back(model.quantity, plan.quantities, noise)
@@ -63,7 +67,7 @@ def rounded_relaxation(model: pyo.ConcreteModel, problem: DynamicProblem) -> Pla
     whole = [*model.order.values(), *getattr(model, "packs", {}).values()]
     if all(variable.is_integer() for variable in whole):
         return None
-    quantities = _cleaned_quantities(model, problem)
+    quantities = cleaned_quantities(model, problem)
     mended = without_rounding_errors(problem, quantities)
     if np.allclose(mended, quantities, rtol=1e-12, atol=0):
         return None
@@ -84,21 +88,20 @@ def stock_balance_is_intact(model: pyo.ConcreteModel) -> bool:
 
 
 def pays_for_empty_orders(model: pyo.ConcreteModel, plan: Plan) -> bool:
-    """Say whether the model pays for an order that the plan does not place."""
+    """Say whether the model pays for an order, a truck or a fee that the plan does not have."""
     return any(
-        cost > 0 and (order.value or 0) > 1 - NOISE for order, cost in _unused_orders(model, plan)
+        cost > 0 and (variable.value or 0) > needed + 1 - NOISE
+        for variable, needed, cost in _avoidable_charges(model, plan)
     )
 
 
 def drop_empty_orders(model: pyo.ConcreteModel, plan: Plan, answer: Answer) -> None:
-    """Take back the empty orders that no constraint needs. A stopped solver often leaves some."""
-    dropped = {
-        id(order): (order, order.value)
-        for order, _ in _unused_orders(model, plan)
-        if order.value and not order.fixed
-    }
-    for order, _ in dropped.values():
-        order.set_value(0.0)
+    """Take back those of them that no constraint needs. A stopped solver often leaves some."""
+    dropped = {}
+    for variable, in_plan, _ in _avoidable_charges(model, plan):
+        if (variable.value or 0) > in_plan and not variable.fixed:
+            dropped[id(variable)] = variable, variable.value
+            variable.set_value(in_plan, skip_validation=True)
     while dropped:
         broken = list(_broken_parts(model, answer))
         needed = {id(variable) for part in broken for variable in _variables_in(part)}
@@ -109,13 +112,30 @@ def drop_empty_orders(model: pyo.ConcreteModel, plan: Plan, answer: Answer) -> N
             order.set_value(value, skip_validation=True)
 
 
-def _unused_orders(model: pyo.ConcreteModel, plan: Plan) -> Iterator[tuple[VarData, float]]:
-    """Yield the variable and the cost of each order that the plan does not place."""
-    is_ordered = plan.quantities > 0
+def limit_variables(problem: DynamicProblem) -> list[str]:
+    """Return the names of the variables that the problem's limits add to a model."""
+    names = [] if problem.truck_cost is None else ["trucks"]
+    if any(limit.fee is not None for limit in problem.limits):
+        names.append("pays_fee")
+    return names
+
+
+def _avoidable_charges(
+    model: pyo.ConcreteModel, plan: Plan
+) -> Iterator[tuple[VarData, float, float]]:
+    """Yield each variable that may count more than the plan has, the plan's count, and its cost."""
+    problem, is_ordered = plan.problem, plan.quantities > 0
     for item, period in np.argwhere(~is_ordered).tolist():
-        yield model.order[item, period], plan.problem.order_cost[item, period]
+        yield model.order[item, period], 0.0, problem.order_cost[item, period]
     for period in np.flatnonzero(~is_ordered.any(axis=0)).tolist():
-        yield model.joint_order[period], plan.problem.joint_cost[period]
+        yield model.joint_order[period], 0.0, problem.joint_cost[period]
+    if problem.truck_cost is not None:
+        for period, trucks in enumerate(plan.trucks.tolist()):
+            yield model.trucks[period], trucks, problem.truck_cost[period]
+    for row, period in np.argwhere(~is_below_minimum(problem, plan.quantities)).tolist():
+        fee = problem.limits[row].fee
+        if fee is not None:
+            yield model.pays_fee[row, period], 0.0, fee
 
 
 def _variables_in(part: ComponentData) -> list[VarData]:
@@ -175,7 +195,8 @@ def _breaks(part: ComponentData) -> SolverError:
     return SolverError(f'the solver\'s plan breaks "{part.name}": {_TOO_FINE}')
 
 
-def _cleaned_quantities(model: pyo.ConcreteModel, problem: DynamicProblem) -> Floats:
+def cleaned_quantities(model: pyo.ConcreteModel, problem: DynamicProblem) -> Floats:
+    """Return the model's quantities (items x periods) without the solver's noise."""
     raw = np.maximum(values_of(model.quantity).reshape(problem.shape), 0.0)
     is_ordered = values_of(model.order).reshape(problem.shape) > 1e-9
     need = net_of(problem).demand.T

@@ -11,22 +11,18 @@ import pyomo.environ as pyo
 from jrpmodels import checks
 from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, ProgressCallback
 from jrpmodels.dynamic.bounds.allocation import allocation_bound
-from jrpmodels.dynamic.heuristics.baselines import independent
-from jrpmodels.dynamic.heuristics.repair import repaired
-from jrpmodels.dynamic.net import bare_net_of, net_of
+from jrpmodels.dynamic.net import net_of
 from jrpmodels.dynamic.plan import Plan
-from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.dynamic.problem import DynamicProblem, has_limits
 from jrpmodels.errors import InfeasibleProblemError, InputError, JRPWarning, SolverError
-from jrpmodels.frozen import Floats
 from jrpmodels.mip import plan_extraction
-from jrpmodels.mip.item_sizes import goods, item_sizes
-from jrpmodels.mip.models.origin import origin_of
+from jrpmodels.mip.item_sizes import item_units, scaled_request
+from jrpmodels.mip.load_noise import run_without_load_noise
+from jrpmodels.mip.models.order_limits import no_plan_within_limits
+from jrpmodels.mip.models.origin import is_as_built, origin_of
 from jrpmodels.mip.plan_extraction import NOISE, UNIT_NOISE, values_of
 from jrpmodels.mip.solvers.honoured import active_objective
-from jrpmodels.mip.solvers.profiles import STRICT_HIGHS
-from jrpmodels.mip.solvers.request import Answer, Request
-from jrpmodels.mip.solvers.running import run_solver
-from jrpmodels.mip.solvers.units import unit_for
+from jrpmodels.mip.solvers.request import Answer
 from jrpmodels.mip.suffixes import fill_suffixes, wants_duals
 from jrpmodels.mip.surplus import SurplusSearch
 from jrpmodels.results import PROOF_TOLERANCE, Outcome, Result, Status, judged
@@ -82,36 +78,25 @@ def _solved(
     gap: float,
     solver: str | None,
 ) -> Answer:
-    sizes = item_sizes(model, problem)
-    simple_plan = Plan(
-        problem, repaired(problem, independent(bare_net_of(problem), control)).decision
-    )
-    request = Request(
+    request = scaled_request(model, problem, control)
+    request = replace(
+        request,
         solver=solver,
         gap=gap,
-        size=simple_plan.cost - net_of(problem).constant if _minimises_cost(model) else 0.0,
-        variable_sizes=_variable_sizes(model, sizes),
-        highs_options=STRICT_HIGHS,
+        size=request.size if _minimises_cost(model) else 0.0,
         wants_duals=wants_duals(model),
     )
-    noise = (UNIT_NOISE * unit_for(sizes)).tolist()
-    run = functools.partial(run_solver, model, request, control)
+    run = functools.partial(run_without_load_noise, model, problem, request, control)
+    if is_as_built(model):
+        return run()  # its `max_surplus` is known to hold an optimum
+    noise = (UNIT_NOISE * item_units(model, problem)).tolist()
     return SurplusSearch(model, run, noise, request.gap).solve()
-
-
-def _variable_sizes(model: pyo.ConcreteModel, sizes: Floats) -> dict[int, float]:
-    """Return the sizes of our own continuous variables. Those that are not goods are shares."""
-    by_id: dict[int, float] = {}
-    for variable in model.component_objects(pyo.Var, descend_into=False):
-        if variable.name in origin_of(model).variables:
-            by_id |= {id(entry): 1.0 for entry in variable.values() if not entry.is_integer()}
-    return by_id | {id(variable): float(sizes[item]) for item, variable in goods(model)}
 
 
 def _plan_of(answer: Answer, model: pyo.ConcreteModel, problem: DynamicProblem) -> Plan:
     """Return the checked plan, or raise the reason why there is none."""
     if answer.ending == "infeasible":
-        cause = answer.note or "no plan meets demand within the constraints added to it"
+        cause = _why_infeasible(model, problem, answer)
         raise InfeasibleProblemError(f"the model is infeasible: {cause}")
     if answer.ending == "unbounded":
         raise InputError("the model is unbounded or infeasible; check the sign of its objective")
@@ -129,6 +114,16 @@ def _plan_of(answer: Answer, model: pyo.ConcreteModel, problem: DynamicProblem) 
     )
 
 
+def _why_infeasible(model: pyo.ConcreteModel, problem: DynamicProblem, answer: Answer) -> str:
+    if problem.limits and is_as_built(model):
+        return no_plan_within_limits(problem)
+    if answer.note:
+        return answer.note
+    if problem.limits:
+        return "no plan meets demand within the problem's limits and your changes to the model"
+    return "no plan meets demand within the constraints added to it"
+
+
 def _minimises_cost(model: pyo.ConcreteModel) -> bool:
     goal = active_objective(model)
     return (
@@ -142,10 +137,13 @@ def _result(
     model: pyo.ConcreteModel, plan: Plan, answer: Answer, control: Control
 ) -> tuple[Result[Plan], list[str]]:
     """Return the result, and what the user should be warned of."""
-    orders = np.concatenate([values_of(model.order), values_of(model.joint_order)])
+    decisions = ("order", "joint_order", *plan_extraction.limit_variables(plan.problem))
+    orders = np.concatenate([values_of(model.component(name)) for name in decisions])
     is_whole = bool(np.allclose(orders, orders.round(), rtol=0, atol=1e-9))
     is_cost = _minimises_cost(model)
-    if is_cost and is_whole and plan_extraction.pays_for_empty_orders(model, plan):
+    # Trucks and fees that cost nothing are taken back too, so that the variables hold the plan's.
+    is_untidy = has_limits(plan.problem) or plan_extraction.pays_for_empty_orders(model, plan)
+    if is_cost and is_whole and is_untidy:
         plan_extraction.drop_empty_orders(model, plan, answer)
     objective = _objective(model, answer)
 
@@ -216,6 +214,8 @@ def _why_objective_is_not_cost(
         is_whole and plan_extraction.pays_for_empty_orders(model, plan)
     ):
         or_owed = ", or for later deliveries than the plan has" if hasattr(model, "owed") else ""
+        if plan_extraction.limit_variables(plan.problem):
+            or_owed += ", or for trucks or fees that the plan does not need"
         return f"the model pays for orders that are empty{or_owed}"
     return None
 

@@ -9,7 +9,8 @@
     surplus[i, t]      the part of `quantity` that no demand will ever use
 
 A cheapest plan has no surplus, but a minimum order or a full truck can force it.
-`item_rules` has the parts for packs, minimums, unavailable items and backorders.
+`item_rules` has the parts for packs, minimums, unavailable items and backorders, and
+`order_limits` those for a joint order's minimums, fees, maximums and trucks.
 """
 
 from itertools import accumulate
@@ -19,13 +20,21 @@ import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from jrpmodels import checks
+from jrpmodels.control import Control
 from jrpmodels.dynamic.net import net_of
-from jrpmodels.dynamic.problem import DynamicProblem, first_arrivals, may_owe, netted, open_periods
+from jrpmodels.dynamic.problem import (
+    DynamicProblem,
+    first_arrivals,
+    has_limits,
+    may_owe,
+    netted,
+    open_periods,
+)
 from jrpmodels.dynamic.rules import least_orders
 from jrpmodels.errors import InputError, TooLargeError
-from jrpmodels.mip.models import FORMULATIONS, MAX_VARIABLES, item_rules
+from jrpmodels.mip.models import FORMULATIONS, MAX_VARIABLES, item_rules, order_limits
 from jrpmodels.mip.models.item_rules import Cost, Model, Relation
-from jrpmodels.mip.models.origin import record_origin
+from jrpmodels.mip.models.origin import record_origin, record_state
 
 # Beyond this ratio, an order variable within the solver's tolerance of 0 lets a demand through.
 _WIDEST_BIG_M = 1e7
@@ -59,6 +68,14 @@ def build_model(
     >>> list(model.ITEMS), list(model.PERIODS)
     ([0, 1], [0, 1, 2])
     """
+    model = timed_model(problem, formulation, relax, Control())
+    if has_limits(problem):
+        record_state(model)
+    return model
+
+
+def timed_model(problem: DynamicProblem, formulation: str, relax: bool, control: Control) -> Model:
+    """Build the model, or raise `Stopped` once the time is up."""
     if not isinstance(problem, DynamicProblem):
         raise InputError(f"only a DynamicProblem has an integer program, got {problem!r}")
     checks.one_of("formulation", formulation, FORMULATIONS)
@@ -70,10 +87,16 @@ def build_model(
         "inventory-balance": _inventory_balance,
     }[formulation]
     with PauseGC():
+        control.check_time()
         m = _shared_parts(problem, relax)
-        supply_cost = add_formulation(m, problem)
+        control.check_time()
+        supply_cost = add_formulation(m, problem, control)
+        control.check_time()
         if formulation != "inventory-balance":
             supply_cost += item_rules.add_backorder_shares(m, net_of(problem))
+        if has_limits(problem):
+            supply_cost += order_limits.add_limits(m, problem, relax)
+        control.check_time()
         joint_cost = problem.joint_cost.tolist()
         order_cost = problem.order_cost.tolist()
         m.cost = pyo.Expression(
@@ -91,6 +114,8 @@ def _shared_parts(problem: DynamicProblem, relax: bool) -> Model:
     is_due = is_within_reach | (problem.unreachable == "refuse")
     safety = (problem.safety_stock * is_due).tolist()
     most_surplus = (problem.demand.sum(axis=1) + least_orders(problem) + problem.pack_size).tolist()
+    if has_limits(problem):
+        most_surplus = order_limits.most_surplus(problem).tolist()
     on_off = pyo.UnitInterval if relax else pyo.Binary
 
     m = pyo.ConcreteModel(name="joint_replenishment")
@@ -146,7 +171,7 @@ def _add_stock_balance(m: Model, problem: DynamicProblem) -> None:
         return net_stock(i, t) == before + arriving + on_order[i][t] - demand[i][t]
 
 
-def _facility_location(m: Model, problem: DynamicProblem) -> Cost:
+def _facility_location(m: Model, problem: DynamicProblem, control: Control) -> Cost:
     """share[i, s, t] is the part of demand (i, t) ordered in s. Its LP is Joneja's bound."""
     data = _Coefficients(problem)
     d, horizon = data.d, len(m.PERIODS)
@@ -161,10 +186,12 @@ def _facility_location(m: Model, problem: DynamicProblem) -> Cost:
 
     @m.Constraint(m.ARCS)
     def share_needs_order(m: Model, i: int, s: int, t: int) -> Relation:
+        control.check_time()
         return m.share[i, s, t] <= m.order[i, s]
 
     @m.Constraint(data.on_time, m.PERIODS)
     def quantity_is_shares(m: Model, i: int, s: int) -> Relation:
+        control.check_time()
         used = sum(d[i][t] * m.share[i, s, t] for t in range(s, horizon) if d[i][t])
         return m.quantity[i, s] == used + m.surplus[i, s]
 
@@ -177,7 +204,7 @@ def _facility_location(m: Model, problem: DynamicProblem) -> Cost:
     )
 
 
-def _shortest_path(m: Model, problem: DynamicProblem) -> Cost:
+def _shortest_path(m: Model, problem: DynamicProblem, control: Control) -> Cost:
     """flow[i, s, u] is 1 if an order in s covers s to u - 1. The LP value is the same.
 
     Flows stay continuous: a plan that orders with stock on hand is a mix of paths.
@@ -186,12 +213,14 @@ def _shortest_path(m: Model, problem: DynamicProblem) -> Cost:
     d, horizon = data.d, len(m.PERIODS)
     lot, lot_cost = {}, {}
     for i in data.on_time:
+        control.check_time()
         for s in m.PERIODS:
             size = cost = 0.0
             for t, per_unit in enumerate(data.delivered_cost(i, s)[:-1], start=s):
                 size, cost = size + d[i][t], cost + per_unit * d[i][t]
                 lot[i, s, t + 1], lot_cost[i, s, t + 1] = size, cost
     m.ARCS = pyo.Set(dimen=3, initialize=list(lot))
+    control.check_time()
     m.flow = pyo.Var(m.ARCS, within=pyo.NonNegativeReals)
 
     def ends(s: int) -> range:
@@ -199,22 +228,25 @@ def _shortest_path(m: Model, problem: DynamicProblem) -> Cost:
 
     @m.Constraint(data.on_time, m.PERIODS)
     def flow_is_conserved(m: Model, i: int, t: int) -> Relation:
+        control.check_time()
         entering = sum(m.flow[i, s, t] for s in range(t)) if t > 0 else 1
         return sum(m.flow[i, t, u] for u in ends(t)) == entering
 
     @m.Constraint(data.on_time, m.PERIODS)
     def flow_needs_order(m: Model, i: int, s: int) -> Relation:
+        control.check_time()
         return sum(m.flow[i, s, u] for u in ends(s) if lot[i, s, u]) <= m.order[i, s]
 
     @m.Constraint(data.on_time, m.PERIODS)
     def quantity_is_flow(m: Model, i: int, s: int) -> Relation:
+        control.check_time()
         used = sum(lot[i, s, u] * m.flow[i, s, u] for u in ends(s))
         return m.quantity[i, s] == used + m.surplus[i, s]
 
     return _cost_beside_arcs(m, problem, data) + sum(lot_cost[a] * m.flow[a] for a in lot)
 
 
-def _inventory_balance(m: Model, problem: DynamicProblem) -> Cost:
+def _inventory_balance(m: Model, problem: DynamicProblem, control: Control) -> Cost:
     """The textbook big-M form: small, but with a weak LP."""
     net = net_of(problem)
     d, owes, lead = net.demand.T, may_owe(problem), problem.lead_time.tolist()
@@ -235,6 +267,7 @@ def _inventory_balance(m: Model, problem: DynamicProblem) -> Cost:
 
     @m.Constraint(m.ITEMS, m.PERIODS)
     def surplus_is_never_used(m: Model, i: int, t: int) -> Relation:
+        control.check_time()
         used = sum(m.quantity[i, s] - m.surplus[i, s] for s in range(t + 1))
         owed = m.owed[i, min(t + lead[i], horizon - 1)] if owes[i] else 0
         return used + owed >= needed[i][t]

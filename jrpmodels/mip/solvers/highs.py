@@ -43,9 +43,9 @@ def run_highs(problem: ScaledProblem, request: Request, control: Control) -> Sca
         _checked(highs.setOptionValue(name, value), f"set its option {name}")
     _pass_problem(highs, problem)
     if request.start:
-        at_one = set(map(id, request.start))
+        values = [request.start.get(id(variable), 0.0) for variable in problem.matrix.variables]
         start = highspy.HighsSolution()
-        start.col_value = [float(id(variable) in at_one) for variable in problem.matrix.variables]
+        start.col_value = (values / problem.column_scale).tolist()
         _checked(highs.setSolution(start), "take the starting plan")
     control.check_time()
     is_interrupted = _run_on_worker(highs, problem, control)

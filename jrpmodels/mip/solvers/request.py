@@ -21,7 +21,8 @@ class Request:
         solver: A Pyomo solver's name, or None for HiGHS.
         gap: Stop once the objective is within this fraction of the bound.
         size: An estimate of the objective without its constant, or 0 if nothing is known.
-        start: The variables that are 1 in a known solution, whose others are 0.
+        start: A known solution's values, by a variable's `id`; the others are 0. If only its whole
+            variables are right, HiGHS finds the rest.
         variable_sizes: How large a variable's values are, by its `id`, where that is known.
         highs_options: Further options, which only HiGHS gets.
         offset: Added to every objective and bound that is reported.
@@ -31,7 +32,7 @@ class Request:
     solver: str | None = None
     gap: float = 0.0
     size: float = 0.0
-    start: Sequence[VarData] = ()
+    start: Mapping[int, float] = field(default_factory=dict)
     variable_sizes: Mapping[int, float] = field(default_factory=dict)
     highs_options: Mapping[str, float | bool] = field(default_factory=dict)
     offset: float = 0.0

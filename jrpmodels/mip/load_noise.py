@@ -1,0 +1,61 @@
+"""Keeps a solver's tolerances from pushing an order's load across a limit.
+
+A solver takes 1.00000001 trucks for one, and fills them. `evaluate` would charge for two. So where
+a load is a hair beyond what the whole variables allow, those are fixed at their whole values, and
+the LP that remains gives the quantities again.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pyomo.environ as pyo
+
+from jrpmodels.control import Control
+from jrpmodels.dynamic.problem import DynamicProblem, has_limits
+from jrpmodels.dynamic.rules import LOAD_TOLERANCE, counted_loads, limit_table
+from jrpmodels.mip.plan_extraction import cleaned_quantities, values_of
+from jrpmodels.mip.solvers.request import Answer, Request, load
+from jrpmodels.mip.solvers.running import run_solver
+from jrpmodels.results import Status
+
+_HARMLESS = LOAD_TOLERANCE / 100
+
+
+def run_without_load_noise(
+    model: pyo.ConcreteModel, problem: DynamicProblem, request: Request, control: Control
+) -> Answer:
+    """Solve like `run_solver`. The bound is always that of the first, whole solve."""
+    answer = run_solver(model, request, control)
+    if not has_limits(problem):
+        return answer
+    whole = [(variable, value) for variable, value in answer.values if variable.is_integer()]
+    if not whole or not _has_noise(model, problem):
+        return answer
+    try:
+        for variable, _ in whole:
+            variable.fix()
+        again = run_solver(model, replace(request, start={}), control.with_overtime())
+    finally:
+        for variable, _ in whole:
+            variable.unfix()
+    if again.ending is not Status.OPTIMAL:
+        load(answer.values)
+        is_interrupted = again.ending is Status.INTERRUPTED
+        return replace(answer, ending=again.ending) if is_interrupted else answer
+    return replace(answer, objective=again.objective, values=[*whole, *again.values])
+
+
+def _has_noise(model: pyo.ConcreteModel, problem: DynamicProblem) -> bool:
+    """Say whether the quantities take more than the model's orders, trucks and fees pay for."""
+    quantities, table = cleaned_quantities(model, problem), limit_table(problem)
+    joint_orders = values_of(model.joint_order)
+    vehicles = joint_orders if problem.truck_cost is None else values_of(model.trucks)
+    least = table.minimum * joint_orders
+    if np.isfinite(table.fee).any():
+        least[np.isfinite(table.fee)] *= 1 - values_of(model.pays_fee).reshape(-1, len(vehicles))
+    is_over = table.per_unit @ quantities > table.maximum * np.maximum(vehicles, 1) * (
+        1 + _HARMLESS
+    )
+    is_under = counted_loads(problem, quantities) < least * (1 - _HARMLESS)
+    is_unordered = (quantities > 0) & (values_of(model.order).reshape(problem.shape) == 0)
+    return bool(is_over.any() or is_under.any() or is_unordered.any())
