@@ -139,7 +139,7 @@ def _whole_values(model: pyo.ConcreteModel, plan: Plan) -> dict[int, float]:
         "pays_fee": is_below_minimum(problem, plan.quantities),
     }
     return {
-        id(variable): float(array[index])
+        id(variable): float(np.asarray(array)[index])
         for name, array in values.items()
         for index, variable in getattr(model, name, {}).items()
     }

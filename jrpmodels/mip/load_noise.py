@@ -53,9 +53,8 @@ def _has_noise(model: pyo.ConcreteModel, problem: DynamicProblem) -> bool:
     least = table.minimum * joint_orders
     if np.isfinite(table.fee).any():
         least[np.isfinite(table.fee)] *= 1 - values_of(model.pays_fee).reshape(-1, len(vehicles))
-    is_over = table.per_unit @ quantities > table.maximum * np.maximum(vehicles, 1) * (
-        1 + _HARMLESS
-    )
+    room = table.maximum * np.maximum(vehicles, 1)
+    is_over = table.per_unit @ quantities > room * (1 + _HARMLESS)
     is_under = counted_loads(problem, quantities) < least * (1 - _HARMLESS)
     is_unordered = (quantities > 0) & (values_of(model.order).reshape(problem.shape) == 0)
     return bool(is_over.any() or is_under.any() or is_unordered.any())

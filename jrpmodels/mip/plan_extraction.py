@@ -1,6 +1,7 @@
 """Reads the plan from a solved model, and holds it to everything that the model states."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pyomo.environ as pyo
@@ -9,6 +10,7 @@ from pyomo.core.base.component import ComponentData
 from pyomo.core.expr import identify_variables
 
 from jrpmodels.dynamic.heuristics.repair import rounded_plan
+from jrpmodels.dynamic.limits.repair import repaired_for_limits
 from jrpmodels.dynamic.net import net_of, order_rules_of
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem, may_owe
@@ -43,9 +45,7 @@ def extract_plan(model: pyo.ConcreteModel, problem: DynamicProblem, answer: Answ
         if not stock_balance_is_intact(model):
             cause = "every plan must meet demand, so keep model.stock_balance as it was built"
         elif problem.limits and not is_as_built(model):
-            cause = (
-                f"every plan must keep the problem's limits, so keep their constraints; or {cause}"
-            )
+            cause = f"either a constraint for the problem's limits was changed, or {cause}"
         raise SolverError(f"the solver's plan is not feasible ({error}): {cause}") from None
     noise = _noise(model, answer.units)
     _put_back(model.quantity, plan.quantities, noise)
@@ -61,21 +61,32 @@ def extract_plan(model: pyo.ConcreteModel, problem: DynamicProblem, answer: Answ
 
 
 def rounded_relaxation(model: pyo.ConcreteModel, problem: DynamicProblem) -> Plan | None:
-    """Return a repaired plan, if the model is relaxed and its quantities break an item rule."""
-    if not order_rules_of(problem):
+    """Return a repaired plan, if the model is relaxed and its quantities break a rule or a limit.
+
+    Raise `InfeasiblePlanError` if the repair cannot keep the limits.
+    """
+    if not (order_rules_of(problem) or problem.limits):
         return None
     whole = [*model.order.values(), *getattr(model, "packs", {}).values()]
     if all(variable.is_integer() for variable in whole):
         return None
     quantities = cleaned_quantities(model, problem)
     mended = without_rounding_errors(problem, quantities)
-    if np.allclose(mended, quantities, rtol=1e-12, atol=0):
+    if not np.allclose(mended, quantities, rtol=1e-12, atol=0):
+        quantities = without_rounding_errors(problem, rounded_plan(net_of(problem), quantities > 0))
+    elif _plan_or_none(problem, quantities) is not None:
         return None
-    rounded = rounded_plan(net_of(problem), quantities > 0)
-    try:
-        return Plan(problem, without_rounding_errors(problem, rounded))
-    except InfeasiblePlanError:
+    unlimited = replace(problem, limits=()) if problem.limits else problem
+    if _plan_or_none(unlimited, quantities) is None:
         return None  # `extract_plan` names the cause
+    return Plan(problem, repaired_for_limits(problem, quantities) if problem.limits else quantities)
+
+
+def _plan_or_none(problem: DynamicProblem, quantities: Floats) -> Plan | None:
+    try:
+        return Plan(problem, quantities)
+    except InfeasiblePlanError:
+        return None
 
 
 def stock_balance_is_intact(model: pyo.ConcreteModel) -> bool:

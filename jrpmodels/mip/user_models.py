@@ -14,7 +14,13 @@ from jrpmodels.dynamic.bounds.allocation import allocation_bound
 from jrpmodels.dynamic.net import net_of
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem, has_limits
-from jrpmodels.errors import InfeasibleProblemError, InputError, JRPWarning, SolverError
+from jrpmodels.errors import (
+    InfeasiblePlanError,
+    InfeasibleProblemError,
+    InputError,
+    JRPWarning,
+    SolverError,
+)
 from jrpmodels.mip import plan_extraction
 from jrpmodels.mip.item_sizes import item_units, scaled_request
 from jrpmodels.mip.load_noise import run_without_load_noise
@@ -28,7 +34,7 @@ from jrpmodels.mip.surplus import SurplusSearch
 from jrpmodels.results import PROOF_TOLERANCE, Outcome, Result, Status, judged
 
 _ROUNDED_NOTE = (
-    "the relaxation's quantities break pack_size or min_quantity, so the plan is a repair of them, "
+    "the relaxation's quantities break {}, so the plan is a repair of them, "
     "which may break your own constraints; the model's variables hold the relaxation's values"
 )
 
@@ -59,13 +65,13 @@ def solve_model(
     control = Control(time_limit=time_limit, progress=progress)
     gap = 0.0 if gap is None else checks.positive("gap", gap, or_zero=True)
     answer = _solved(model, problem, control, gap, solver)
-    rounded = None
-    if answer.objective is not None:
-        rounded = plan_extraction.rounded_relaxation(model, problem)
+    rounded = _rounded_plan(model, problem, answer)
     if rounded is None:
         result, notes = _result(model, _plan_of(answer, model, problem), answer, control)
     else:
-        result, notes = _rounded_result(model, rounded, answer, control), [_ROUNDED_NOTE]
+        broken = "an item rule or a limit" if problem.limits else "pack_size or min_quantity"
+        result = _rounded_result(model, rounded, answer, control)
+        notes = [_ROUNDED_NOTE.format(broken)]
     for note in [*notes, *fill_suffixes(model, answer)]:
         warnings.warn(note, JRPWarning, stacklevel=2)
     return result
@@ -91,6 +97,21 @@ def _solved(
         return run()  # its `max_surplus` is known to hold an optimum
     noise = (UNIT_NOISE * item_units(model, problem)).tolist()
     return SurplusSearch(model, run, noise, request.gap).solve()
+
+
+def _rounded_plan(model: pyo.ConcreteModel, problem: DynamicProblem, answer: Answer) -> Plan | None:
+    """Return the repair of a relaxation's quantities, if they need one."""
+    if answer.objective is None:
+        return None
+    try:
+        return plan_extraction.rounded_relaxation(model, problem)
+    except InfeasiblePlanError as error:
+        fill_suffixes(model, answer)  # the LP's duals may be all that the user wants
+        raise SolverError(
+            f"the relaxation has the objective {answer.objective:.10g}, and the model's variables "
+            "hold its values, but they could not be repaired to a plan within the limits; "
+            "build the model without relax=True to get a plan, or a proof that there is none"
+        ) from error
 
 
 def _plan_of(answer: Answer, model: pyo.ConcreteModel, problem: DynamicProblem) -> Plan:

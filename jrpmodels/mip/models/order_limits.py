@@ -51,7 +51,7 @@ def _add_trucks(m: Model, problem: DynamicProblem, relax: bool) -> Cost:
 def _add_maximums(m: Model, problem: DynamicProblem) -> None:
     """A part of an order gets only that part of the room, which makes the LP strong."""
     table = limit_table(problem)
-    maximum, has_load = table.maximum.tolist(), table.per_unit.any(axis=1)
+    maximum, has_load = table.maximum.tolist(), table.per_unit.any(axis=1).tolist()
     vehicles = m.joint_order if problem.truck_cost is None else m.trucks
 
     @m.Constraint(m.LIMITS, m.PERIODS)
@@ -66,7 +66,9 @@ def _add_fees(m: Model, problem: DynamicProblem, relax: bool) -> Cost:
     if not fees:
         return 0.0
     m.FEE_LIMITS = pyo.Set(initialize=list(fees))
-    m.pays_fee = pyo.Var(m.FEE_LIMITS, m.PERIODS, within=pyo.UnitInterval if relax else pyo.Binary)
+    on_off = pyo.UnitInterval if relax else pyo.Binary
+    # A fee of 0 in a period without a minimum reaches no solver, and would stay without a value.
+    m.pays_fee = pyo.Var(m.FEE_LIMITS, m.PERIODS, within=on_off, initialize=0)
     return sum(fees[k] * m.pays_fee[k, t] for k, t in m.pays_fee)
 
 
