@@ -20,13 +20,16 @@ from jrpmodels.dynamic.rules import is_below_minimum
 from jrpmodels.errors import InfeasiblePlanError, InfeasibleProblemError, SolverError
 from jrpmodels.frozen import Floats
 from jrpmodels.mip.item_sizes import scaled_request
-from jrpmodels.mip.load_noise import run_without_load_noise
+from jrpmodels.mip.load_noise import without_load_noise
 from jrpmodels.mip.models.formulations import timed_model
 from jrpmodels.mip.models.order_limits import no_plan_within_limits
 from jrpmodels.mip.plan_extraction import cleaned_quantities
 from jrpmodels.mip.solvers.request import Answer
 from jrpmodels.mip.solvers.running import run_solver
 from jrpmodels.results import PROOF_TOLERANCE, Status
+
+# Items x periods. Facility location proves 10 x 10 sooner, but from 20 x 26 on its LP is too slow.
+_SMALL = 200
 
 
 class LimitedAnswer(NamedTuple):
@@ -45,15 +48,20 @@ def solve_with_limits(
     gap: float = 0.0,
     solver: str | None = None,
 ) -> LimitedAnswer:
-    """Solve from a feasible plan (items x periods), or from none."""
+    """Solve from a feasible plan (items x periods), or from none.
+
+    During its presolve and its first LP, HiGHS heeds only the time limit that it started with.
+    """
     best = None if start is None else Plan(problem, start)
     answer = Answer(Status.TIME_LIMIT)
+    formulation = "facility-location" if problem.demand.size <= _SMALL else "shortest-path"
     try:
-        model = _model(problem, "facility-location", False, control)
+        model = _model(problem, formulation, False, control)
         request = replace(scaled_request(model, problem, control), solver=solver, gap=gap)
         if best is not None:
             request = replace(request, start=_whole_values(model, best))
-        answer = run_without_load_noise(model, problem, request, control)
+        answer = run_solver(model, request, control)
+        answer = without_load_noise(answer, model, problem, request, control)
         if answer.objective is not None:
             with suppress(InfeasiblePlanError):  # it needs the solver's tolerance; the bound holds
                 found = Plan(problem, cleaned_quantities(model, problem))

@@ -21,11 +21,14 @@ from jrpmodels.results import Status
 _HARMLESS = LOAD_TOLERANCE / 100
 
 
-def run_without_load_noise(
-    model: pyo.ConcreteModel, problem: DynamicProblem, request: Request, control: Control
+def without_load_noise(
+    answer: Answer,
+    model: pyo.ConcreteModel,
+    problem: DynamicProblem,
+    request: Request,
+    control: Control,
 ) -> Answer:
-    """Solve like `run_solver`. The bound is always that of the first, whole solve."""
-    answer = run_solver(model, request, control)
+    """Mend the solution that is in the model's variables, if need be. The bound stays as it is."""
     if not has_limits(problem):
         return answer
     whole = [(variable, value) for variable, value in answer.values if variable.is_integer()]

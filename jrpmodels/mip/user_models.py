@@ -1,6 +1,5 @@
 """Solves a model from `build_model` after the user has changed it."""
 
-import functools
 import math
 import warnings
 from dataclasses import replace
@@ -23,12 +22,13 @@ from jrpmodels.errors import (
 )
 from jrpmodels.mip import plan_extraction
 from jrpmodels.mip.item_sizes import item_units, scaled_request
-from jrpmodels.mip.load_noise import run_without_load_noise
+from jrpmodels.mip.load_noise import without_load_noise
 from jrpmodels.mip.models.order_limits import no_plan_within_limits
 from jrpmodels.mip.models.origin import is_as_built, origin_of
 from jrpmodels.mip.plan_extraction import NOISE, UNIT_NOISE, values_of
 from jrpmodels.mip.solvers.honoured import active_objective
 from jrpmodels.mip.solvers.request import Answer
+from jrpmodels.mip.solvers.running import run_solver
 from jrpmodels.mip.suffixes import fill_suffixes, wants_duals
 from jrpmodels.mip.surplus import SurplusSearch
 from jrpmodels.results import PROOF_TOLERANCE, Outcome, Result, Status, judged
@@ -92,7 +92,11 @@ def _solved(
         size=request.size if _minimises_cost(model) else 0.0,
         wants_duals=wants_duals(model),
     )
-    run = functools.partial(run_without_load_noise, model, problem, request, control)
+
+    def run() -> Answer:
+        answer = run_solver(model, request, control)
+        return without_load_noise(answer, model, problem, request, control)
+
     if is_as_built(model):
         return run()  # its `max_surplus` is known to hold an optimum
     noise = (UNIT_NOISE * item_units(model, problem)).tolist()

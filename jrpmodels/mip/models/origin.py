@@ -1,7 +1,6 @@
 """What a model was as `build_model` made it, so that the user's changes can be told apart."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import pyomo.environ as pyo
 from pyomo.core.expr import NumericValue
@@ -41,39 +40,51 @@ def origin_of(model: pyo.ConcreteModel) -> Origin:
     return origin
 
 
-class _State(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _State:
     """All that decides a model's optimum."""
 
-    parts: list[object]  # compared by identity, since == on an expression builds a constraint
+    components: list[object]
+    expressions_and_domains: list[object]
     figures: list[object]
 
 
 def record_state(model: pyo.ConcreteModel) -> None:
     """Note what `is_as_built` needs. That takes a while, so only some models get it."""
-    model._jrp_state = _state_of(model)
+    model._jrp_state = _State(_components(model), _expressions_and_domains(model), _figures(model))
 
 
 def is_as_built(model: pyo.ConcreteModel) -> bool:
     """Say whether the model is known to be unchanged, apart from values and Suffixes."""
     built = getattr(model, "_jrp_state", None)
-    if built is None:
+    try:
+        return (
+            built is not None
+            and _are_same(_components(model), built.components)
+            and _are_same(_expressions_and_domains(model), built.expressions_and_domains)
+            and _figures(model) == built.figures
+        )
+    except ValueError:  # a bound that cannot be read; solving will name it
         return False
-    now = _state_of(model)
-    return (
-        len(now.parts) == len(built.parts)
-        and all(part is old for part, old in zip(now.parts, built.parts, strict=True))
-        and now.figures == built.figures
-    )
 
 
-def _state_of(model: pyo.ConcreteModel) -> _State:
-    components = model.component_objects(active=True)
-    parts: list[object] = [part for part in components if part.ctype is not pyo.Suffix]
-    figures: list[object] = [p.extract_values() for p in model.component_objects(pyo.Param)]
-    for kind in (pyo.Objective, pyo.Expression, pyo.Constraint):
-        parts += [entry.expr for entry in model.component_data_objects(kind, active=True)]
-    figures += [goal.sense for goal in model.component_data_objects(pyo.Objective)]
+def _are_same(parts: list[object], others: list[object]) -> bool:
+    """Compare by identity, since == on an expression builds a constraint."""
+    return list(map(id, parts)) == list(map(id, others))
+
+
+def _components(model: pyo.ConcreteModel) -> list[object]:
+    return [part for part in model.component_objects(active=True) if part.ctype is not pyo.Suffix]
+
+
+def _expressions_and_domains(model: pyo.ConcreteModel) -> list[object]:
+    kinds = (pyo.Objective, pyo.Expression, pyo.Constraint)
+    expressions = [entry.expr for entry in model.component_data_objects(kinds, active=True)]
+    return expressions + [variable.domain for variable in model.component_data_objects(pyo.Var)]
+
+
+def _figures(model: pyo.ConcreteModel) -> list[object]:
+    figures = [model.total_cost.sense, *model.max_surplus.extract_values().values()]
     for variable in model.component_data_objects(pyo.Var):
-        parts.append(variable.domain)
         figures += [*variable.bounds, variable.fixed]
-    return _State(parts, figures)
+    return figures
