@@ -51,12 +51,12 @@ def _add_trucks(m: Model, problem: DynamicProblem, relax: bool) -> Cost:
 def _add_maximums(m: Model, problem: DynamicProblem) -> None:
     """A part of an order gets only that part of the room, which makes the LP strong."""
     table = limit_table(problem)
-    maximum, has_load = table.maximum.tolist(), table.per_unit.any(axis=1).tolist()
+    maximum, per_unit = table.maximum.tolist(), table.per_unit.tolist()
     vehicles = m.joint_order if problem.truck_cost is None else m.trucks
 
     @m.Constraint(m.LIMITS, m.PERIODS)
     def load_within_maximum(m: Model, k: int, t: int) -> Relation:
-        if maximum[k][t] == math.inf or not has_load[k]:
+        if maximum[k][t] == math.inf or not any(per_unit[k]):
             return pyo.Constraint.Skip
         return m.order_load[k, t] <= maximum[k][t] * vehicles[t]
 

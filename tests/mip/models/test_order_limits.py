@@ -214,20 +214,20 @@ def test_a_limit_cannot_be_switched_off_in_the_model():
 
 
 @pytest.mark.parametrize(
-    ("limit", "truck_cost", "error", "best"),
+    ("limit", "truck_cost", "best"),
     [
-        (jrp.Limit("units", 1, maximum=[99, 6.5]), None, -5e-8, [13.5, 6.5]),
-        (jrp.Limit("units", 1, maximum=[99, 6.5]), 4, -5e-8, [13.5, 6.5]),
-        (jrp.Limit("units", 1, minimum=[12.5, 0]), None, -5e-8, [12.5, 7.5]),
-        (jrp.Limit("units", 1, minimum=[12.5, 0], fee=9), None, -5e-8, [12.5, 7.5]),
+        (jrp.Limit("units", 1, maximum=[99, 6.5]), None, [13.5, 6.5]),
+        (jrp.Limit("units", 1, maximum=[99, 6.5]), 4, [13.5, 6.5]),
+        (jrp.Limit("units", 1, minimum=[12.5, 0]), None, [12.5, 7.5]),
+        (jrp.Limit("units", 1, minimum=[12.5, 0], fee=9), None, [12.5, 7.5]),
     ],
 )
 def test_a_solvers_noise_breaks_no_limit_and_costs_no_truck_or_fee(
-    spoil_first_run, limit, truck_cost, error, best
+    spoil_first_run, limit, truck_cost, best
 ):
     def shift(model):
-        model.quantity[0, 0].value += error
-        model.quantity[0, 1].value -= error
+        model.quantity[0, 0].value -= 5e-8
+        model.quantity[0, 1].value += 5e-8
 
     spoil_first_run(shift)
     result = jrp.solve_model(jrp.build_model(one_item(limit, truck_cost=truck_cost)))
