@@ -85,6 +85,7 @@ class Control:
     progress: ProgressCallback | None = None
     clock: _Clock = field(default_factory=lambda: _this_thread.clock)
     started: float = field(default_factory=lambda: _this_thread.clock.now())
+    outer: "Control | None" = None  # when its time is up, so is this one's
 
     def __post_init__(self) -> None:
         if self.time_limit is not None:
@@ -100,7 +101,12 @@ class Control:
 
     @property
     def remaining(self) -> float:
-        return math.inf if self.time_limit is None else max(0.0, self.time_limit - self.elapsed)
+        own = math.inf if self.time_limit is None else max(0.0, self.time_limit - self.elapsed)
+        return own if self.outer is None else min(own, self.outer.remaining)
+
+    def for_a_step(self, seconds: float = math.inf) -> "Control":
+        """Return limits for a step that gets at most so many seconds."""
+        return replace(self, time_limit=self.elapsed + seconds, outer=self)
 
     def with_time_to_start(self) -> "Control":
         """Return limits for a quick method, which a limit near 0 should not cut short."""
@@ -110,7 +116,8 @@ class Control:
 
     def with_overtime(self) -> "Control":
         """Return limits for the work that gives even a stopped solve its plan and its bound."""
-        return replace(self, time_limit=self.elapsed + self.remaining + _OVERTIME_SECONDS)
+        time_limit = self.elapsed + self.remaining + _OVERTIME_SECONDS
+        return replace(self, time_limit=time_limit, outer=None)
 
     def end_now(self) -> None:
         """Let the time be up, as after Ctrl-C."""

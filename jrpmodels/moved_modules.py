@@ -8,7 +8,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 _NEW_NAMES = {
-    "jrpmodels.dynamic.allocation": "jrpmodels.dynamic.bounds.allocation",
+    "jrpmodels.dynamic.allocation": "jrpmodels.dynamic.limits.certificate",
     "jrpmodels.dynamic.cost_covering": "jrpmodels.dynamic.heuristics.cost_covering",
     "jrpmodels.mip.formulations": "jrpmodels.mip.models.formulations",
 }

@@ -100,10 +100,15 @@ def rule_notes(result: Result[Solution]) -> list[str]:
 
 def rules_left_out(rules: Sequence[str]) -> str:
     """Return the sentence for a bound that could not use all of a problem's rules."""
-    return (
-        f"To stay within its time and memory, the bound leaves out {' and '.join(rules)} for some "
-        "items. It is valid, but weaker."
-    )
+    of_items = " and ".join(rule for rule in rules if rule != "limits")
+    sentences = []
+    if "limits" in rules:
+        sentences.append("The bound leaves out the order limits.")
+    if of_items:
+        sentences.append(
+            f"To stay within its time and memory, the bound leaves out {of_items} for some items."
+        )
+    return " ".join([*sentences, "It is valid, but weaker."])
 
 
 def own_objective(result: Result[Solution]) -> float | None:

@@ -8,6 +8,7 @@ from typing import Any, TypedDict, Unpack, overload
 from jrpmodels import checks
 from jrpmodels.control import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Control, ProgressCallback
 from jrpmodels.dynamic.bounds.allocation import allocation_bound
+from jrpmodels.dynamic.limits.certificate import without_limits
 from jrpmodels.dynamic.net import net_of
 from jrpmodels.dynamic.plan import Plan, Quantities
 from jrpmodels.dynamic.problem import DynamicProblem
@@ -106,7 +107,7 @@ def _with_fallback_bound(problem: Problem, outcome: Outcome[Any], control: Contr
     """Add a bound for a method that was stopped and has none of its own."""
     if isinstance(problem, StationaryProblem):
         return replace(outcome, lower_bound=relaxation_bound(problem))
-    fallback = allocation_bound(net_of(problem), control)
+    fallback = without_limits(problem, allocation_bound(net_of(problem), control))
     details = {**outcome.details, **fallback.details}
     return replace(outcome, lower_bound=fallback.value, details=details)
 

@@ -60,6 +60,12 @@ def chosen_threads() -> int | None:
     return _threads.get()
 
 
+def usable_threads() -> int:
+    """Return how many threads the work here may use."""
+    with using_threads(None) as pool:
+        return chosen_threads() or pool.usable_cores
+
+
 def share_out(work: Callable[[int, int], object], count: int, cells: int, control: Control) -> None:
     """Call `work(first, stop)` on pieces of `range(count)`, which touch `cells` cells in all.
 

@@ -17,7 +17,7 @@ import numpy as np
 from jrpmodels.control import Control
 from jrpmodels.dynamic.kernels import FloatList, IntList, kernel, part
 from jrpmodels.dynamic.level_arcs import ItemLevels
-from jrpmodels.dynamic.lot_lengths import SAFE
+from jrpmodels.dynamic.lot_lengths import SAFE, no_deadlines
 from jrpmodels.dynamic.net import LevelRules, NetProblem
 from jrpmodels.dynamic.rules import nearest_packs
 from jrpmodels.frozen import Floats, Ints
@@ -64,17 +64,30 @@ def useful_levels(
     """
     joint_costs = np.broadcast_to(joint_cost.reshape(net.periods, -1), net.demand.shape)
     items, kept_bytes = [], 0
-    for item in range(net.items):
+    for index in range(net.items):
         control.check_time()
-        items.append(_levels_of(net, item, joint_costs[:, item].copy(), deadlines, control))
+        item, rules = _item_of(net, index, joint_costs[:, index].copy(), deadlines)
+        items.append(_levels_in(_windows(item, rules), item, rules, control))
         kept_bytes += _BYTES_TO_KEEP * len(items[-1].levels)
         control.check_memory(kept_bytes)
     return items
 
 
-def _levels_of(
-    net: NetProblem, index: int, joint_cost: Floats, deadlines: Ints, control: Control
+def levels_between(
+    net: NetProblem, index: int, lowest: Floats, order_below: Floats, control: Control
 ) -> ItemLevels:
+    """Return an item's levels from `lowest` up, if it orders only from below `order_below`.
+
+    Both are by period, and neither may fall. The costs play no part in which levels these are.
+    """
+    item, rules = _item_of(net, index, net.joint_cost, no_deadlines(net))
+    windows = _Windows(lowest, (order_below + item.minimum) / SAFE, order_below)
+    return _levels_in(windows, item, rules, control)
+
+
+def _item_of(
+    net: NetProblem, index: int, joint_cost: Floats, deadlines: Ints
+) -> tuple[_Item, LevelRules]:
     assert net.level_rules is not None
     rules = LevelRules._make(field[..., index].copy() for field in net.level_rules)
     can_order = np.isfinite(joint_cost) & (np.arange(net.periods) < rules.useful_periods)
@@ -88,7 +101,10 @@ def _levels_of(
         minimum=float(rules.minimum),
         start=0.0,
     )
-    windows = _windows(item, rules)
+    return item, rules
+
+
+def _levels_in(windows: _Windows, item: _Item, rules: LevelRules, control: Control) -> ItemLevels:
     chains, count = [], 0
     for chain in _chains(item, rules, windows):
         chains.append(chain)

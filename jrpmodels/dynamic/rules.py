@@ -111,6 +111,30 @@ def trucks_for(loads: Floats, maximum: Floats) -> Floats:
     return trucks
 
 
+def most_surplus(problem: DynamicProblem) -> Floats:
+    """Return, for each item, a surplus that no order of some cheapest plan exceeds.
+
+    Take the cheapest plan that orders least, and let the earliest goods meet the demand. Taking
+    surplus off an order raises no cost and breaks no maximum, so something else must prevent it:
+
+    - The order would fall below a minimum. Then the item's quantity is at most what fills that
+      minimum alone, rounded up to packs.
+    - The item would fall below its `min_quantity`. Then that is its quantity.
+    - The surplus is less than a pack. Only an item that may owe has such a rest, since the others'
+      demand is in whole packs.
+    """
+    table = limit_table(problem)
+    filling = np.zeros(len(problem.items))
+    for per_unit, minimum in zip(table.per_unit, table.minimum, strict=True):
+        highest = (minimum * table.in_time).max(axis=1)
+        counts = per_unit > 0
+        filling[counts] = np.maximum(filling[counts], highest[counts] / per_unit[counts])
+    filling = rounded_up(filling, problem.pack_size)
+    rest_of_pack = problem.pack_size * may_owe(problem)
+    most: Floats = np.max([filling, least_orders(problem), rest_of_pack], axis=0)
+    return most
+
+
 def least_orders(problem: DynamicProblem) -> Floats:
     """Return each item's minimum quantity, rounded up to packs."""
     minimum = problem.min_quantity

@@ -11,21 +11,30 @@ from jrpmodels.dynamic.heuristics import baselines
 from jrpmodels.dynamic.heuristics.cost_covering import cost_covering
 from jrpmodels.dynamic.heuristics.kao import kao
 from jrpmodels.dynamic.heuristics.repair import repaired, with_repair
+from jrpmodels.dynamic.limits.certificate import without_limits
 from jrpmodels.dynamic.limits.repair import repaired_for_limits
 from jrpmodels.dynamic.net import NetProblem, bare_net_of, net_of, order_rules_of
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.dynamic.rules import without_rounding_errors
 from jrpmodels.dynamic.search.exact import beam, exact, quick_plan
+from jrpmodels.methods import limited
 from jrpmodels.methods.entry import Method
 from jrpmodels.results import Bound, Outcome, PlanOutcome, Status
 
 _JONEJA = "Joneja (1988)"
 
 
-def _on_net(algorithm: Callable[..., PlanOutcome]) -> Callable[..., PlanOutcome]:
-    """Fit an `algorithm(net, control, **options)` that knows the item rules to the table."""
+def _on_net(
+    algorithm: Callable[..., PlanOutcome], under_limits: Callable[..., PlanOutcome]
+) -> Callable[..., PlanOutcome]:
+    """Fit an `algorithm(net, control, **options)` that knows the item rules to the table.
+
+    A problem with order limits goes to `under_limits(problem, control, **options)` instead.
+    """
 
     def run(problem: DynamicProblem, control: Control, **options: object) -> PlanOutcome:
+        if problem.limits:
+            return under_limits(problem, control, **options)
         outcome = algorithm(net_of(problem), control, **options)
         if not order_rules_of(problem):
             return outcome
@@ -66,16 +75,21 @@ def _mip(
 def _lp(problem: DynamicProblem, control: Control, solver: str | None = None) -> Bound:
     from jrpmodels.mip.plain import lp_bound
 
+    if problem.limits:
+        return _as_bound("lp", limited.lp(problem, control, solver), control)
     return _as_bound("lp", lp_bound(net_of(problem), control, solver), control)
 
 
 def _dual(problem: DynamicProblem, control: Control) -> Bound:
+    if problem.limits:
+        return _as_bound("dual", limited.dual(problem, control), control)
     certificate, _ = dual_bound(net_of(problem), control, lambda: control.report("dual"))
     return _as_bound("dual", certificate, control)
 
 
 def _allocation(problem: DynamicProblem, control: Control) -> Bound:
-    return _as_bound("allocation", allocation_bound(net_of(problem), control), control)
+    certificate = without_limits(problem, allocation_bound(net_of(problem), control))
+    return _as_bound("allocation", certificate, control)
 
 
 def _as_bound(name: str, certificate: Certificate, control: Control) -> Bound:
@@ -86,6 +100,7 @@ def _as_bound(name: str, certificate: Certificate, control: Control) -> Bound:
         runtime=control.elapsed,
         complete=certificate.is_complete,
         split=certificate.shares.T,
+        prices=certificate.prices,
     )
 
 
@@ -97,7 +112,7 @@ METHODS: tuple[Method[PlanOutcome], ...] = (
         summary="Search over joint order periods, with dual bounds",
         source="this library",
         guarantee="optimal",
-        run=_on_net(exact),
+        run=_on_net(exact, limited.exact),
         options=("gap",),
     ),
     Method(
@@ -107,7 +122,7 @@ METHODS: tuple[Method[PlanOutcome], ...] = (
         summary="The integer program, built in Pyomo and solved by HiGHS",
         source=f"{_JONEJA}, section 6",
         guarantee="optimal",
-        run=_on_net(_mip),
+        run=_on_net(_mip, limited.mip),
         options=("gap", "solver"),
         needs_solver=True,
     ),
@@ -163,7 +178,7 @@ METHODS: tuple[Method[PlanOutcome], ...] = (
         summary="The exact search, keeping only the best few states",
         source="this library",
         guarantee="reports its gap to the dual bound",
-        run=_on_net(beam),
+        run=_on_net(beam, limited.beam),
     ),
     Method(
         name="common-schedule",

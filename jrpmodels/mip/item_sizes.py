@@ -14,8 +14,8 @@ from jrpmodels.dynamic.heuristics.repair import repaired
 from jrpmodels.dynamic.net import bare_net_of, net_of
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.dynamic.rules import most_surplus
 from jrpmodels.frozen import Floats
-from jrpmodels.mip.models.order_limits import most_surplus
 from jrpmodels.mip.models.origin import origin_of
 from jrpmodels.mip.solvers.profiles import STRICT_HIGHS
 from jrpmodels.mip.solvers.request import Request

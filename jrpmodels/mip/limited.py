@@ -6,6 +6,7 @@ whole formulation.
 
 import logging
 import sys
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -47,8 +48,11 @@ def solve_with_limits(
     start: Floats | None,
     gap: float = 0.0,
     solver: str | None = None,
+    known_orders: Mapping[int, bool] | None = None,
 ) -> LimitedAnswer:
     """Solve from a feasible plan (items x periods), or from none.
+
+    `known_orders` says of some periods whether they have an order. Only such plans are considered.
 
     During its presolve and its first LP, HiGHS heeds only the time limit that it started with.
     """
@@ -57,6 +61,8 @@ def solve_with_limits(
     formulation = "facility-location" if problem.demand.size <= _SMALL else "shortest-path"
     try:
         model = _model(problem, formulation, False, control)
+        for period, is_order in (known_orders or {}).items():
+            model.joint_order[period].bounds = (int(is_order), int(is_order))
         request = replace(scaled_request(model, problem, control), solver=solver, gap=gap)
         if best is not None:
             request = replace(request, start=_whole_values(model, best))

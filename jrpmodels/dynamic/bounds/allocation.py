@@ -11,16 +11,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from jrpmodels import checks
-from jrpmodels.control import DEFAULT_MEMORY_LIMIT, Control, Stopped
+from jrpmodels.control import Control, Stopped
 from jrpmodels.dynamic.bounds.items_alone import optima_over_levels
 from jrpmodels.dynamic.heuristics.cost_covering import CostCovering
-from jrpmodels.dynamic.net import NetProblem, net_of
-from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.dynamic.net import NetProblem
 from jrpmodels.dynamic.wagner_whitin import wagner_whitin_in_time
-from jrpmodels.errors import InputError, JRPWarning
+from jrpmodels.errors import JRPWarning
 from jrpmodels.frozen import Floats
 from jrpmodels.results import rules_left_out
 
@@ -29,12 +27,14 @@ class Certificate(NamedTuple):
     """A split (periods x items) and a bound that it proves. A limit can leave both weaker.
 
     `leaves_out` names the rules that a limit kept out of the value, for some of the items.
+    `prices` (limits x periods) are those of the order limits, if there are any.
     """
 
     shares: Floats
     value: float
     is_complete: bool
     leaves_out: tuple[str, ...] = ()
+    prices: Floats | None = None
 
     @property
     def details(self) -> dict[str, object]:
@@ -44,29 +44,6 @@ class Certificate(NamedTuple):
     def warn_of_rules_left_out(self) -> None:
         if self.leaves_out:
             warnings.warn(rules_left_out(self.leaves_out), JRPWarning, stacklevel=3)
-
-
-def verify_split(problem: DynamicProblem, split: ArrayLike) -> float:
-    """Return the lower bound that `split` (items x periods) proves, solving each item alone.
-
-    >>> problem = DynamicProblem(10, 1, 1, [[5, 5], [5, 5]])
-    >>> verify_split(problem, [[5, 5], [5, 5]])
-    22.0
-    """
-    if not isinstance(problem, DynamicProblem):
-        raise InputError(f"only a DynamicProblem has a split, got {problem!r}")
-    shares = checks.amounts("split", split, [("item", problem.items), ("period", problem.periods)])
-    totals = shares.sum(axis=0)
-    is_too_much = totals > problem.joint_cost * (1 + 1e-12)
-    if is_too_much.any():
-        period = int(np.argmax(is_too_much))
-        raise InputError(
-            f'period "{problem.periods[period]}": the shares must add up to at most the joint '
-            f"cost {problem.joint_cost[period]:.15g}, got {totals[period]:.15g}"
-        )
-    certificate = certify(net_of(problem), shares.T, Control(memory_limit=DEFAULT_MEMORY_LIMIT))
-    certificate.warn_of_rules_left_out()
-    return certificate.value
 
 
 def certify(net: NetProblem, shares: Floats, control: Control) -> Certificate:

@@ -30,7 +30,7 @@ from jrpmodels.dynamic.problem import (
     netted,
     open_periods,
 )
-from jrpmodels.dynamic.rules import least_orders
+from jrpmodels.dynamic.rules import least_orders, most_surplus
 from jrpmodels.errors import InputError, TooLargeError
 from jrpmodels.mip.models import FORMULATIONS, MAX_VARIABLES, item_rules, order_limits
 from jrpmodels.mip.models.item_rules import Cost, Model, Relation
@@ -113,9 +113,9 @@ def _shared_parts(problem: DynamicProblem, relax: bool) -> Model:
     is_within_reach = np.arange(len(problem.periods)) >= first_arrivals(problem)[:, None]
     is_due = is_within_reach | (problem.unreachable == "refuse")
     safety = (problem.safety_stock * is_due).tolist()
-    most_surplus = (problem.demand.sum(axis=1) + least_orders(problem) + problem.pack_size).tolist()
+    surplus_cap = (problem.demand.sum(axis=1) + least_orders(problem) + problem.pack_size).tolist()
     if has_limits(problem):
-        most_surplus = order_limits.most_surplus(problem).tolist()
+        surplus_cap = most_surplus(problem).tolist()
     on_off = pyo.UnitInterval if relax else pyo.Binary
 
     m = pyo.ConcreteModel(name="joint_replenishment")
@@ -128,7 +128,7 @@ def _shared_parts(problem: DynamicProblem, relax: bool) -> Model:
     m.surplus = pyo.Var(m.ITEMS, m.PERIODS, within=pyo.NonNegativeReals)
     # A big-M for those who call a solver themselves. solve_model does not rely on its value.
     m.max_surplus = pyo.Param(
-        m.ITEMS, mutable=True, initialize=lambda _, i: most_surplus[i], within=pyo.NonNegativeReals
+        m.ITEMS, mutable=True, initialize=lambda _, i: surplus_cap[i], within=pyo.NonNegativeReals
     )
 
     @m.Constraint(m.ITEMS, m.PERIODS)

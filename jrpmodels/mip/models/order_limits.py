@@ -11,9 +11,8 @@ import math
 import numpy as np
 import pyomo.environ as pyo
 
-from jrpmodels.dynamic.problem import DynamicProblem, may_owe
-from jrpmodels.dynamic.rules import least_orders, limit_table, rounded_up
-from jrpmodels.frozen import Floats
+from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.dynamic.rules import limit_table
 from jrpmodels.mip.models.item_rules import Cost, Model, Relation
 
 
@@ -86,30 +85,6 @@ def _add_minimums(m: Model, problem: DynamicProblem) -> None:
         load = sum(per_unit[k][i] * m.quantity[i, t] for i in counted)
         excused = 0 if problem.limits[k].fee is None else m.pays_fee[k, t]
         return load >= minimum[k][t] * (m.joint_order[t] - excused)
-
-
-def most_surplus(problem: DynamicProblem) -> Floats:
-    """Return, for each item, a surplus that no order of some cheapest plan exceeds.
-
-    Take the cheapest plan that orders least, and let the earliest goods meet the demand. Taking
-    surplus off an order raises no cost and breaks no maximum, so something else must prevent it:
-
-    - The order would fall below a minimum. Then the item's quantity is at most what fills that
-      minimum alone, rounded up to packs.
-    - The item would fall below its `min_quantity`. Then that is its quantity.
-    - The surplus is less than a pack. Only an item that may owe has such a rest, since the others'
-      demand is in whole packs.
-    """
-    table = limit_table(problem)
-    filling = np.zeros(len(problem.items))
-    for per_unit, minimum in zip(table.per_unit, table.minimum, strict=True):
-        highest = (minimum * table.in_time).max(axis=1)
-        counts = per_unit > 0
-        filling[counts] = np.maximum(filling[counts], highest[counts] / per_unit[counts])
-    filling = rounded_up(filling, problem.pack_size)
-    rest_of_pack = problem.pack_size * may_owe(problem)
-    most: Floats = np.max([filling, least_orders(problem), rest_of_pack], axis=0)
-    return most
 
 
 def no_plan_within_limits(problem: DynamicProblem) -> str:

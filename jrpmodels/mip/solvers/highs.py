@@ -5,6 +5,7 @@ hang when two threads use them. So the matrix goes to highspy directly.
 """
 
 import threading
+from collections.abc import Callable
 from typing import Any
 
 import highspy
@@ -40,15 +41,19 @@ def run_highs(problem: ScaledProblem, request: Request, control: Control) -> Sca
         **request.highs_options,
     }
     for name, value in options.items():
-        _checked(highs.setOptionValue(name, value), f"set its option {name}")
+        checked(highs.setOptionValue(name, value), f"set its option {name}")
     _pass_problem(highs, problem)
     if request.start:
         values = [request.start.get(id(variable), 0.0) for variable in problem.matrix.variables]
         start = highspy.HighsSolution()
         start.col_value = (values / problem.column_scale).tolist()
-        _checked(highs.setSolution(start), "take the starting plan")
+        checked(highs.setSolution(start), "take the starting plan")
     control.check_time()
-    is_interrupted = _run_on_worker(highs, problem, control)
+
+    def report(cost: float, bound: float) -> None:
+        control.report("HiGHS", problem.unscaled_objective(cost), problem.unscaled_objective(bound))
+
+    is_interrupted = run_on_worker(highs, bool(problem.matrix.is_integer.any()), control, report)
     return _answer(highs, problem, request, is_interrupted)
 
 
@@ -71,12 +76,13 @@ def _pass_problem(highs: highspy.Highs, problem: ScaledProblem) -> None:
         problem.coefficient,
         matrix.is_integer.astype(np.int32),
     )
-    _checked(status, "take the model")
+    checked(status, "take the model")
 
 
-def _run_on_worker(highs: highspy.Highs, problem: ScaledProblem, control: Control) -> bool:
+def run_on_worker(
+    highs: highspy.Highs, is_mip: bool, control: Control, report: Callable[[float, float], None]
+) -> bool:
     """Run HiGHS on a fresh thread, so that this one can hear Ctrl-C. Return whether it did."""
-    is_mip = problem.matrix.is_integer.any()
     should_stop = threading.Event()
     has_finished = threading.Event()
     cost, bound = np.inf, -np.inf
@@ -97,13 +103,12 @@ def _run_on_worker(highs: highspy.Highs, problem: ScaledProblem, control: Contro
 
     (highs.cbMipInterrupt if is_mip else highs.cbSimplexInterrupt).subscribe(poll)
     highs.cbIpmInterrupt.subscribe(poll)
-    _checked(highs.setOptionValue("time_limit", control.remaining), "set its time limit")
+    checked(highs.setOptionValue("time_limit", control.remaining), "set its time limit")
     worker = threading.Thread(target=work, name="HiGHS")
     worker.start()
     try:
         while not has_finished.wait(_SECONDS_PER_REPORT):
-            unscaled = problem.unscaled_objective
-            control.report("HiGHS", unscaled(cost), unscaled(bound))
+            report(cost, bound)
             if control.remaining == 0:
                 should_stop.set()
     except KeyboardInterrupt:
@@ -138,6 +143,6 @@ def _answer(
     return ScaledAnswer(ending, values, bound, duals)
 
 
-def _checked(status: Any, action: str) -> None:
+def checked(status: Any, action: str) -> None:
     if status == highspy.HighsStatus.kError:
         raise SolverError(f"HiGHS could not {action}")

@@ -1,0 +1,217 @@
+"""Improves the plan and the bound under order limits, step by step, on one thread or two.
+
+A step is a round of the bound, an attempt at a better plan, or a try at a proof by HiGHS.
+docs/order-limits.md describes each.
+"""
+
+import math
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+import numpy as np
+
+from jrpmodels.control import Control, Stopped
+from jrpmodels.dynamic.limits.bounding import Bounding, first_graph
+from jrpmodels.dynamic.limits.certificate import certificate_of
+from jrpmodels.dynamic.limits.planning import Effort, plan_from, random_effort
+from jrpmodels.dynamic.limits.priced import limited_net_of, reopened
+from jrpmodels.dynamic.limits.schedules import Schedules
+from jrpmodels.dynamic.limits.windows import Windows
+from jrpmodels.dynamic.plan import Plan
+from jrpmodels.errors import InputError
+from jrpmodels.frozen import Floats
+from jrpmodels.methods.best_so_far import BestSoFar
+from jrpmodels.mip.limited import solve_with_limits
+from jrpmodels.mip.models import MAX_VARIABLES
+from jrpmodels.mip.schedule_model import cheapest_plan
+from jrpmodels.results import Status
+from jrpmodels.threads import usable_threads
+
+_SECONDS_PER_REPORT = 0.1
+_CELLS_FOR_TWO_THREADS = 200  # items x periods
+_TIME_FOR_THE_BOUND, _TIME_ONCE_STALLED = 0.45, 0.15  # parts of all the work
+_FEWEST_REPLANNED, _MOST_REPLANNED = 3, 10  # orders
+_TIME_FOR_WHOLE_PLANS = 0.25  # the part of the planning, beside each time that the graph doubles
+_LOTS_FOR_HIGHS = 80_000  # its first LP would otherwise take most of a minute
+_TIME_FOR_HIGHS = 0.6  # the part of what remains
+_FRUITLESS_ATTEMPTS = 100  # end a solve without a time limit, whose bound can rise no more
+
+
+def prove_with_highs(
+    best: BestSoFar, control: Control, graph: Schedules | None = None, solver: str | None = None
+) -> Status | None:
+    """Give the whole model to a solver, with the periods that a pruned graph has settled."""
+    plan, cutoff, known = best.plan, math.inf, {}
+    if graph is not None and plan is not None:
+        cutoff, is_ordered = best.cutoff, np.asarray(plan.quantities.any(axis=0))
+        differs = graph.is_order != is_ordered[graph.period]
+        settled = np.setdiff1d(graph.period, graph.period[differs]).tolist()
+        known = {period: bool(is_ordered[period]) for period in settled}
+    start = None if plan is None else plan.quantities
+    answer = solve_with_limits(best.problem, control, start, best.gap, solver, known)
+    best.offer(answer.quantities)
+    if answer.is_infeasible and best.plan is None:
+        best.raise_bound(math.inf)
+    elif answer.bound is not None:
+        best.raise_bound(min(answer.bound, cutoff))
+    return answer.stopped
+
+
+class LimitedSearch:
+    """The calling thread reports the progress and hears Ctrl-C, besides taking steps."""
+
+    def __init__(self, best: BestSoFar, control: Control) -> None:
+        self._best, self._reporting, self._control = best, control, control.for_a_step()
+        self._control.progress = lambda _: self._report()  # the figures of a step mean nothing
+        self._limited = limited_net_of(best.problem)
+        self._caller, self._next_report = threading.get_ident(), 0.0
+        self._stage = "pricing the limits"
+        self._windows = Windows(self._limited, self._control)
+        self._graph = first_graph(self._windows, self._check)
+        self._bounding = Bounding(self._windows, self._graph, self._control)
+        self._lock = threading.Lock()
+        self._random = np.random.default_rng(0)
+        self._seconds = {"bound": 0.0, "whole": 0.0, "part": 0.0}
+        self._is_bounding = self._has_tried_highs = self._is_out_of_memory = False
+        self._planned_arcs = self._fruitless = 0
+
+    def attempt_once(self) -> None:
+        """Make one quick attempt at a plan."""
+        self._stage = "planning"
+        self._plan_the_whole(Effort())
+
+    def run(self) -> None:
+        """Take steps until the gap is closed, or raise `Stopped`."""
+        self._take_a_round()
+        self._stage = "improving the plan and the bound"
+        is_large = self._limited.net.demand.size > _CELLS_FOR_TWO_THREADS
+        with ThreadPoolExecutor(1, "jrpmodels") as pool:
+            helper = None
+            with suppress(RuntimeError):  # no thread can start, as when Python is about to end
+                helper = pool.submit(self._work) if is_large and usable_threads() > 1 else None
+            try:
+                self._work()
+            finally:
+                self._control.end_now()
+        if helper is not None:
+            helper.result()
+        if not self._best.is_closed:
+            raise Stopped(Status.MEMORY_LIMIT if self._reporting.remaining else Status.TIME_LIMIT)
+
+    def _work(self) -> None:
+        try:
+            while not (self._best.is_closed or self._is_exhausted()):
+                self._check()
+                with self._lock:
+                    kind, step = self._next_step()
+                started = self._control.elapsed
+                step()
+                self._seconds[kind] += self._control.elapsed - started
+        except Stopped as stop:
+            if stop.status is not Status.TIME_LIMIT:
+                raise
+        finally:
+            self._control.end_now()
+
+    def _is_exhausted(self) -> bool:
+        can_rise = self._is_bounding or self._can_take_a_round() or self._highs_can_help()
+        is_endless = self._control.remaining == math.inf
+        return is_endless and not can_rise and self._fruitless > _FRUITLESS_ATTEMPTS
+
+    def _next_step(self) -> tuple[str, Callable[[], None]]:
+        seconds, graph, plan = self._seconds, self._graph, self._best.plan
+        if not self._planned_arcs:
+            self._planned_arcs = graph.arcs
+            return "whole", lambda: self._plan_the_whole(Effort())
+        if not self._is_bounding:
+            has_stalled = self._bounding.has_stalled(self._best.cost) or self._is_out_of_memory
+            if has_stalled and self._highs_can_help():
+                self._is_bounding = self._has_tried_highs = True
+                return "bound", self._try_highs
+            part = _TIME_ONCE_STALLED if has_stalled else _TIME_FOR_THE_BOUND
+            if self._can_take_a_round() and seconds["bound"] <= part * sum(seconds.values()):
+                self._is_bounding = True
+                return "bound", self._take_a_round
+
+        effort, planning = random_effort(self._random), seconds["whole"] + seconds["part"]
+        has_doubled = graph.arcs > 2 * self._planned_arcs
+        if plan is None or has_doubled or seconds["whole"] < _TIME_FOR_WHOLE_PLANS * planning:
+            self._planned_arcs = max(self._planned_arcs, graph.arcs if has_doubled else 0)
+            return "whole", lambda: self._plan_the_whole(effort)
+        periods = self._random_stretch(plan)
+        return "part", lambda: self._replan(plan, periods, effort)
+
+    def _can_take_a_round(self) -> bool:
+        return not (self._bounding.is_finished or self._is_out_of_memory)
+
+    def _take_a_round(self) -> None:
+        try:
+            self._bounding.take_a_round(self._best.cutoff, self._check)
+            self._best.raise_bound(self._bounding.bound, self._windows.leaves_out)
+            self._graph = self._bounding.graph or self._graph
+        except Stopped as stop:
+            if stop.status is not Status.MEMORY_LIMIT:
+                raise
+            self._is_out_of_memory = True
+            if self._bounding.bound == -math.inf:  # this way of valuing needs next to no memory
+                certificate = certificate_of(self._limited, self._graph, self._control)
+                self._best.raise_bound(certificate.value, certificate.leaves_out)
+        finally:
+            self._is_bounding = False
+
+    def _highs_can_help(self) -> bool:
+        items, periods = self._best.problem.shape
+        most = MAX_VARIABLES if self._control.remaining == math.inf else _LOTS_FOR_HIGHS
+        return not self._has_tried_highs and items * periods * (periods + 1) // 2 <= most
+
+    def _try_highs(self) -> None:
+        step = self._control.for_a_step(_TIME_FOR_HIGHS * self._control.remaining)
+        with suppress(InputError):  # the model is too large, or its numbers span too much
+            if prove_with_highs(self._best, step, self._graph) is Status.INTERRUPTED:
+                raise KeyboardInterrupt
+        self._is_bounding = False
+
+    def _plan_the_whole(self, effort: Effort) -> None:
+        self._offer(self._attempt(self._windows, self._graph, self._best.cutoff, effort))
+
+    def _replan(self, plan: Plan, periods: range, effort: Effort) -> None:
+        windows = self._windows.of_part(reopened(self._limited, plan, periods))
+        graph = first_graph(windows, self._check, fits=False)
+        found = self._attempt(windows, graph, plan.cost * (1 - 1e-9), effort)
+        self._offer(found)
+        latest = self._best.plan
+        if found is not None and latest is not None:  # the other thread may have improved the rest
+            spliced = latest.quantities.copy()
+            spliced[:, periods] = found[:, periods]
+            self._best.offer(spliced)
+
+    def _attempt(
+        self, windows: Windows, graph: Schedules, cutoff: float, effort: Effort
+    ) -> Floats | None:
+        control = self._control
+        return plan_from(windows.group, graph, cutoff, effort, cheapest_plan, control, self._check)
+
+    def _offer(self, quantities: Floats | None) -> None:
+        self._fruitless = 0 if self._best.offer(quantities) else self._fruitless + 1
+
+    def _random_stretch(self, plan: Plan) -> range:
+        """Return the periods from one order up to a later one. Those at the ends come as often."""
+        starts = [0, *plan.order_periods[1:], plan.quantities.shape[1]]
+        most = max(_FEWEST_REPLANNED, min(_MOST_REPLANNED, 2 * len(starts) // 3))
+        count = int(self._random.integers(_FEWEST_REPLANNED, most + 1))
+        first = int(self._random.integers(-count // 2, max(len(starts) - count // 2 - 1, 1)))
+        first = max(0, min(first, len(starts) - 1 - count))
+        return range(starts[first], starts[min(first + count, len(starts) - 1)])
+
+    def _check(self) -> None:
+        self._report()
+        self._control.check_time()
+
+    def _report(self) -> None:
+        control = self._reporting
+        is_due = control.progress is not None and control.elapsed >= self._next_report
+        if is_due and threading.get_ident() == self._caller:
+            self._next_report = control.elapsed + _SECONDS_PER_REPORT
+            self._best.report(self._stage, control)

@@ -1,0 +1,155 @@
+"""The cheapest plan for one schedule, from the candidate moves of `dynamic/limits/candidates`.
+
+Each item is one unit of flow through its moves. The flows are continuous, so that a lot can be cut
+to just fill an order. An item pays its order cost if any of its flow orders. This model finds
+plans only: with so few moves, its bound proves nothing.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jrpmodels.control import Control
+from jrpmodels.dynamic.limits.candidates import Candidates
+from jrpmodels.dynamic.limits.priced import truck_ranges
+from jrpmodels.dynamic.rules import without_rounding_errors
+from jrpmodels.frozen import Floats, Ints
+from jrpmodels.mip.solvers.arrays import ArrayModel
+
+_NOISE = 1e-11  # a flow this close to 0 or 1 is just that
+
+
+class _Goods(NamedTuple):
+    """The variables that order goods, with the cell (order x items) and the units of each."""
+
+    variable: Ints
+    cell: Ints
+    units: Floats
+
+
+def cheapest_plan(
+    candidates: Candidates, cutoff: float, precision: float, control: Control
+) -> Floats | None:
+    """Return quantities that cost less than `cutoff`, if any are found.
+
+    It stops once its plan is within the amount `precision` of the best that the moves allow.
+    """
+    limited, periods = candidates.limited, candidates.periods
+    money = float(limited.scales.mean())
+    model = ArrayModel()
+    goods = _add_flows(model, candidates, money)
+    ordered, goods = _add_orders(model, candidates, goods, money)
+    _add_item_rules(model, candidates, goods, ordered)
+    _add_limits(model, candidates, goods, money)
+    options = {
+        "mip_rel_gap": 0.0,
+        "mip_abs_gap": precision / money,
+        "objective_bound": (cutoff - candidates.fixed_cost) / money,
+        "mip_feasibility_tolerance": 1e-7,
+    }
+    values = model.solve(options, control)
+    if values is None:
+        return None
+    is_whole = np.abs(values - values.round()) < _NOISE
+    values = np.where(is_whole, values.round(), values)
+    units = np.bincount(
+        goods.cell, goods.units * np.maximum(values[goods.variable], 0.0), len(ordered)
+    )
+    units[(ordered >= 0) & (values[ordered] < 0.5)] = 0.0
+    quantities = limited.kept_orders.copy()
+    quantities[:, periods] = units.reshape(len(periods), -1).T
+    return without_rounding_errors(limited.problem, quantities)
+
+
+def _add_flows(model: ArrayModel, candidates: Candidates, money: float) -> _Goods:
+    moves, items = candidates.moves, candidates.limited.net.items
+    cell = moves.stage * items + moves.item
+    is_only_move = np.bincount(cell)[cell] == 1
+    flows = model.variables(moves.cost / money, upper=1.0, lower=is_only_move)
+
+    # A node is a cell with a level: the one before that cell's order.
+    goes_on = moves.stage < len(candidates.periods) - 1
+    node_cells = np.append(cell, cell[goes_on] + items)
+    node_levels = np.unique(np.append(moves.before, moves.after[goes_on]), return_inverse=True)[1]
+    _, first, node = np.unique(
+        node_cells * (node_levels.max() + 1) + node_levels, return_index=True, return_inverse=True
+    )
+    is_start = node_cells[first] < items
+    conserved = model.rows(is_start, is_start)
+    model.add(conserved[node[: len(flows)]], flows, 1.0)
+    model.add(conserved[node[len(flows) :]], flows[goes_on], -1.0)
+    orders = moves.after > moves.before
+    return _Goods(flows[orders], cell[orders], (moves.after - moves.before)[orders])
+
+
+def _add_orders(
+    model: ArrayModel, candidates: Candidates, goods: _Goods, money: float
+) -> tuple[Ints, _Goods]:
+    """Return each cell's order variable, or -1, and the goods with the surplus among them."""
+    limited, periods = candidates.limited, candidates.periods
+    surplus_cells = np.flatnonzero(candidates.takes_surplus)
+    cells = np.union1d(goods.cell, surplus_cells)
+    ordered = np.full(candidates.takes_surplus.size, -1)
+    order_cost = limited.net.order_cost[periods].ravel()[cells]
+    ordered[cells] = model.variables(order_cost / money, upper=1.0, is_whole=True)
+    needs_order = model.rows(-np.inf, np.zeros(len(cells)))
+    model.add(needs_order[np.searchsorted(cells, goods.cell)], goods.variable, 1.0)
+    model.add(needs_order, ordered[cells], -1.0)
+
+    most = limited.most_surplus[surplus_cells % limited.net.items]
+    unit_cost = limited.surplus_cost[periods].ravel()[surplus_cells]
+    surplus = model.variables(most * unit_cost / money, upper=1.0)
+    needs_order = model.rows(-np.inf, np.zeros(len(surplus)))
+    model.add(needs_order, surplus, 1.0)
+    model.add(needs_order, ordered[surplus_cells], -1.0)
+    return ordered, _Goods(
+        variable=np.append(goods.variable, surplus),
+        cell=np.append(goods.cell, surplus_cells),
+        units=np.append(goods.units, most),
+    )
+
+
+def _add_item_rules(
+    model: ArrayModel, candidates: Candidates, goods: _Goods, ordered: Ints
+) -> None:
+    """A mix of moves must still be whole packs, and reach the item's minimum."""
+    rules, items = candidates.limited.rules, candidates.limited.net.items
+    for size, is_pack in ((rules.pack_size, True), (rules.minimum, False)):
+        own = _Goods._make(field[size[goods.cell % items] > 0] for field in goods)
+        cells, row = np.unique(own.cell, return_inverse=True)
+        rows = model.rows(np.zeros(len(cells)), 0.0 if is_pack else np.inf)
+        model.add(rows[row], own.variable, own.units / size[own.cell % items])
+        if is_pack:
+            model.add(rows, model.variables(np.zeros(len(cells)), np.inf, is_whole=True), -1.0)
+        else:
+            model.add(rows, ordered[cells], -1.0)
+
+
+def _add_limits(model: ArrayModel, candidates: Candidates, goods: _Goods, money: float) -> None:
+    """Each row counts in parts of its own minimum or maximum."""
+    limited, periods = candidates.limited, candidates.periods
+    limits, truck_cost = limited.limits, limited.problem.truck_cost
+    stage, item = np.divmod(goods.cell, limited.net.items)
+    fewest, most = truck_ranges(limited)
+    cost = np.zeros(len(periods)) if truck_cost is None else truck_cost[periods]
+    trucks = model.variables(cost / money, most[periods], fewest[periods], is_whole=True)
+    for row, fee in enumerate(limits.fee.tolist()):
+        loads = limits.per_unit[row, item] * goods.units
+        minimum, maximum = limits.minimum[row, periods], limits.maximum[row, periods]
+        if minimum.any():
+            reached = model.rows(minimum > 0, np.inf)
+            model.add(
+                reached[stage],
+                goods.variable,
+                loads / np.where(minimum > 0, minimum, np.inf)[stage],
+            )
+            if fee < np.inf:
+                pays = model.variables(np.full(len(periods), fee / money), 1.0, is_whole=True)
+                model.add(reached, pays, 1.0)
+        if (maximum < np.inf).any():
+            # Where the maximum is 0, an item that counts toward it has no moves that order.
+            fits = model.rows(-np.inf, np.zeros(len(periods)))
+            model.add(
+                fits[stage], goods.variable, loads / np.where(maximum > 0, maximum, np.inf)[stage]
+            )
+            model.add(fits, trucks, -1.0)
