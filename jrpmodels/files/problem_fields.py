@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from jrpmodels.dynamic.problem import Limit
 from jrpmodels.errors import InputError
 from jrpmodels.files.calendar.moments import same_period
 from jrpmodels.files.cells.read_options import PERIODS_PER_YEAR, ReadOptions, flag, some
@@ -28,6 +29,9 @@ def keep_items(content: ItemData, wanted: str | None) -> None:
     for role, column in content.fields.items():
         if column.is_by_item(role):
             content.fields[role] = column.of_items(kept)
+    content.limits = [
+        replace(limit, per_unit=np.asarray(limit.per_unit)[rows]) for limit in content.limits
+    ]
 
 
 def keep_periods(content: ItemData, options: ReadOptions) -> None:
@@ -49,6 +53,12 @@ def keep_periods(content: ItemData, options: ReadOptions) -> None:
             content.fields[role] = replace(column, values=column.values[..., columns])
             if role == "on_order" and np.nansum(column.values[:, : kept.start]):
                 options.notes.append("open orders due before the first period were left out")
+    content.limits = [_in_periods(limit, columns) for limit in content.limits]
+
+
+def _in_periods(limit: Limit, kept: slice) -> Limit:
+    maximum = None if limit.maximum is None else np.asarray(limit.maximum)[kept]
+    return replace(limit, minimum=np.asarray(limit.minimum)[kept], maximum=maximum)
 
 
 def closed_labels(given: list[str], periods: list[str]) -> list[str]:
@@ -74,6 +84,8 @@ def problem_fields(
         )
     for role, column in content.fields.items():
         fields[role] = _checked(role, column, content)
+    if content.limits:
+        fields["limits"] = content.limits
     if content.unreachable and content.periods is not None:
         fields["unreachable"] = content.unreachable
     if "holding_rate" in fields and "%" in headings["holding_rate"]:

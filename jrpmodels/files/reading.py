@@ -224,13 +224,15 @@ def _json_content(record: dict[str, Any], given: dict[str, Any]) -> ItemData:
     # Open orders and flags may yet bring demand within reach, so that is checked later.
     own.pop("on_order", None)
     own.pop("unavailable", None)
+    own.pop("limits", None)
     lenient = {"unreachable": "lost"} if kind == "dynamic" else {}
     problem = json_format.PROBLEM_TYPES[kind](**stand_ins | fields | own | lenient)
     content = ItemData("JSON", list(problem.items), demand=problem.demand)
     if kind == "dynamic":
         content.periods, content.closed = list(problem.periods), list(problem.closed_periods)
         content.unreachable = fields.get("unreachable")
-    for name in fields.keys() & {*FIELDS} - {"closed_periods", "unreachable", *given}:
+        content.limits = list(problem.limits)
+    for name in fields.keys() & {*FIELDS, "truck_cost"} - {"closed_periods", "unreachable", *given}:
         if getattr(problem, name) is not None:
             content.fields[name] = Column("", np.asarray(getattr(problem, name), dtype=float))
     return content

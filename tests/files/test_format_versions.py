@@ -36,6 +36,21 @@ def test_files_of_format_version_1_open_whole(cli):
     assert repr(rows[0]["runtime"]) in stored
 
 
+def test_order_limits_in_format_version_2_open_whole():
+    expected = jrp.DynamicProblem(
+        joint_cost=55,
+        order_cost=[12, 18],
+        holding_cost=1,
+        demand=[[4, 8, 9], [7, 3, 5]],
+        limits=[
+            jrp.Limit("value", per_unit=[2, 3.5], minimum=[40, 40, 30], fee=25),
+            jrp.Limit("weight", per_unit=2, maximum=[30, None, 20]),
+        ],
+        truck_cost=[8, 9, 10],
+    )
+    assert jrp.read(FORMATS / "v2-limits.json") == expected
+
+
 def test_files_of_format_version_2_open_whole(tmp_path):
     expected = jrp.DynamicProblem(
         joint_cost=55,

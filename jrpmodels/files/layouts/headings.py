@@ -86,6 +86,7 @@ RULE_FIELDS = (*NUMBER_RULES, *PERIOD_RULES)
 NUMBER_FIELDS = (*COST_AND_STOCK_FIELDS, *NUMBER_RULES)
 ITEM_FIELDS = (*NUMBER_FIELDS, *PERIOD_RULES)
 FIELDS = (*ITEM_FIELDS, "joint_cost", "closed_periods", "unreachable")
+WHOLE_ORDER_COSTS = ("joint_cost", "truck_cost")  # they follow the periods, not the items
 HOLDING_FIELDS = frozenset(["holding_cost", "holding_rate"])  # two ways to state one cost
 
 

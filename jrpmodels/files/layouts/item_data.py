@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jrpmodels.dynamic.problem import Limit
 from jrpmodels.errors import InputError
 from jrpmodels.files.cells.formula_guard import unguarded
 from jrpmodels.files.cells.numbers import is_percentage
 from jrpmodels.files.cells.read_options import ReadOptions, flag, some
 from jrpmodels.files.cells.sheet import Cell, text_of
-from jrpmodels.files.layouts.headings import HOLDING_FIELDS
+from jrpmodels.files.layouts.headings import HOLDING_FIELDS, WHOLE_ORDER_COSTS
 from jrpmodels.frozen import Floats
 from jrpmodels.table import counted
 
@@ -37,11 +38,11 @@ class Column:
 
     def is_by_item(self, role: str) -> bool:
         """Say whether the first axis follows the items."""
-        return self.values.ndim > 0 and role != "joint_cost"
+        return self.values.ndim > 0 and role not in WHOLE_ORDER_COSTS
 
     def is_by_period(self, role: str) -> bool:
         """Say whether the last axis follows the periods."""
-        return self.values.ndim == (1 if role == "joint_cost" else 2)
+        return self.values.ndim == (1 if role in WHOLE_ORDER_COSTS else 2)
 
     def of_items(self, rows: Sequence[int]) -> "Column":
         """Return the values of some items, which still know where they came from."""
@@ -63,7 +64,7 @@ class OpenOrder(NamedTuple):
 class ItemData:
     """`demand` is items x periods, one per item if `periods` is None, or None in a cost table.
 
-    `items` may repeat. `fields` follow the items, except `joint_cost`, which follows the periods.
+    `items` may repeat. `fields` follow the items, except the `WHOLE_ORDER_COSTS`.
     """
 
     layout: str
@@ -75,6 +76,7 @@ class ItemData:
     fields: dict[str, Column] = field(default_factory=dict)
     closed: list[str] = field(default_factory=list)
     unreachable: str | None = None
+    limits: list[Limit] = field(default_factory=list)  # from JSON, checked and as arrays
     open_orders: list[OpenOrder] | None = None  # from a table of their own
     earlier_periods: list[str] = field(default_factory=list)  # those that a range has cut off
     later_periods: list[str] = field(default_factory=list)
