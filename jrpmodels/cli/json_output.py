@@ -10,7 +10,7 @@ def bound_record(bound: Bound, with_split: bool = False) -> dict[str, object]:
     """The split is as large as the problem, so it is there only on request."""
     names = ["method", "value", "runtime", "complete"]
     if with_split:
-        names.append("split")
+        names += ["split", "prices"]
     return {name: getattr(bound, name) for name in names}
 
 

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import inspect
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,6 +13,8 @@ from typer import Argument, Context, Option
 from jrpmodels.cli.terminal import say
 from jrpmodels.control import DEFAULT_TIME_LIMIT
 from jrpmodels.errors import InputError
+from jrpmodels.files.cells.read_options import flag
+from jrpmodels.files.layouts.item_data import LimitFigure
 from jrpmodels.files.reading import understand
 from jrpmodels.solving import Problem
 from jrpmodels.stationary.problem import StationaryProblem
@@ -61,6 +64,19 @@ class ReadFlags:
     ] = None
     unreachable: Annotated[
         str | None, _field("Demand that no order can reach: refuse, late or lost.")
+    ] = None
+    minimum: Annotated[
+        list[str] | None,
+        _field("NAME=AMOUNT for each order. NAME is a column, value or units; repeatable."),
+    ] = None
+    maximum: Annotated[
+        list[str] | None, _field("NAME=AMOUNT for each order, or each truck; repeatable.")
+    ] = None
+    fee: Annotated[
+        list[str] | None, _field("NAME=AMOUNT, paid by an order below that minimum; repeatable.")
+    ] = None
+    truck_cost: Annotated[
+        str | None, _field("Cost of each truck, which holds the maximums; or none.")
     ] = None
     costs: Annotated[Path | None, _field("A second file with costs by item.")] = None
     item_range: Annotated[
@@ -115,9 +131,15 @@ class ReadFlags:
         flags["columns"] = {name.replace("-", "_"): heading for name, _, heading in pairs}
         flags["on_order"] = self._open_orders()
         flags["unavailable"] = _periods_by_item(self.unavailable) if self.unavailable else None
-        reading = understand(
-            file, self.costs, flags | {"closed_periods": self.closed_periods or None}
-        )
+        flags["closed_periods"] = self.closed_periods or None
+        if self.truck_cost not in (None, "none"):
+            flags["truck_cost"] = _amount(str(self.truck_cost), "--truck-cost")
+        limit_flags = [
+            _limit_figure(kind, entry)
+            for kind in ("minimum", "maximum", "fee")
+            for entry in flags.pop(kind) or []
+        ]
+        reading = understand(file, self.costs, flags, limit_flags)
         if not (quietly and reading.is_plain):
             say(reading.summary)
         for note in reading.notes:
@@ -125,6 +147,30 @@ class ReadFlags:
         if self.stationary and not isinstance(reading.problem, StationaryProblem):
             return StationaryProblem.from_mean_demand(reading.problem)
         return reading.problem
+
+
+def _limit_figure(kind: str, entry: str) -> LimitFigure:
+    name, _, number = (part.strip() for part in entry.rpartition("="))
+    if not (name and number):
+        raise InputError(
+            f"{flag(kind)} must look like value=500, got {entry!r}; before the = goes a column of "
+            "the item table, or value or units"
+        )
+    label = flag(kind, entry)
+    is_lifted = number == "none" or (kind, number) == ("maximum", "inf")
+    return LimitFigure(kind, name, None if is_lifted else _amount(number, label), label)
+
+
+def _amount(text: str, label: str) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not 0 <= number < math.inf:
+        raise InputError(
+            f"{label}: the amount must be 0 or more, written like 1250.5, or none; got {text!r}"
+        )
+    return number
 
 
 def _periods_by_item(entries: list[str]) -> dict[str, list[str]]:

@@ -82,7 +82,7 @@ def solve(
     variant: Annotated[str | None, Option(help=f"For wildeman: {', '.join(VARIANTS)}.")] = None,
     output: Annotated[Path | None, Option(help="Write the plan as .csv, .json or .xlsx.")] = None,
     table: Annotated[
-        str | None, Option(help="What a CSV holds: orders, plan, stock, shortages or costs.")
+        str | None, Option(help="What a CSV holds: orders, plan, stock, shortages, loads or costs.")
     ] = None,
     report: Report = None,
     as_json: AsJson = False,

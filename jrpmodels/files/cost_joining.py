@@ -38,7 +38,10 @@ def _sheets_with_costs(
     with_costs = [
         sheet
         for sheet in every_sheet
-        if sheet.content.fields or sheet.content.closed or sheet.content.unreachable
+        if sheet.content.fields
+        or sheet.content.closed
+        or sheet.content.unreachable
+        or sheet.content.limit_figures
     ]
     holder: dict[str, str] = {}
     for sheet in with_costs:
@@ -58,6 +61,9 @@ def _join(
     content.ignored += costs.ignored
     if costs.unreachable and (overrides or not content.unreachable):
         content.unreachable = costs.unreachable
+    _join_limits(content, costs, source, options, overrides)
+    if not costs.fields:
+        return
     if costs.items and costs.fields.keys() <= set(RULE_FIELDS):
         _add_items_without_rules(costs, content.items, source, options)
     rows = _matching_rows(content.items, costs.items, source, options) if costs.items else []
@@ -82,6 +88,19 @@ def _join(
                 _check_repeats(costs.items, role, column, source)
             column = column.of_items(rows)
         content.fields[role] = column
+
+
+def _join_limits(
+    content: ItemData, costs: ItemData, source: str, options: ReadOptions, overrides: bool
+) -> None:
+    replaced = {(figure.kind, figure.name) for figure in costs.limit_figures if overrides}
+    for index, figure in enumerate(content.limit_figures):
+        if (figure.kind, figure.name) in replaced:
+            options.notes.append(f'{source} replaces "{figure.label}" beside the demand')
+            # It takes the new amount, and so still counts as read.
+            new = next(f for f in costs.limit_figures if f[:2] == figure[:2])
+            content.limit_figures[index] = new._replace(label=figure.label)
+    content.limit_figures = costs.limit_figures + content.limit_figures
 
 
 def _add_items_without_rules(

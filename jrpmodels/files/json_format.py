@@ -46,7 +46,7 @@ def problem_record(problem: Problem) -> dict[str, Any]:
         if (name == "limits" and not value) or (name == "truck_cost" and value is None):
             continue
         if name == "limits":
-            value = [_limit_record(limit) for limit in value]
+            value = [limit_record(limit) for limit in value]
         if isinstance(value, np.ndarray):
             value = value.tolist() if name in _IN_FULL else _shortest(value)
         if name == "backorder_cost" and isinstance(value, list):
@@ -62,7 +62,8 @@ def _shortest(values: Floats) -> Any:
     return values.tolist()
 
 
-def _limit_record(limit: Limit) -> dict[str, Any]:
+def limit_record(limit: Limit) -> dict[str, Any]:
+    """Return a problem's limit as plain data."""
     maximum = None if limit.maximum is None else _shortest(np.asarray(limit.maximum))
     if isinstance(maximum, list):  # JSON has no infinity
         maximum = [None if np.isinf(most) else most for most in maximum]

@@ -5,6 +5,7 @@ import hashlib
 from jrpmodels.frozen import Floats
 
 STOCK_CORNER = "stock of item"
+LOADS_CORNER = "order of period"
 SHORTAGES_HEADER = ["period", "item", "shortage", "quantity"]
 
 

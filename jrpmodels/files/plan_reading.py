@@ -76,7 +76,8 @@ def _plan_sheets(sheets: list[Sheet], options: ReadOptions) -> list[Sheet]:
             raise InputError(f"has several sheets; name the plan's with {flag('plan_sheet')}")
         return sheets
     others = [sheet.name for sheet in sheets if sheet not in chosen]
-    unread = [name for name in others if name.casefold() not in ("stock", "shortages", "costs")]
+    derived = ("stock", "shortages", "loads", "costs")
+    unread = [name for name in others if name.casefold() not in derived]
     if unread:
         options.notes.append(f"sheets that were not read: {some(unread)}")
     return chosen

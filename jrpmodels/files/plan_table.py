@@ -13,7 +13,7 @@ from jrpmodels.files.cells.read_options import ReadOptions, some
 from jrpmodels.files.cells.sheet import Cell, Sheet, text_of
 from jrpmodels.files.layouts.headings import role_of
 from jrpmodels.files.layouts.item_data import filled_down
-from jrpmodels.files.plan_format import SHORTAGES_HEADER, STOCK_CORNER
+from jrpmodels.files.plan_format import LOADS_CORNER, SHORTAGES_HEADER, STOCK_CORNER
 from jrpmodels.frozen import Floats
 from jrpmodels.stationary.problem import StationaryProblem
 
@@ -79,6 +79,8 @@ class PlanTable:
             raise InputError(
                 "holds stock or costs or shortages, which follow from a plan; check the orders"
             )
+        if self._header[0] == LOADS_CORNER:
+            raise InputError("holds loads, which follow from a plan; check the orders")
         items = _Finder("item", problem.items)
         periods = _Finder("period", problem.periods)
         plan = np.zeros(problem.shape)

@@ -11,8 +11,15 @@ from jrpmodels.errors import InputError
 from jrpmodels.files.calendar.moments import same_period
 from jrpmodels.files.cells.read_options import PERIODS_PER_YEAR, ReadOptions, flag, some
 from jrpmodels.files.layouts.column_meanings import span
-from jrpmodels.files.layouts.headings import RULE_FIELDS, is_bare_minimum, mentions_scale, time_unit
+from jrpmodels.files.layouts.headings import (
+    RULE_FIELDS,
+    WHOLE_ORDER_COSTS,
+    is_bare_minimum,
+    mentions_scale,
+    time_unit,
+)
 from jrpmodels.files.layouts.item_data import Column, ItemData, numbered_copies
+from jrpmodels.files.layouts.limit_labels import is_load
 from jrpmodels.files.rule_fields import settle_on_order, settle_unavailable
 from jrpmodels.frozen import Floats
 
@@ -83,9 +90,8 @@ def problem_fields(
             f'"{heading}" names a scale, which was not applied; rescale the column'
         )
     for role, column in content.fields.items():
-        fields[role] = _checked(role, column, content)
-    if content.limits:
-        fields["limits"] = content.limits
+        if not is_load(role):
+            fields[role] = _checked(role, column, content)
     if content.unreachable and content.periods is not None:
         fields["unreachable"] = content.unreachable
     if "holding_rate" in fields and "%" in headings["holding_rate"]:
@@ -183,7 +189,7 @@ def _checked(role: str, column: Column, content: ItemData) -> Floats:
         return values
     position = np.argwhere(is_unusable)[0]
     value = np.atleast_1d(values)[tuple(position)]
-    place = role if role == "joint_cost" and values.ndim else column.place(position[0])
+    place = role if role in WHOLE_ORDER_COSTS and values.ndim else column.place(position[0])
     period = ""
     if column.is_by_period(role) and content.periods:
         period = f' in period "{content.periods[position[-1]]}"'

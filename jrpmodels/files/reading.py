@@ -3,7 +3,7 @@
 import dataclasses
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,8 +17,10 @@ from jrpmodels.files.cells.read_options import ReadOptions, flag, some
 from jrpmodels.files.cells.sheet import Sheet
 from jrpmodels.files.cost_joining import join_cost_sheets
 from jrpmodels.files.layouts.headings import FIELDS, HOLDING_FIELDS, RULE_FIELDS
-from jrpmodels.files.layouts.item_data import Column, ItemData
+from jrpmodels.files.layouts.item_data import Column, ItemData, LimitFigure
+from jrpmodels.files.layouts.limit_cells import limit_mentions
 from jrpmodels.files.layouts.order_lines import read_open_orders
+from jrpmodels.files.limit_fields import load_names, note_unread_limits, settle_limits
 from jrpmodels.files.open_orders import headings_in, named_for_open_orders, open_order_sheets
 from jrpmodels.files.problem_fields import keep_items, keep_periods, problem_fields
 from jrpmodels.files.sheet_choice import demand_sheet, sheet_named
@@ -28,7 +30,7 @@ from jrpmodels.table import counted
 
 SUFFIXES = (".csv", ".tsv", ".json", ".xlsx", ".xlsm", ".xls", ".ods")
 
-_OPTIONS = [field.name for field in dataclasses.fields(ReadOptions) if field.init]
+_OPTIONS = [f.name for f in dataclasses.fields(ReadOptions) if f.name not in ("loads", "notes")]
 _PLAIN_LAYOUTS = ("JSON", "items in rows")
 
 
@@ -54,6 +56,9 @@ def read(source: Source, costs: Source | None = None, **keywords: Any) -> Proble
         on_order: Also a source with open orders: item, due date and quantity. One amount for each
             item is taken to arrive just before any new order can.
         unavailable: Also a mapping from items to the names of periods.
+        limits: They take the place of the file's. A limit's `per_unit` may also be the heading of
+            a column of the item table, "value" for the unit cost, or "units".
+        truck_cost: Also "none", to leave out the file's.
         sheet, costs_sheet, on_order_sheet: The sheets with the demand, costs and open orders.
         layout: "rows" or "columns", for where the items are, or "long".
         item_column, period_column, demand_column: Headings. The last may be "FIRST:LAST".
@@ -75,7 +80,12 @@ def read(source: Source, costs: Source | None = None, **keywords: Any) -> Proble
     return reading.problem
 
 
-def understand(source: Source, costs: Source | None, keywords: Mapping[str, Any]) -> Reading:
+def understand(
+    source: Source,
+    costs: Source | None,
+    keywords: Mapping[str, Any],
+    limit_flags: Sequence[LimitFigure] = (),
+) -> Reading:
     """Do the work of `read`, and leave it to the caller to tell the user."""
     options, given = _options_and_fields(keywords)
     overridden = given.keys() & set(FIELDS)
@@ -85,6 +95,14 @@ def understand(source: Source, costs: Source | None, keywords: Mapping[str, Any]
 
     with naming(source):
         loaded = load(source, options)
+    cost_sheets = [] if costs is None else _cost_sheets(costs, options)
+    # A limit on one sheet may count a column of another, so all are searched for limits first.
+    mentions = limit_mentions([*([] if isinstance(loaded, dict) else loaded), *cost_sheets])
+    notes = options.notes
+    options = dataclasses.replace(options, loads=load_names(given, limit_flags, mentions))
+    options.notes.extend(notes)
+
+    with naming(source):
         if isinstance(loaded, dict):
             content = _json_content(loaded, given)
             keep_items(content, options.item_range)
@@ -92,7 +110,7 @@ def understand(source: Source, costs: Source | None, keywords: Mapping[str, Any]
             content = _sheets_content(loaded, options, overridden, has_costs_file=costs is not None)
     if costs is not None:
         with naming(costs):
-            _join_costs_file(content, costs, options, overridden)
+            _join_costs_file(content, costs, cost_sheets, options, overridden)
     if open_orders is not None:
         with naming(open_orders):
             _add_open_orders_file(content, open_orders, options)
@@ -101,7 +119,10 @@ def understand(source: Source, costs: Source | None, keywords: Mapping[str, Any]
             content.fields.pop(role, None)
         keep_periods(content, options)
         _check_named_columns(content, options, overridden)
-        problem = _problem(content, problem_fields(content, given, options))
+        fields = problem_fields(content, given, options)
+        settle_limits(fields, content, given, limit_flags, options)
+        note_unread_limits(content, mentions, options)
+        problem = _problem(content, fields)
 
     name = source_name(source)
     needs_account = options.notes or content.ignored or content.is_guessed
@@ -166,12 +187,21 @@ def _note_unread_sheets(
         )
 
 
+def _cost_sheets(costs: Source, options: ReadOptions) -> list[Sheet]:
+    with naming(costs):
+        sheets = load(costs, options)
+        if isinstance(sheets, dict):
+            raise InputError("costs must be a table, or a JSON list of records")
+    return sheets
+
+
 def _join_costs_file(
-    content: ItemData, costs: Source, options: ReadOptions, overridden: set[str]
+    content: ItemData,
+    costs: Source,
+    sheets: list[Sheet],
+    options: ReadOptions,
+    overridden: set[str],
 ) -> None:
-    sheets = load(costs, options)
-    if isinstance(sheets, dict):
-        raise InputError("costs must be a table, or a JSON list of records")
     if options.costs_sheet:
         sheets = [sheet_named(sheets, "costs_sheet", options.costs_sheet)]
     used = join_cost_sheets(content, sheets, source_name(costs), options, overridden)
@@ -222,9 +252,8 @@ def _json_content(record: dict[str, Any], given: dict[str, Any]) -> ItemData:
     own = {name: value for name, value in given.items() if name in json_format.field_names(kind)}
     stand_ins = dict.fromkeys(("joint_cost", "order_cost", "holding_cost"), 1)
     # Open orders and flags may yet bring demand within reach, so that is checked later.
-    own.pop("on_order", None)
-    own.pop("unavailable", None)
-    own.pop("limits", None)
+    for name in ("on_order", "unavailable", "limits", "truck_cost"):
+        own.pop(name, None)
     lenient = {"unreachable": "lost"} if kind == "dynamic" else {}
     problem = json_format.PROBLEM_TYPES[kind](**stand_ins | fields | own | lenient)
     content = ItemData("JSON", list(problem.items), demand=problem.demand)

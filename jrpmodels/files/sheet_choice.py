@@ -10,8 +10,10 @@ from jrpmodels.files.cells.numbers import NumberReader, looks_numeric
 from jrpmodels.files.cells.read_options import ReadOptions, flag, some
 from jrpmodels.files.cells.sheet import Sheet, text_of
 from jrpmodels.files.layouts.guessing import read_table
-from jrpmodels.files.layouts.headings import ITEM_FIELDS, RULE_FIELDS, role_of
+from jrpmodels.files.layouts.headings import ITEM_FIELDS, RULE_FIELDS, WHOLE_ORDER_COSTS, role_of
 from jrpmodels.files.layouts.item_data import Column, ItemData, add_field
+from jrpmodels.files.layouts.limit_cells import labelled_figure
+from jrpmodels.files.layouts.limit_labels import headings_for
 from jrpmodels.files.layouts.tables import Labelled, Table, find_table
 
 
@@ -50,6 +52,8 @@ def read_sheet(
             options.notes.append(
                 f'"{entry.label}" above the table was not used, as it has a column'
             )
+    for entry in table.limits:
+        content.limit_figures += labelled_figure(entry, numbers)
     return ReadSheet(sheet.name, content, options)
 
 
@@ -58,7 +62,7 @@ def _labelled_column(role: str, entry: Labelled, numbers: NumberReader) -> Colum
     cells = [entry.cells[0], *filter(looks_numeric, entry.cells[1:])]
     place = f"{entry.place}: {role}"
     values = numbers.read([cells], lambda *_: place)[0]
-    if len(values) > 1 and role != "joint_cost":
+    if len(values) > 1 and role not in WHOLE_ORDER_COSTS:
         raise InputError(f"{place} must be one number above the table, got {len(values)}")
     heading = " ".join([entry.label, *(text_of(c) for c in entry.cells[1:] if c not in cells)])
     return Column(heading, values if len(values) > 1 else values.reshape(()), lambda _: place)
@@ -66,6 +70,9 @@ def _labelled_column(role: str, entry: Labelled, numbers: NumberReader) -> Colum
 
 def _has_item_fields(table: Table, options: ReadOptions) -> bool:
     names = [*table.header, *map(text_of, table.column(0)[:30])]
+    has_items = "item" in map(role_of, table.header) or not table.header[0]
+    if has_items and any(headings_for(load, names) for load in options.loads):
+        return True
     return any(
         role_of(name) in ITEM_FIELDS or name in (options.columns or {}).values() for name in names
     )

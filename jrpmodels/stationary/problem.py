@@ -1,5 +1,6 @@
 """The joint replenishment problem with constant demand and an endless horizon."""
 
+import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Protocol
@@ -12,13 +13,14 @@ from jrpmodels.errors import InputError
 from jrpmodels.frozen import Floats, Frozen
 from jrpmodels.table import counted
 
-# Each item rule of a dynamic problem, with the value and the flag that switch it off.
+# Each rule of a dynamic problem, with the value and the flag that switch it off.
 _WITHOUT_RULES: dict[str, tuple[object, str]] = {
     "pack_size": (0, "--pack-size 0"),
     "min_quantity": (0, "--min-quantity 0"),
     "on_order": (0, "--on-order 0"),
     "unavailable": (False, "--unavailable none"),
     "backorder_cost": (None, "--backorder-cost inf"),
+    "truck_cost": (None, "--truck-cost none"),
 }
 
 
@@ -95,11 +97,11 @@ class StationaryProblem(Frozen):
         """Return a dynamic problem's steady counterpart, with one period as the unit of time.
 
         Demand and costs become their means. Prices, stocks, lead times and closed periods drop out.
-        A problem with an item rule is refused.
+        A problem with an item rule, an order limit or a truck cost is refused.
         """
         if np.ndim(getattr(problem, "demand", 0)) != 2:
             raise InputError(f"from_mean_demand needs a DynamicProblem, got {problem!r}")
-        _refuse_item_rules(problem)
+        _refuse_rules(problem)
         fields = (problem.joint_cost, problem.order_cost, problem.holding_cost, problem.demand)
         joint_cost, order_cost, holding_cost, demand = (field.mean(axis=-1) for field in fields)
         return cls(joint_cost, order_cost, holding_cost, demand, problem.items)
@@ -108,7 +110,7 @@ class StationaryProblem(Frozen):
         return f"StationaryProblem({counted(len(self.items), 'item')})"
 
 
-def _refuse_item_rules(problem: object) -> None:
+def _refuse_rules(problem: object) -> None:
     lost = {}
     for name, (off, flag) in _WITHOUT_RULES.items():
         if np.any(np.asarray(getattr(problem, name, off)) != np.asarray(off)):
@@ -119,6 +121,9 @@ def _refuse_item_rules(problem: object) -> None:
             'unreachable="refuse", lead_time=0, closed_periods=()',
             "--unreachable refuse --lead-time 0 --closed-periods ''",
         )
+    if limits := getattr(problem, "limits", ()):
+        lifted = [shlex.quote(f"{limit.name}=none") for limit in limits]
+        lost["limits"] = "limits=()", " ".join(f"--minimum {x} --maximum {x}" for x in lifted)
     if lost:
         keywords, flags = zip(*lost.values(), strict=True)
         raise InputError(

@@ -25,7 +25,10 @@ _CHOICES = {
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """`read` documents these. `notes` collects what the user should be told."""
+    """`read` documents these, up to `holding_per`.
+
+    `loads` names the columns that order limits count. `notes` collects what to tell the user.
+    """
 
     sheet: str | None = None
     costs_sheet: str | None = None
@@ -44,11 +47,12 @@ class ReadOptions:
     negative: str | None = None
     period_length: str | None = None
     holding_per: str | None = None
+    loads: tuple[str, ...] = ()
     notes: list[str] = field(default_factory=list, init=False)
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if value is None or name == "notes":
+            if value is None or name in ("loads", "notes"):
                 continue
             if not isinstance(value, Mapping if name == "columns" else str):
                 wanted = "a mapping from fields to headings" if name == "columns" else "text"

@@ -4,11 +4,12 @@ from collections.abc import Collection, Sequence
 
 from jrpmodels import checks
 from jrpmodels.errors import InputError
-from jrpmodels.files.calendar.moments import family
+from jrpmodels.files.calendar.moments import family, is_surely_time
 from jrpmodels.files.cells.numbers import is_blank, is_money, looks_numeric
 from jrpmodels.files.cells.read_options import ReadOptions, flag, some
 from jrpmodels.files.cells.sheet import Cell, text_of
 from jrpmodels.files.layouts.headings import FIELDS, RULE_FIELDS, is_bare_minimum, role_of
+from jrpmodels.files.layouts.limit_labels import headings_for, load_role
 from jrpmodels.files.layouts.tables import Table
 
 Roles = dict[str, int]
@@ -87,7 +88,35 @@ def roles_of(table: Table, options: ReadOptions, given: Collection[str]) -> Role
                 both = "+".join(table.header[column] for column in columns)
                 remedy += f", or add them up with {flag('column', f'on_order={both}')}"
             raise InputError(f"{rivals} could each be the {role}; choose with {remedy}")
+    roles |= _load_roles(table, roles, options, given)
     return {role: column for role, column in roles.items() if role not in given}
+
+
+def _load_roles(table: Table, roles: Roles, options: ReadOptions, given: Collection[str]) -> Roles:
+    """Return the columns that order limits count. One may hold a field too, such as the price."""
+    loads: Roles = {}
+    taken = [roles.get(role) for role in ("item", "period", "year", "demand")]
+    for name in options.loads:
+        # A column "Value" gives way to a price, and in a long table it may be the demand.
+        has_price = "unit_cost" in roles or "unit_cost" in given
+        may_be_demand = "period" in roles and "demand" not in roles
+        if name.casefold() == "value" and (has_price or may_be_demand):
+            continue
+        columns = [
+            column
+            for column in headings_for(name, table.header)
+            if column not in taken
+            and not is_text(table.column(column))
+            and not is_surely_time(family(table.header[column]))
+        ]
+        if len(columns) > 1:
+            raise InputError(
+                f"{some([table.header[column] for column in columns])} could each be the {name} "
+                "of a unit; rename all but one, or give a limit the whole heading as its name"
+            )
+        if columns:
+            loads[load_role(name)] = columns[0]
+    return loads
 
 
 def _is_no_rule(table: Table, column: int) -> bool:

@@ -17,6 +17,8 @@ from jrpmodels.files.layouts.headings import (
     time_unit,
 )
 from jrpmodels.files.layouts.item_data import ItemData
+from jrpmodels.files.layouts.limit_cells import without_limit_columns
+from jrpmodels.files.layouts.limit_labels import is_load
 from jrpmodels.files.layouts.long import period_labels, read_long
 from jrpmodels.files.layouts.reshaping import series_as_long, years_as_long
 from jrpmodels.files.layouts.rule_columns import with_open_orders_added
@@ -32,7 +34,19 @@ def read_table(
     costs_only: bool,
 ) -> ItemData:
     """Interpret a table. Columns for the fields in `given` are overridden, and so not read."""
-    table = with_open_orders_added(table, numbers, options)
+    table, figures = without_limit_columns(with_open_orders_added(table, numbers, options), numbers)
+    content = _read_layout(table, numbers, options, given, costs_only)
+    content.limit_figures += figures
+    return content
+
+
+def _read_layout(
+    table: Table,
+    numbers: NumberReader,
+    options: ReadOptions,
+    given: Collection[str],
+    costs_only: bool,
+) -> ItemData:
     roles = roles_of(table, options, given)
     _check_rules_are_numbers(table, roles)
     layout = options.layout or _guess(table, roles, costs_only)
@@ -84,7 +98,9 @@ def _guess(table: Table, roles: Roles, costs_only: bool) -> str:
         return "years"
     if is_across and down < 3:
         return "rows"
-    if has_period and "demand" in roles and all(map(role_of, table.header)):
+    loads = [column for role, column in roles.items() if is_load(role)]
+    are_known = all(role_of(name) or c in loads for c, name in enumerate(table.header))
+    if has_period and "demand" in roles and are_known:
         return "long"
     if across < 3 and has_period and "item" in roles:
         is_wide = across > 0 and "demand" not in roles
@@ -171,7 +187,7 @@ def _read_columns(
     }
     for role in named:
         checks.one_of("a field", role, FIELDS)
-    turned_roles = roles_of(turned, ReadOptions(), given) | named | {"item": 0}
+    turned_roles = roles_of(turned, ReadOptions(loads=options.loads), given) | named | {"item": 0}
     turned_roles.pop("period", None)
     content = read_wide(turned, turned_roles, numbers, options, costs_only, is_turned=True)
     content.layout = content.layout.replace("items in rows", "items in columns")

@@ -63,6 +63,10 @@ _DUE = re.compile(
 _SHIPMENT_COST = re.compile(
     rf"(?:fixed(?: {_ORDERING})?|truck|shipment|shipping|delivery|transport|freight){_COST}\b.*"
 )
+_TRUCK_COST = re.compile(
+    rf"(?:truck|lorry){_COST}(?: per (?:truck|trip|order))?"
+    rf"|(?:(?:freight|transport|shipping|delivery)(?:{_COST})?|cost|price|fee) per (?:truck|lorry)"
+)
 _TIME_UNITS = {
     "year": r"years?|yearly|annual|annually|annum|yr|p a|pa",
     "quarter": r"quarters?|quarterly",
@@ -90,14 +94,15 @@ WHOLE_ORDER_COSTS = ("joint_cost", "truck_cost")  # they follow the periods, not
 HOLDING_FIELDS = frozenset(["holding_cost", "holding_rate"])  # two ways to state one cost
 
 
-def _words(text: str) -> str:
+def words_of(text: str) -> str:
+    """Return the words of a heading in lower case, with one space between them."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z][a-zD])", " ", unicodedata.normalize("NFKC", text[:200]))
     return " ".join(re.findall(r"[^\W_]+", text.casefold()))
 
 
 def _core(text: str) -> str:
     """Return a heading without its units."""
-    core = _words(re.sub(r"\(.*?\)|\[.*?\]|(?<=[^\d\s]) ?/.*", " ", text[:200])) or _words(text)
+    core = words_of(re.sub(r"\(.*?\)|\[.*?\]|(?<=[^\d\s]) ?/.*", " ", text[:200])) or words_of(text)
     core = re.sub(r"^(?:annual|yearly|quarterly|monthly|weekly|daily) | (?:per|in) .*", "", core)
     return re.sub(r"(?<=\w) (?:eur|usd|gbp|chf|pcs|days|weeks|months|periods|p a)$", "", core)
 
@@ -105,7 +110,7 @@ def _core(text: str) -> str:
 @functools.lru_cache(maxsize=2**17)  # several steps ask about every item's name
 def role_of(heading: str) -> str | None:
     """Return the field that a heading names, or "item", "period", "year", "total" or None."""
-    whole = _words(_BRACKETS.sub(" ", heading[:200]).replace("/", " per "))
+    whole = words_of(_BRACKETS.sub(" ", heading[:200]).replace("/", " per "))
     if found := _ANY_RULE.fullmatch(whole):
         is_amount = found.lastgroup in ("pack_size", "min_quantity", "on_order")
         return None if is_amount and _has_another_unit(heading) else found.lastgroup
@@ -117,12 +122,14 @@ def role_of(heading: str) -> str | None:
 def _has_another_unit(heading: str) -> bool:
     """Cases, litres or money are not the units in which demand is counted."""
     units = ["".join(groups) for groups in _BRACKETS.findall(heading[:200])]
-    is_other = any(not re.fullmatch(_PIECES, _words(unit)) for unit in units)
+    is_other = any(not re.fullmatch(_PIECES, words_of(unit)) for unit in units)
     return is_other or bool(re.search("[$€£¥]", heading))
 
 
 def label_role(label: str) -> str | None:
     """Return the field that a label outside the table names."""
+    if _TRUCK_COST.fullmatch(words_of(_BRACKETS.sub(" ", label[:200]).replace("/", " per "))):
+        return "truck_cost"
     role = "joint_cost" if _SHIPMENT_COST.fullmatch(_core(label)) else role_of(label)
     if role == "min_quantity" and _core(label) in ("min order", "minimum order"):
         return None  # above the table, that may as well be the whole order's value
@@ -150,7 +157,7 @@ def names_period_ends(text: str) -> bool:
 
 def time_unit(heading: str) -> str | None:
     """Return the unit of time that a heading mentions."""
-    words = _words(heading)
+    words = words_of(heading)
     return next(
         (u for u, forms in _TIME_UNITS.items() if re.search(rf"\b(?:{forms})\b", words)), None
     )

@@ -60,6 +60,19 @@ class OpenOrder(NamedTuple):
     place: str
 
 
+class LimitFigure(NamedTuple):
+    """The minimum, maximum or fee (`kind`) of one limit, as a sheet's label or a flag states it.
+
+    `amount` may map periods to amounts, and None lifts the figure. A sheet's fee has no `name`.
+    """
+
+    kind: str
+    name: str
+    amount: float | dict[str, float] | None
+    label: str
+    unit: str = ""
+
+
 @dataclass
 class ItemData:
     """`demand` is items x periods, one per item if `periods` is None, or None in a cost table.
@@ -77,6 +90,7 @@ class ItemData:
     closed: list[str] = field(default_factory=list)
     unreachable: str | None = None
     limits: list[Limit] = field(default_factory=list)  # from JSON, checked and as arrays
+    limit_figures: list[LimitFigure] = field(default_factory=list)  # from a sheet
     open_orders: list[OpenOrder] | None = None  # from a table of their own
     earlier_periods: list[str] = field(default_factory=list)  # those that a range has cut off
     later_periods: list[str] = field(default_factory=list)

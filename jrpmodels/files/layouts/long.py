@@ -29,6 +29,7 @@ from jrpmodels.files.layouts.item_data import (
     item_names,
     note_lookalikes,
 )
+from jrpmodels.files.layouts.limit_labels import is_load
 from jrpmodels.files.layouts.rule_columns import due_column, rules_by_row
 from jrpmodels.files.layouts.tables import Table
 from jrpmodels.files.layouts.totals import note_totals
@@ -97,6 +98,7 @@ def read_long(table: Table, roles: Roles, numbers: NumberReader, options: ReadOp
     period = np.array([position[labels[row]] for row in rows])
 
     read = [role for role in ("demand", *NUMBER_FIELDS, "joint_cost") if role in roles]
+    read += filter(is_load, roles)
 
     def place(row: int, index: int) -> str:
         column = table.column_place(roles[read[index]])

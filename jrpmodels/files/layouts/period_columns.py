@@ -9,6 +9,7 @@ from jrpmodels.files.cells.read_options import ReadOptions, flag, some
 from jrpmodels.files.layouts.column_meanings import Roles, find_column, is_text
 from jrpmodels.files.layouts.headings import may_be_subtotal, role_of
 from jrpmodels.files.layouts.item_data import numbered_copies
+from jrpmodels.files.layouts.limit_labels import is_load, limit_label
 from jrpmodels.files.layouts.tables import Table
 
 
@@ -16,13 +17,16 @@ def period_columns(table: Table, roles: Roles, options: ReadOptions, is_turned: 
     """Return the columns that hold one period's demand each."""
     if options.demand_column and not is_turned:
         named = find_column(table, "demand_column", options.demand_column)
-        return named if len(named) > 1 or family(table.header[named[0]]) else []
+        loads = [column for role, column in roles.items() if is_load(role)]
+        are_periods = len(named) > 1 or family(table.header[named[0]])
+        return [column for column in named if column not in loads] if are_periods else []
     free = [
         column
         for column, heading in enumerate(table.header)
         if column not in roles.values()
         and (role_of(heading) in (None, "period", "year"))
         and (heading or is_turned)
+        and not limit_label(heading)
         and (family(heading) or not is_text(table.column(column)))
     ]
     families: dict[str | None, list[int]] = {}

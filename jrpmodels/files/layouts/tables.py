@@ -11,6 +11,9 @@ from jrpmodels.files.cells.numbers import is_blank, looks_numeric
 from jrpmodels.files.cells.read_options import ReadOptions, check_cells, some
 from jrpmodels.files.cells.sheet import Cell, Sheet, text_of
 from jrpmodels.files.layouts.headings import FIELDS, label_role, role_of
+from jrpmodels.files.layouts.limit_labels import limit_label, mentions_limit
+
+_LIMIT = "limit"  # stands for a role, though a sheet may have several
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Table:
     row_place: Callable[[int], str]
     column_place: Callable[[int], str]
     labelled: dict[str, Labelled] = field(default_factory=dict)
+    limits: list[Labelled] = field(default_factory=list)  # those that may state an order limit
 
     def column(self, index: int) -> list[Cell]:
         return [row[index] for row in self.body]
@@ -57,17 +61,21 @@ def find_table(sheet: Sheet, options: ReadOptions) -> Table:
     filled = [index for index, row in enumerate(sheet.rows) if row.count("") < len(row)]
     start = _header_start(sheet, filled)
     labelled: dict[str, Labelled] = {}
+    limits: list[Labelled] = []
     kept = []
     for count, index in enumerate(filled):
         found = _labelled(sheet, index, is_above=count < start)
         for role, entry in found:
+            if role == _LIMIT:
+                limits.append(entry)
+                continue
             if role in labelled and labelled[role].cells != entry.cells:
                 raise InputError(f"{entry.place}: {role} is given twice; remove one")
             labelled[role] = entry
         if count >= start and not found:
             kept.append(index)
     if len(kept) < 2:
-        return Table([], [], str, str, labelled)
+        return Table([], [], str, str, labelled, limits)
 
     heads = _header_rows(sheet, kept, filled[start - 1] if start else None)
     width = max(len(sheet.rows[index]) for index in heads)
@@ -91,7 +99,9 @@ def find_table(sheet: Sheet, options: ReadOptions) -> Table:
         return f'column "{heading}"' if heading else f"column {column_letters(used[index])}"
 
     names = [header[column] for column in used]
-    return Table(names, rows, lambda row: sheet.row_place(body[row]), column_place, labelled)
+    return Table(
+        names, rows, lambda row: sheet.row_place(body[row]), column_place, labelled, limits
+    )
 
 
 def _filled(row: list[Cell]) -> list[int]:
@@ -102,22 +112,45 @@ def _labelled(sheet: Sheet, index: int, is_above: bool) -> list[tuple[str, Label
     """Read a row such as "Joint cost, 55". Inside the table, only the problem's own can occur."""
     row = sheet.rows[index]
     first = next(cell for cell in row if cell != "")
-    if not isinstance(first, str) or not (is_above or re.search("(?i)joint|major|closed", first)):
+    if not isinstance(first, str):
         return []
-    cells = [cell for cell in row if cell != ""]
-    if (inline := re.fullmatch(r"(.+?) ?[:=] ?([^:=]+)", first)) and label_role(inline[1]):
-        cells = [inline[1], inline[2], *cells[1:]]
+    if not (is_above or re.search("(?i)joint|major|closed", first) or _states_a_limit(row, first)):
+        return []
+    cells = [*label_and_value(first), *[cell for cell in row if cell != ""][1:]]
     found: list[tuple[str, Labelled]] = []
     for cell in cells:
-        if role := label_role(text_of(cell)):
+        if role := _label_role(text_of(cell)):
             found.append((role, Labelled(text_of(cell), [], sheet.row_place(index))))
         elif found:
             found[-1][1].cells.append(cell)
         elif not is_above:
             return []
-    if found and found[0][0] in ("closed_periods", "joint_cost", "unreachable") and len(found) == 1:
-        return found
-    return [(role, entry) for role, entry in found if entry.cells and looks_numeric(entry.cells[0])]
+    limits = [(role, entry) for role, entry in found if role == _LIMIT and entry.cells]
+    found = [(role, entry) for role, entry in found if role != _LIMIT]
+    if len(found) == 1 and found[0][0] in ("closed_periods", "joint_cost", "unreachable"):
+        return found + limits
+    return limits + [(role, e) for role, e in found if e.cells and looks_numeric(e.cells[0])]
+
+
+def _label_role(label: str) -> str | None:
+    return label_role(label) or (_LIMIT if mentions_limit(label) else None)
+
+
+def label_and_value(text: str) -> list[Cell]:
+    """Split a cell such as "Joint cost: 55" in two. Any other comes back alone."""
+    inline = re.fullmatch(r"(.+?) ?[:=] ?([^:=]+)", text)
+    return [inline[1], inline[2]] if inline and _label_role(inline[1]) else [text]
+
+
+def _states_a_limit(row: list[Cell], first: str) -> bool:
+    """Say whether a row is a limit's label with one amount right beside it, and so no item."""
+    if not mentions_limit(first):
+        return False
+    label, *rest = [*label_and_value(first), *row[row.index(first) + 1 :]]
+    if not (limit_label(text_of(label)) or label_role(text_of(label))):
+        return False
+    amounts = [cell for cell in rest if re.match(r"\W*\d", text_of(cell)) or looks_numeric(cell)]
+    return len(amounts) == 1 and amounts == rest[:1]
 
 
 def _header_start(sheet: Sheet, filled: list[int]) -> int:
@@ -136,10 +169,11 @@ def _header_start(sheet: Sheet, filled: list[int]) -> int:
             and len(texts) < 4
             and not role_of(texts[0])
         )
+        is_setting = is_setting or (len(texts) < 4 and _states_a_limit([*texts], texts[0]))
         if is_setting or texts[0].endswith(":") or texts[0].startswith("# "):
             continue
         roles = set(map(role_of, texts[:20])) - {None}
-        has_values = len(texts) > 1 and looks_numeric(texts[1]) and label_role(texts[0])
+        has_values = len(texts) > 1 and looks_numeric(texts[1]) and _label_role(texts[0])
         is_wide = columns[-1] + 1 >= 0.7 * extent and len(columns) >= max(
             0.5 * count, 2 - columns[0]
         )

@@ -7,7 +7,7 @@ import numpy as np
 from jrpmodels.errors import InputError
 from jrpmodels.files.calendar.moments import family
 from jrpmodels.files.cells.formula_guard import unguarded
-from jrpmodels.files.cells.numbers import NumberReader
+from jrpmodels.files.cells.numbers import NumberReader, is_blank
 from jrpmodels.files.cells.read_options import ReadOptions, check_cells, flag, some
 from jrpmodels.files.cells.sheet import Cell, text_of
 from jrpmodels.files.layouts import totals
@@ -17,6 +17,8 @@ from jrpmodels.files.layouts.headings import (
     NUMBER_FIELDS,
     PERIOD_RULES,
     RULE_FIELDS,
+    WHOLE_ORDER_COSTS,
+    label_role,
     role_of,
     time_unit,
 )
@@ -28,6 +30,8 @@ from jrpmodels.files.layouts.item_data import (
     is_yes,
     item_names,
 )
+from jrpmodels.files.layouts.limit_cells import figure_by_period
+from jrpmodels.files.layouts.limit_labels import is_load, limit_label, mentions_limit
 from jrpmodels.files.layouts.period_columns import header_timeline, period_columns
 from jrpmodels.files.layouts.rule_columns import due_column, rules_by_item
 from jrpmodels.files.layouts.tables import Table
@@ -58,6 +62,7 @@ def read_wide(
     periods = [] if costs_only else period_columns(table, taken, options, is_turned)
     demand = periods or ([roles["demand"]] if "demand" in roles and not costs_only else [])
     fields = [role for role in (*NUMBER_FIELDS, "joint_cost") if role in roles]
+    fields += filter(is_load, roles)
     columns = [*demand, *(roles[role] for role in fields)]
     counted: list[Cell] = [str(row + 1) for row in range(len(table.body))]
     cells = counted if item is None else table.column(item)
@@ -68,10 +73,23 @@ def read_wide(
         for row, label in enumerate(labels if periods else [])
         if (role := role_of(label)) in _BY_PERIOD and role not in roles and role is not None
     }
+    # So is one named after a limit or the truck cost, unless it has an item's own figures.
+    bare = [
+        row
+        for row, label in enumerate(labels if periods else [])
+        if mentions_limit(label) and all(is_blank(table.body[row][roles[f]]) for f in fields)
+    ]
+    truck_rows = [row for row in bare if label_role(labels[row])]
+    if len(truck_rows) > 1:
+        raise InputError(f"{table.row_place(truck_rows[1])}: truck_cost is given twice; remove one")
+    if truck_rows:
+        shared["truck_cost"] = truck_rows[0]
+    limit_rows = [row for row in bare if limit_label(labels[row])]
+    no_items = {*shared.values(), *limit_rows}
     rows = [
         row
         for row, label in enumerate(labels)
-        if row not in shared.values() and not totals.is_named_total(label, table.body[row], roles)
+        if row not in no_items and not totals.is_named_total(label, table.body[row], roles)
     ]
 
     def place(row: int, index: int) -> str:
@@ -84,7 +102,7 @@ def read_wide(
     kept = [index for index in range(len(rows)) if index not in summing]
     rows = [rows[index] for index in kept]
     values = values[kept]
-    dropped = sorted(set(range(len(labels))) - {*rows, *shared.values()})
+    dropped = sorted(set(range(len(labels))) - {*rows, *no_items})
     totals.note_totals([labels[row] or table.row_place(row) for row in dropped], options)
     if not rows:
         raise InputError("the table has a header but no items")
@@ -130,6 +148,11 @@ def read_wide(
             )
             in_order = [by_period.get(position, "") for position in range(len(line.labels))]
             _add_by_period(content, role, labels[row], in_order, table.row_place(row), numbers)
+        for row in limit_rows:
+            stated = [table.body[row][column] for column in periods]
+            content.limit_figures += figure_by_period(
+                labels[row], stated, line, table.row_place(row), numbers
+            )
     return content
 
 
@@ -155,7 +178,7 @@ def _add_by_period(
         ]
         return
     values = numbers.read([cells], lambda *_: f"{place}: {role}")
-    values = values[0] if role == "joint_cost" else np.repeat(values, len(content.items), axis=0)
+    values = values[0] if role in WHOLE_ORDER_COSTS else values.repeat(len(content.items), axis=0)
     content.layout += f', {role} by period from "{heading}"'
     add_field(content, role, Column(heading, values, lambda _: f"{place}: {role}"), cells)
 

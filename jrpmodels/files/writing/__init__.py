@@ -1,7 +1,8 @@
 """Writes problems and results.
 
 Start with `saving`, which is `write`. `plan_tables` lays a result out as tables, for CSV or a
-`workbook`, and `result_json` gives its JSON. Every file goes through `atomic`.
+`workbook`, with `load_table` for the order limits, and `result_json` gives its JSON. Every file
+goes through `atomic`.
 """
 
 from jrpmodels.files.writing.saving import write

@@ -6,9 +6,11 @@ import numpy as np
 
 from jrpmodels import checks
 from jrpmodels.dynamic.plan import Plan, costs_by_kind, listed_shortages
+from jrpmodels.dynamic.problem import has_limits
 from jrpmodels.files.cells.formula_guard import csv_text
 from jrpmodels.files.json_format import PLAN_VERSION
 from jrpmodels.files.plan_format import SHORTAGES_HEADER, STOCK_CORNER, digest
+from jrpmodels.files.writing.load_table import load_rows
 from jrpmodels.files.writing.result_json import result_record, to_json
 from jrpmodels.frozen import Floats
 from jrpmodels.results import own_objective
@@ -16,7 +18,7 @@ from jrpmodels.solving import PlanOrPolicyResult
 from jrpmodels.stationary.policy import Policy
 
 TABLES = {
-    "dynamic": ("orders", "plan", "stock", "shortages", "costs"),
+    "dynamic": ("orders", "plan", "stock", "shortages", "loads", "costs"),
     "stationary": ("policy", "costs"),
 }
 
@@ -33,11 +35,13 @@ def plan_tables(result: PlanOrPolicyResult) -> dict[str, Rows]:
     items = solution.problem.items
     periods = solution.problem.periods
     shortages = {"shortages": _shortages_table(solution)} if solution.shortages.any() else {}
+    loads = {"loads": load_rows(solution)} if has_limits(solution.problem) else {}
     return {
         "orders": _orders_table(solution),
         "plan": _by_item(["item", *periods], items, solution.quantities),
         "stock": _by_item([STOCK_CORNER, *periods], items, solution.stock),
         **shortages,
+        **loads,
         "costs": [*_costs_table(result), ["plan_digest", digest(solution.quantities)]],
     }
 
@@ -88,6 +92,7 @@ def plan_csv(result: PlanOrPolicyResult, table: str | None) -> str:
     tables = plan_tables(result)
     if isinstance(result.solution, Plan):
         tables.setdefault("shortages", [[*SHORTAGES_HEADER]])
+        tables.setdefault("loads", load_rows(result.solution))
     return csv_text(tables[checks.one_of("table", table or next(iter(tables)), tables)])
 
 

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from jrpmodels.dynamic.plan import Plan
+from jrpmodels.dynamic.plan import Plan, fees_paid
+from jrpmodels.files.json_format import limit_record
 from jrpmodels.solving import PlanOrPolicyResult
 from jrpmodels.stationary.policy import Policy
 
@@ -31,7 +32,11 @@ def solution_record(solution: Plan | Policy) -> dict[str, object]:
         if hasattr(solution.problem, name)
     }
     names = [name for name in solution.__dataclass_fields__ if name != "problem"]
-    return labels | {name: getattr(solution, name) for name in names}
+    record = labels | {name: getattr(solution, name) for name in names}
+    if isinstance(solution, Plan):
+        record["limits"] = [limit_record(limit) for limit in solution.problem.limits]
+        record["fees"] = fees_paid(solution)
+    return record
 
 
 def result_record(result: PlanOrPolicyResult) -> dict[str, object]:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from jrpmodels import checks
-from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.dynamic.problem import DynamicProblem, has_limits
 from jrpmodels.errors import InputError
 from jrpmodels.files.cells.formula_guard import csv_text
 from jrpmodels.files.json_format import REQUIRED_FIELDS, problem_record
@@ -31,8 +31,8 @@ def write(
 ) -> None:
     """Write a problem (.csv, .json) or a result (.csv, .json, .xlsx), wholly or not at all.
 
-    A result's CSV file holds one `table`: "orders" (the default), "plan", "stock", "shortages" or
-    "costs".
+    A result's CSV file holds one `table`: "orders" (the default), "plan", "stock", "shortages",
+    "loads" or "costs".
     """
     target = Path(path)
     is_result = isinstance(what, Result)
@@ -69,6 +69,8 @@ def _problem_json(problem: Problem) -> str:
 
 def problem_csv(problem: Problem) -> str:
     """Return the plain CSV form, if it reads back as the same problem."""
+    if isinstance(problem, DynamicProblem) and has_limits(problem):
+        raise InputError("plain CSV cannot hold order limits or a truck cost; write it as .json")
     text = csv_text(_problem_rows(problem))
     try:
         is_faithful = understand(io.StringIO(text), None, {}).problem == problem

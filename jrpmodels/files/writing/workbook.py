@@ -58,7 +58,7 @@ def _write_sheet(workbook: "Workbook", name: str, rows: Rows) -> None:
     for column, sample in enumerate(zip(*rows[header_row : header_row + 200], strict=True)):
         longest = max(len(cell) if isinstance(cell, str) else 10 for cell in sample)
         sheet.set_column(column, column, min(longest + 3, 45))
-    sheet.freeze_panes(header_row + 1, 1 if name in ("plan", "stock") else 0)
+    sheet.freeze_panes(header_row + 1, 1 if name in ("plan", "stock", "loads") else 0)
     if name == "orders":
         sheet.autofilter(0, 0, len(rows) - 1, 2)
     sheet.repeat_rows(header_row)
