@@ -1,5 +1,7 @@
 """Plots of how far methods are from the optimum."""
 
+from collections import Counter
+
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -73,9 +75,13 @@ def gap_distribution(found: Study, ax: Axes | None = None) -> Axes:
         medianprops={"color": style.INK, "linewidth": 2},
         meanprops={"marker": "D", "markerfacecolor": "white", "markeredgecolor": style.VERMILION},
     )
-    references = " or the ".join(dict.fromkeys(row["against"] for row in found.rows))
+    labels = [row["against"] for row in found.rows if row["reference"] is not None]
+    references = " or the ".join(dict.fromkeys(labels)) or "optimum"
     largest = max((max(values, default=0) for values in gaps.values()), default=0)
-    _gap_axis(ax, f"gap to the {references}", list(gaps), largest)
+    # A method that fails on the hard problems must not look the better for it.
+    failures = Counter(row["method"] for row in found.rows if row["status"] == "failed")
+    names = [f"{name} (failed on {failures[name]})" if failures[name] else name for name in gaps]
+    _gap_axis(ax, f"gap to the {references}", names, largest)
     handles = [parts[name][0] for name in ("boxes", "medians", "means", "whiskers")]
     style.legend_above(ax, handles, ["middle half", "median", "mean", "range"])
     return ax

@@ -11,8 +11,10 @@ from importlib import metadata
 from pathlib import Path
 
 from jrpmodels.dynamic.plan import Plan, shortage_table
+from jrpmodels.dynamic.problem import has_limits
 from jrpmodels.errors import InputError
 from jrpmodels.files.writing.atomic import replacing
+from jrpmodels.files.writing.load_table import load_table
 from jrpmodels.files.writing.plan_tables import plan_tables
 from jrpmodels.files.writing.saving import checked_suffix
 from jrpmodels.report import wording
@@ -74,6 +76,8 @@ def _result_page(result: PlanOrPolicyResult) -> _Page:
     problem = result.solution.problem
     is_plan = isinstance(result.solution, Plan)
     names = ["dual", "allocation"] if is_plan else ["relaxation", "independent"]
+    if isinstance(result.solution, Plan) and result.solution.problem.limits:
+        names = ["dual"]  # the other does not know the limits
     bounds = [lower_bound(problem, name, time_limit=_BOUND_SECONDS) for name in names]
     best = max(result.lower_bound or 0.0, *(bound.value for bound in bounds))
     return (
@@ -152,6 +156,9 @@ def _solution_sections(result: PlanOrPolicyResult) -> list[_Section]:
         _Section("Pictures", figures=figures),
         _Section(title, [*tables_of(result)[:2], listing]),
     ]
+    if isinstance(solution, Plan) and has_limits(solution.problem):
+        # Before the plan, whose listing may be long.
+        sections.insert(1, _Section("Loads and limits", [load_table(solution, _ROWS_SHOWN)]))
     if isinstance(solution, Plan) and solution.shortages.any():
         sections.append(_Section("Shortages", [shortage_table(solution, _ROWS_SHOWN)]))
     return sections

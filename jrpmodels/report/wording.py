@@ -1,12 +1,15 @@
 """The answer in words, for readers who will not look at the tables."""
 
 from jrpmodels.dynamic.net import order_rules_of
-from jrpmodels.dynamic.plan import Plan
+from jrpmodels.dynamic.plan import Plan, fees_paid
 from jrpmodels.dynamic.problem import DynamicProblem, netted, rules_in_use
+from jrpmodels.errors import InfeasiblePlanError
 from jrpmodels.results import Status, own_objective, rule_notes
 from jrpmodels.solving import PlanOrPolicyResult, Problem, solve
+from jrpmodels.stationary.policy import Policy
 from jrpmodels.table import amount, counted, money, percent
 from jrpmodels.validation.studies import Study
+from jrpmodels.validation.studies.summary import INFEASIBLE
 
 BOUND_MEANINGS = {
     "lp": "The cheapest plan if orders could be placed in fractions.",
@@ -47,8 +50,44 @@ def answer(result: PlanOrPolicyResult, bound: float) -> list[str]:
     """Say what a solution costs and saves, how good it is, and what it leaves short."""
     sentences = _cost_and_quality(result, bound)
     if isinstance(result.solution, Plan):
+        sentences += _limits_trucks_and_fees(result.solution)
         sentences += [*_rules_and_shortages(result.solution), *rule_notes(result)]
     return sentences
+
+
+def _limits_trucks_and_fees(plan: Plan) -> list[str]:
+    sentences, limits = [], plan.problem.limits
+    if limits:
+        names = ", ".join(f'"{limit.name}"' for limit in limits)
+        sentences.append(f"It allows for the limits on each order: {names}.")
+    if plan.problem.truck_cost is not None:
+        trucks = counted(int(plan.trucks.sum()), "truck")
+        sentences.append(f"It takes {trucks}, for {money(plan.truck_cost)}.")
+    if plan.fee_cost:
+        orders = counted(int(fees_paid(plan).any(axis=0).sum()), "order")
+        sentences.append(f"It pays {money(plan.fee_cost)} in fees, for {orders} below a minimum.")
+    return sentences
+
+
+def _saving(solution: Plan | Policy) -> str:
+    """Compare with ordering each item alone, which under order limits must keep them too."""
+    problem, cost = solution.problem, solution.cost
+    baseline = "ordering each item independently"
+    if isinstance(solution, Plan) and solution.problem.limits:
+        baseline = "planning each item alone and then repairing the orders for the limits"
+        try:
+            alone = solve(solution.problem, "independent", time_limit=None).cost
+        except InfeasiblePlanError:
+            return f"No saving is shown, as {baseline} gives no feasible plan."
+    else:
+        alone = separate_cost(problem)
+        if isinstance(solution, Plan) and order_rules_of(solution.problem):
+            baseline += " and then repairing that for the rules"
+    share = percent(abs(alone - cost) / alone if alone else 0.0, 1)
+    return (
+        f"That is {money(abs(alone - cost))} ({share}) {'less' if cost <= alone else 'more'} than "
+        f"{baseline}, which costs {money(alone)}."
+    )
 
 
 def _rules_and_shortages(plan: Plan) -> list[str]:
@@ -76,14 +115,7 @@ def _cost_and_quality(result: PlanOrPolicyResult, bound: float) -> list[str]:
         noun = "policy"
         opening = f"The policy costs {money(cost)} per unit of time, "
         opening += f"with a basic cycle of {solution.cycle:.4g}."
-    alone = separate_cost(solution.problem)
-    share = percent(abs(alone - cost) / alone if alone else 0.0, 1)
-    is_rounded = isinstance(solution, Plan) and order_rules_of(solution.problem)
-    then_repairing = " and then repairing that for the rules" if is_rounded else ""
-    saving = (
-        f"That is {money(abs(alone - cost))} ({share}) {'less' if cost <= alone else 'more'} than "
-        f"ordering each item independently{then_repairing}, which costs {money(alone)}."
-    )
+    saving = _saving(solution)
     objective = own_objective(result)
     if objective is not None:
         proof = "is" if result.status is Status.OPTIMAL else "is not"
@@ -108,8 +140,12 @@ def _cost_and_quality(result: PlanOrPolicyResult, bound: float) -> list[str]:
 def study_answer(found: Study) -> list[str]:
     """Say which method came closest, and to what."""
     records = found.summary()
-    whole = [r for r in records if r["mean_gap"] is not None and not r["without_gap"]]
-    problems = counted(records[0]["problems"], "problem")
+    infeasible = len({row["problem"] for row in found.rows if row["status"] == INFEASIBLE})
+    if infeasible == records[0]["problems"]:
+        return ["No problem of the study has a feasible plan."]
+    whole = [r for r in records if r["mean_gap"] is not None and r["without_gap"] == infeasible]
+    noun = "feasible problem" if infeasible else "problem"
+    problems = counted(records[0]["problems"] - infeasible, noun)
     if not whole:
         return [f"No method has a gap on all {problems}."]
     best = min(whole, key=lambda record: record["mean_gap"])

@@ -10,7 +10,14 @@ from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, Progress, ProgressCal
 from jrpmodels.dynamic.net import net_of
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
-from jrpmodels.errors import ConsistencyError, InputError, SolverError, TooLargeError
+from jrpmodels.errors import (
+    ConsistencyError,
+    InfeasiblePlanError,
+    InfeasibleProblemError,
+    InputError,
+    SolverError,
+    TooLargeError,
+)
 from jrpmodels.frozen import Frozen
 from jrpmodels.methods import bounding_methods, methods_for, solving_methods
 from jrpmodels.methods.entry import Kind, Method
@@ -44,6 +51,7 @@ SOLVER_SECONDS = 10.0
 
 INTERRUPTED_NOTE = "Interrupted: the remaining methods and bounds did not run."
 _REFERENCE = "exact"
+_BLIND_TO_LIMITS = "allocation"
 
 
 @dataclass(frozen=True)
@@ -145,7 +153,8 @@ def compare(
     """Run methods (by default all) and bounds on one problem, and measure them against its optimum.
 
     `time_limit` holds for each run. Ctrl-C ends the comparison with what it has. Results that
-    contradict each other raise ConsistencyError.
+    contradict each other raise ConsistencyError, and a problem that is proved to have no plan
+    raises InfeasibleProblemError.
 
     >>> problem = DynamicProblem(55, [12, 18], 1, [[4, 0, 9], [7, 3, 5]])
     >>> comparison = compare(problem, ["lot-for-lot"])
@@ -180,6 +189,9 @@ def compare(
     except KeyboardInterrupt:
         results = tuple(result for result in run.results if result.method in chosen)
         run.notes.append(INTERRUPTED_NOTE)
+    except InfeasibleProblemError as error:
+        check_no_plan_exists(run.results, error)
+        raise
     check_consistency(run.results, run.bounds)
     reference = next((r for r in reversed(run.results) if r.method == _REFERENCE), None)
     return Comparison(
@@ -232,7 +244,7 @@ def named_methods(kind: Kind, methods: Iterable[str | Heuristic]) -> dict[str, s
 def attempt(
     problem: Problem, name: str, method: str | Heuristic, **options: Unpack[SolveOptions]
 ) -> PlanOrPolicyResult | Failure:
-    """Solve, and turn what a user's function or a stated limit can cause into a Failure."""
+    """Solve, and turn a failure of a user's function, a repair or a solver into a Failure."""
     try:
         if isinstance(method, Isolated):
             return replace(method.solve(problem, **options), method=name)
@@ -241,8 +253,25 @@ def attempt(
         return Failure(name, str(error))
     except (Exception, SystemExit) as error:
         if not callable(method):
+            if isinstance(error, InfeasiblePlanError) and _has_order_limits(problem):
+                return Failure(name, str(error))  # its repair has failed
             raise
         return Failure(name, f"{type(error).__name__}: {error}")
+
+
+def _has_order_limits(problem: Problem) -> bool:
+    return isinstance(problem, DynamicProblem) and bool(problem.limits)
+
+
+def check_no_plan_exists(
+    results: Sequence[PlanOrPolicyResult], claim: InfeasibleProblemError
+) -> None:
+    """Fail if a method has a plan for a problem that another calls infeasible."""
+    if results:
+        raise ConsistencyError(
+            f'"{results[0].method}" has a feasible plan, but another method says: {claim}; '
+            "trust neither, and report this"
+        )
 
 
 def check_consistency(results: Sequence[PlanOrPolicyResult], bounds: Sequence[Bound]) -> None:
@@ -299,6 +328,8 @@ class _Run:
                     f"Left out {entry.name}: its model has over {SOLVER_VARIABLES:,} variables. "
                     f'Ask for it with --{flag} {entry.name}, or {entry_list}=["{entry.name}"].'
                 )
+            elif entry.name == _BLIND_TO_LIMITS and _has_order_limits(self.problem):
+                self.notes.append(f"Left out {entry.name}: it does not know the order limits.")
             else:
                 names.append(entry.name)
         return names
@@ -331,3 +362,6 @@ class _Run:
             self.bounds.append(lower_bound(self.problem, name, **self.options(name, entry, asked)))
         except (TooLargeError, SolverError) as error:
             self.failures.append(Failure(name, str(error)))
+            return
+        if name == _BLIND_TO_LIMITS and _has_order_limits(self.problem):
+            self.notes.append(f"The bound {name} leaves out the order limits, but is valid.")

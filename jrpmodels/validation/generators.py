@@ -4,13 +4,15 @@ import inspect
 import itertools
 import zlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from jrpmodels import checks
-from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.dynamic.net import net_of, order_rules_of
+from jrpmodels.dynamic.problem import DynamicProblem, Limit
+from jrpmodels.dynamic.rules import least_orders
 from jrpmodels.errors import InputError
 from jrpmodels.frozen import Floats
 from jrpmodels.solving import Problem
@@ -79,6 +81,10 @@ def dynamic(
     backorder_ratio: float | None = None,
     lead_time: int = 0,
     unreachable: str = "refuse",
+    order_minimum_periods: float = 0,
+    capacity_periods: float = 0,
+    fee_ratio: float | None = None,
+    truck_cost_ratio: float | None = None,
 ) -> DynamicProblem:
     """Whole-number demand around a mean of U(10, 100) per item, with holding costs U(0.2, 1).
 
@@ -94,6 +100,12 @@ def dynamic(
         unavailable_share: The chance that an item is unavailable in a period after the first.
         backorder_ratio: The backorder cost, as a multiple of the holding cost.
         lead_time, unreachable: As in `DynamicProblem`. No item starts with stock.
+        order_minimum_periods: An order weighs at least the mean demand of so many periods. A unit
+            weighs U(0.5, 2).
+        capacity_periods: Likewise for the most that an order, or a truck, may weigh. Without trucks
+            it is raised where needed, so that a plan exists.
+        fee_ratio: The fee for an order below that minimum, as a multiple of the joint cost.
+        truck_cost_ratio: The cost of a truck, likewise.
 
     The rules change none of a seed's other numbers.
     """
@@ -136,7 +148,7 @@ def dynamic(
         backorder_cost = holding_cost * checks.positive(
             "backorder_ratio", backorder_ratio, or_zero=True
         )
-    return DynamicProblem(
+    problem = DynamicProblem(
         joint_cost=round(ratio * order_cost.sum(), 2),
         order_cost=order_cost,
         holding_cost=holding_cost,
@@ -149,6 +161,48 @@ def dynamic(
         backorder_cost=backorder_cost,
         unreachable=unreachable,
     )
+
+    weight = rng.uniform(0.5, 2, items).round(2)
+
+    def weight_for(name: str, length: float) -> float:
+        return float(np.ceil(checks.positive(name, length, or_zero=True) * (weight @ mean)))
+
+    def cost_for(name: str, share: float | None) -> float | None:
+        if share is None:
+            return None
+        return round(checks.positive(name, share, or_zero=True) * float(problem.joint_cost[0]), 2)
+
+    minimum = weight_for("order_minimum_periods", order_minimum_periods)
+    capacity = weight_for("capacity_periods", capacity_periods)
+    fee = cost_for("fee_ratio", fee_ratio)
+    truck_cost = cost_for("truck_cost_ratio", truck_cost_ratio)
+    if not (minimum or capacity) and truck_cost is None:
+        return problem
+    if capacity and truck_cost is None:
+        capacity = max(capacity, _enough_capacity(problem, weight, minimum if fee is None else 0))
+    limit = Limit("weight", weight, minimum, capacity or None, fee if minimum else None)
+    rules: dict[str, Any] = {"limits": [limit] if minimum or capacity else []}
+    return replace(problem, **rules, truck_cost=truck_cost)
+
+
+def _enough_capacity(problem: DynamicProblem, weight: Floats, minimum: float) -> float:
+    """Return a capacity under which a plan exists. Without item rules, no smaller one will do."""
+    need = net_of(problem).demand  # periods x items, in the last period in which to order it
+    if not order_rules_of(problem):
+        # Full orders from the first period on must keep up with the demand.
+        pace = np.cumsum(need @ weight) / np.arange(1, len(need) + 1)
+        return float(np.ceil(max(pace.max(), minimum)))
+    # Order each item as late as its rules allow, and top up a light order with whole packs.
+    loads = np.zeros(len(need))
+    for item, least in enumerate(least_orders(problem)):
+        chances = np.flatnonzero(~problem.unavailable[item])
+        surplus = 0.0
+        for period, due in zip(chances, np.add.reduceat(need[:, item], chances), strict=True):
+            quantity = max(due - surplus, least) if due > surplus else 0.0
+            surplus += quantity - due
+            loads[period] += weight[item] * quantity
+    topped_up = minimum + (weight * problem.pack_size).max() if minimum else 0.0
+    return float(np.ceil(max(loads.max(), topped_up)))
 
 
 GENERATORS: dict[str, Callable[..., Problem]] = {

@@ -5,9 +5,14 @@ from dataclasses import dataclass
 
 from jrpmodels.control import ProgressCallback
 from jrpmodels.dynamic.plan import Plan, costs_by_kind, shortage_table
+from jrpmodels.dynamic.problem import has_limits
+from jrpmodels.errors import SolverError
+from jrpmodels.files.writing.load_table import load_table
 from jrpmodels.results import PROOF_TOLERANCE, Outcome, Status, judged
-from jrpmodels.solving import Decision, PlanOrPolicyResult, Problem, evaluate, solve
+from jrpmodels.solving import Decision, PlanOrPolicyResult, Problem, evaluate, lower_bound, solve
 from jrpmodels.table import Displayed, Table, money, percent
+
+_ORDERS_SHOWN = 30
 
 
 @dataclass(frozen=True)
@@ -57,7 +62,11 @@ class PlanCheck(Displayed):
                 f"The edits {'cost' if self.edit_cost > 0 else 'save'} {money(abs(self.edit_cost))}"
                 f": as saved, the plan cost {money(self.saved_cost)}."
             )
+        if self.best.method == "check":
+            notes.append("The search found no other plan in time.")
         tables = [Table(["", "this plan", best, "difference"], rows, verdict, notes)]
+        if isinstance(solution, Plan) and has_limits(solution.problem):
+            tables.append(load_table(solution, _ORDERS_SHOWN))
         if isinstance(solution, Plan) and solution.shortages.any():
             tables.append(shortage_table(solution))
         return tables
@@ -72,7 +81,16 @@ def check_plan(
 ) -> PlanCheck:
     """Cost a plan or policy, then solve the problem to see how good it is."""
     solution = evaluate(problem, decision)
-    best = solve(problem, time_limit=time_limit, progress=progress)
+    best: PlanOrPolicyResult
+    try:
+        best = solve(problem, time_limit=time_limit, progress=progress)
+    except SolverError:
+        if not isinstance(solution, Plan):
+            raise
+        # Under order limits the search may find no plan in time. This one is then the best known.
+        bound = lower_bound(problem, "dual", time_limit=time_limit, progress=progress)
+        outcome = Outcome(None, bound.value, Status.TIME_LIMIT)
+        best = judged("check", solution, outcome, bound.runtime)
     return PlanCheck(
         judged("check", solution, Outcome(None, best.lower_bound), best.runtime), best, saved_cost
     )

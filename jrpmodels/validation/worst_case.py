@@ -76,9 +76,10 @@ def find_worst_case(
 ) -> WorstCase:
     """Search problems up to this size for the largest ratio to the optimum, then simplify it.
 
-    Costs do not vary by period. The ratio is a lower bound on the true worst case. The same seed
-    gives the same answer unless the time limit or Ctrl-C ends the search first. Give
-    `kind="stationary"` for a function of your own that takes a StationaryProblem.
+    Costs do not vary by period, and there are no item rules or order limits. The ratio is a lower
+    bound on the true worst case. The same seed gives the same answer unless the time limit or
+    Ctrl-C ends the search first. Give `kind="stationary"` for a function of your own that takes
+    a StationaryProblem.
 
     >>> find_worst_case("lot-for-lot", items=1, periods=3, evaluations=300).ratio > 2.9
     True

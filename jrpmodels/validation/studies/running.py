@@ -9,14 +9,20 @@ from pathlib import Path
 from jrpmodels import checks
 from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, ProgressCallback
 from jrpmodels.dynamic.kernels import load_kernels
-from jrpmodels.errors import InputError
+from jrpmodels.errors import InfeasibleProblemError, InputError
 from jrpmodels.files.cells.formula_guard import guarded
 from jrpmodels.methods import bounding_methods, methods_for
 from jrpmodels.results import Status, relative_gap
-from jrpmodels.solving import Heuristic, PlanOrPolicyResult, Problem, lower_bound, solve
+from jrpmodels.solving import Heuristic, PlanOrPolicyResult, Problem, kind_of, lower_bound
 from jrpmodels.table import printable
 from jrpmodels.threads import using_threads
-from jrpmodels.validation.comparison import Failure, attempt, check_consistency, named_methods
+from jrpmodels.validation.comparison import (
+    Failure,
+    attempt,
+    check_consistency,
+    check_no_plan_exists,
+    named_methods,
+)
 from jrpmodels.validation.generators import Case
 from jrpmodels.validation.isolation import isolated
 from jrpmodels.validation.processes import this_process
@@ -28,7 +34,7 @@ from jrpmodels.validation.studies.study_file import (
     result_columns,
     study_key,
 )
-from jrpmodels.validation.studies.summary import Row
+from jrpmodels.validation.studies.summary import INFEASIBLE, NO_REFERENCE, Row
 from jrpmodels.validation.studies.workers import Workers, as_finished
 
 
@@ -132,30 +138,53 @@ def _run_problem(
     if this_process() != caller:
         # In a worker, a user's function must not take the other rows down with it.
         methods = {name: isolated(method, time_limit) for name, method in methods.items()}
-    runs = [attempt(problem, name, m, time_limit=time_limit) for name, m in methods.items()]
+    runs: list[PlanOrPolicyResult | Failure] = []
+    try:
+        for name, method in methods.items():
+            runs.append(attempt(problem, name, method, time_limit=time_limit))
+        reference, label = _reference(problem, runs, against, time_limit)
+    except InfeasibleProblemError as error:
+        check_no_plan_exists([run for run in runs if not isinstance(run, Failure)], error)
+        row = _row(Failure("", str(error)), None, NO_REFERENCE) | {"status": INFEASIBLE}
+        return [row for _ in methods]
+    return [_row(run, reference, label) for run in runs]
+
+
+def _reference(
+    problem: Problem,
+    runs: Sequence[PlanOrPolicyResult | Failure],
+    against: str,
+    time_limit: float | None,
+) -> tuple[float, str]:
+    """Return the number that gaps are measured from, and what it is."""
+    if against == "optimum" and "exact" not in [run.method for run in runs]:
+        runs = [*runs, attempt(problem, "exact", "exact", time_limit=time_limit)]
     results = [run for run in runs if not isinstance(run, Failure)]
+    if any(result.status is Status.INTERRUPTED for result in results):
+        raise KeyboardInterrupt
     bounds = []
     if against == "optimum":
-        if "exact" not in [result.method for result in results]:
-            results.append(solve(problem, time_limit=time_limit))
         proved = [result.cost for result in results if result.status is Status.OPTIMAL]
-        reference = min(proved, default=max(result.lower_bound or 0.0 for result in results))
+        known = [result.lower_bound or 0.0 for result in results]
+        if not proved and "exact" not in [result.method for result in results]:
+            # Without a plan in time, the search has given no bound either.
+            fallback = "dual" if kind_of(problem) == "dynamic" else "relaxation"
+            bounds.append(lower_bound(problem, fallback, time_limit=time_limit))
+            known.append(bounds[0].value)
+        reference = min(proved, default=max(known))
         label = "optimum" if proved else "best bound"
     else:
         bounds.append(lower_bound(problem, against, time_limit=time_limit))
         reference = bounds[0].value
         label = f"{against} bound" if bounds[0].complete else f"unfinished {against} bound"
-    if any(result.status is Status.INTERRUPTED for result in results):
-        raise KeyboardInterrupt
     check_consistency(results, bounds)
+    return reference, label
 
-    return [_row(run, reference, label) for run in runs]
 
-
-def _row(run: PlanOrPolicyResult | Failure, reference: float, against: str) -> Row:
+def _row(run: PlanOrPolicyResult | Failure, reference: float | None, against: str) -> Row:
     row: Row = dict.fromkeys(RESULT_COLUMNS) | {"reference": reference, "against": against}
     row["repaired"] = not isinstance(run, Failure) and bool(run.details.get("repaired"))
     if isinstance(run, Failure):
         return row | {"status": "failed", "error": printable(run.message)}
-    gap = relative_gap(run.cost, min(reference, run.cost))
+    gap = relative_gap(run.cost, None if reference is None else min(reference, run.cost))
     return row | {"status": run.status.value, "cost": run.cost, "gap": gap, "runtime": run.runtime}

@@ -2,7 +2,7 @@
 
 Each row's `study` cell is "format version:problems:methods", the last two being digests. A row
 takes one line, and a problem's rows are written together, so a kill can only tear the end.
-Version 2 has the column `repaired`, and is written only if a problem has rules to repair for.
+Version 2 has the column `repaired`, and is written only if a problem has rules or limits.
 """
 
 import csv
@@ -19,6 +19,7 @@ from jrpmodels.dynamic.net import order_rules_of
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InputError
 from jrpmodels.files.cells.formula_guard import csv_text, unguarded
+from jrpmodels.files.json_format import limit_record
 from jrpmodels.files.writing.atomic import replacing
 from jrpmodels.solving import Heuristic, name_of
 from jrpmodels.validation.generators import Case
@@ -32,7 +33,8 @@ _NUMBERS = ("cost", "reference", "gap", "runtime")
 def result_columns(cases: Sequence[Case]) -> tuple[str, ...]:
     """Return the columns that follow a row's problem and factors."""
     problems = [case.problem for case in cases if isinstance(case.problem, DynamicProblem)]
-    return (*RESULT_COLUMNS, "repaired") if any(map(order_rules_of, problems)) else RESULT_COLUMNS
+    needs_repair = any(order_rules_of(problem) or problem.limits for problem in problems)
+    return (*RESULT_COLUMNS, "repaired") if needs_repair else RESULT_COLUMNS
 
 
 def study_key(cases: Sequence[Case], methods: Mapping[str, str | Heuristic], settings: str) -> str:
@@ -43,11 +45,13 @@ def study_key(cases: Sequence[Case], methods: Mapping[str, str | Heuristic], set
         for name in case.problem.__dataclass_fields__:
             value = getattr(case.problem, name)
             # Fields at their default are left out, so that adding a field changes no key.
-            if isinstance(value, tuple):
+            if name == "limits":
+                problems.update(repr(list(map(limit_record, value))).encode() if value else b"")
+            elif isinstance(value, tuple):
                 problems.update(repr(value).encode() if value else b"")
             elif isinstance(value, str):
                 problems.update(b"" if value == "refuse" else value.encode())
-            elif np.any(value) or (name == "backorder_cost" and value is not None):
+            elif np.any(value) or (name in ("backorder_cost", "truck_cost") and value is not None):
                 problems.update(name.encode() + np.asarray(value, dtype="<f8").tobytes())
     described = repr([settings, *((name, _identity(m)) for name, m in methods.items())])
     digests = problems.hexdigest(), hashlib.sha256(described.encode()).hexdigest()

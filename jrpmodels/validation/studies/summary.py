@@ -11,6 +11,9 @@ from jrpmodels.table import Table, counted, percent, seconds
 
 Row = dict[str, Any]
 
+INFEASIBLE = "infeasible"  # the status of every row of a problem that has no plan
+NO_REFERENCE = "nothing"  # and what its gaps are measured against
+
 _STOPPED = (Status.TIME_LIMIT, Status.MEMORY_LIMIT)
 _T_QUANTILES = {1: 12.706, 2: 4.303, 3: 3.182, 4: 2.776}
 
@@ -87,16 +90,23 @@ def _summary_line(record: Row, by: Sequence[str]) -> list[str]:
 
 
 def _notes(rows: Sequence[Row], with_mishaps: bool) -> list[str]:
+    infeasible = {row["problem"]: row["error"] for row in rows if row["status"] == INFEASIBLE}
+    rows = [row for row in rows if row["status"] != INFEASIBLE]
     references = Counter({row["problem"]: row["against"] for row in rows}.values())
     parts = []
     for name, count in references.items():
         reference = "proved optimum" if name == "optimum" else name
         parts.append(f"the {reference} on {counted(count, 'problem')}")
-    notes = [f"Gaps are measured against {', and against '.join(parts)}."]
-    if set(references) != {"optimum"}:
+    notes = [f"Gaps are measured against {', and against '.join(parts)}."] if parts else []
+    if set(references) - {"optimum"}:
         notes.append("A gap to a bound may overstate the true gap, and hide an optimal plan.")
     if not with_mishaps:
         return notes
+    if infeasible:
+        name, reason = next(iter(infeasible.items()))
+        notes.append(
+            f"No plan exists for {counted(len(infeasible), 'problem')}, first {name}: {reason}"
+        )
     stopped = Counter(row["method"] for row in rows if row["status"] in _STOPPED)
     for method, count in stopped.items():
         notes.append(
@@ -114,4 +124,6 @@ def _notes(rows: Sequence[Row], with_mishaps: bool) -> list[str]:
             f"{method} failed on {counted(count, 'problem')}, first on {first['problem']}: "
             f"{first['error']}"
         )
+    if failed:
+        notes.append("A method's figures leave out the problems on which it failed.")
     return notes
