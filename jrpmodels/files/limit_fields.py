@@ -83,9 +83,11 @@ def note_unread_limits(content: ItemData, mentions: Iterable[str], options: Read
     )
     if others:
         options.notes.append(
-            f"not read as an order limit: {some(others, 8)}; to set one, give {remedy}"
+            f"left out, though it may state a limit: {some(others, 8)}; to set one, give {remedy}"
         )
-    if as_items := [text for text in as_items if limit_label(text)]:
+    # "High capacity battery" is an item like any other, if it has demand.
+    demand = dict(zip(content.items, np.asarray(content.demand), strict=True)) if as_items else {}
+    if as_items := [text for text in as_items if limit_label(text) or not demand[text].any()]:
         options.notes.append(
             f"{some(as_items)} was read as an item; if it is a limit, remove it and give {remedy}"
         )
@@ -124,8 +126,7 @@ def _with_flags(
             options.notes.append(f'{flagged[_key(figure)].label} replaces "{figure.label}"')
         else:
             _apply_stated(limits, figure, loads, options)
-    lifted = {figure.name.casefold() for figure in flags if figure.amount is None}
-    return [one for one in limits if one.name.casefold() not in lifted or _limits_anything(one)]
+    return [one for one in limits if _limits_anything(one) or any(one is own for own in stored)]
 
 
 def _key(figure: LimitFigure) -> tuple[str, str]:

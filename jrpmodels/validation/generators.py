@@ -181,8 +181,11 @@ def dynamic(
     if capacity and truck_cost is None:
         capacity = max(capacity, _enough_capacity(problem, weight, minimum if fee is None else 0))
     limit = Limit("weight", weight, minimum, capacity or None, fee if minimum else None)
-    rules: dict[str, Any] = {"limits": [limit] if minimum or capacity else []}
-    return replace(problem, **rules, truck_cost=truck_cost)
+    rules: dict[str, Any] = {
+        "limits": [limit] if minimum or capacity else [],
+        "truck_cost": truck_cost,
+    }
+    return replace(problem, **rules)
 
 
 def _enough_capacity(problem: DynamicProblem, weight: Floats, minimum: float) -> float:

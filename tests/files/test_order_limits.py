@@ -191,7 +191,7 @@ def test_the_keyword_replaces_the_limits_of_a_file_and_says_so():
 def test_a_clear_label_above_the_table_is_a_limit(row, expected):
     problem, notes = read(f"{row}\n{ITEMS}", **COSTS)
     assert figures(problem) == expected
-    assert "was read as the" in notes and "not read" not in notes
+    assert "was read as the" in notes and "left out" not in notes
 
 
 def test_a_label_below_the_table_is_a_limit_and_no_item():
@@ -201,7 +201,7 @@ def test_a_label_below_the_table_is_a_limit_and_no_item():
 
 
 def test_a_column_that_repeats_the_minimum_order_value_is_a_limit():
-    problem, _ = read("item,price,Min order value,W1\npeg,2,90,5\nnut,3,90,5", **COSTS)
+    problem, _ = read("item,price,Min order value,W1\npeg,2,90,5\nnut,3,90,5\nTotal,,,10", **COSTS)
     assert figures(problem) == {"value": (PRICES, 90, None, None)}
 
 
@@ -230,6 +230,8 @@ def test_a_limit_that_varies_within_a_gathered_period_is_refused():
     [
         (f"Minimum order,100\n{ITEMS}", "Minimum order"),
         (f"Capacity,100\n{ITEMS}", "Capacity"),
+        (f"Maximum,100\n{ITEMS}", "Maximum"),
+        (f"Shipping cost under 500,20\n{ITEMS}", "Shipping cost under 500"),
         (f"{ITEMS}\nCapacity,,,90,90,80", "Capacity"),
         (f"Free shipping above,100\n{ITEMS}", "Free shipping above"),
         (f"Minimum order value per year,100\n{ITEMS}", "Minimum order value per year"),
@@ -254,6 +256,10 @@ def test_a_label_that_cannot_be_followed_is_named_in_a_note(sheet, label):
 def test_an_item_with_costs_may_be_called_capacity():
     problem, notes = read(ITEMS + "\nCapacity,1,1,5,5,5", **COSTS)
     assert problem.items[-1] == "Capacity" and "was read as an item" in notes
+
+
+def test_an_item_may_have_the_code_mov():
+    assert read("item,W1,W2\nMOV,5,\nnut,4,4", **COSTS)[0].items == ("MOV", "nut")
 
 
 def test_two_values_for_one_limit_are_refused():

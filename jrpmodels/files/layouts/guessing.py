@@ -18,7 +18,7 @@ from jrpmodels.files.layouts.headings import (
 )
 from jrpmodels.files.layouts.item_data import ItemData
 from jrpmodels.files.layouts.limit_cells import without_limit_columns
-from jrpmodels.files.layouts.limit_labels import is_load
+from jrpmodels.files.layouts.limit_labels import is_load, limit_label
 from jrpmodels.files.layouts.long import period_labels, read_long
 from jrpmodels.files.layouts.reshaping import series_as_long, years_as_long
 from jrpmodels.files.layouts.rule_columns import with_open_orders_added
@@ -135,7 +135,7 @@ def _long_roles(table: Table, roles: Roles, costs_only: bool) -> Roles:
         free = [
             c
             for c, name in enumerate(table.header)
-            if c not in roles.values() and not role_of(name)
+            if c not in roles.values() and not role_of(name) and not limit_label(name)
         ]
         if role == "period":
             fitting = [c for c in free if _time_evidence(list(map(text_of, table.column(c))))]

@@ -130,6 +130,8 @@ def label_role(label: str) -> str | None:
     """Return the field that a label outside the table names."""
     if _TRUCK_COST.fullmatch(words_of(_BRACKETS.sub(" ", label[:200]).replace("/", " per "))):
         return "truck_cost"
+    if re.search(r"\b(?:below|under)\b", words_of(label)) and _SHIPMENT_COST.match(_core(label)):
+        return None  # only a small order pays that
     role = "joint_cost" if _SHIPMENT_COST.fullmatch(_core(label)) else role_of(label)
     if role == "min_quantity" and _core(label) in ("min order", "minimum order"):
         return None  # above the table, that may as well be the whole order's value

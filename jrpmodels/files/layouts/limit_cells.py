@@ -16,24 +16,37 @@ from jrpmodels.files.cells.numbers import (
     looks_numeric,
 )
 from jrpmodels.files.cells.sheet import Cell, Sheet, text_of
-from jrpmodels.files.layouts.headings import mentions_scale, time_unit
+from jrpmodels.files.layouts.headings import label_role, mentions_scale, role_of, time_unit
 from jrpmodels.files.layouts.item_data import LimitFigure
 from jrpmodels.files.layouts.limit_labels import is_unit, limit_label, mentions_limit
 from jrpmodels.files.layouts.tables import Labelled, Table, label_and_value
 
 _ROWS_SEARCHED_IN_FULL = 50
 _COLUMNS_OF_LABELS = 4
+_VAGUE = re.compile(r"(?i)\b(?:min|max|minimum|maximum|limit|budget|truck)\b")
+_NOT_OF_AN_ORDER = re.compile(r"(?i)%|\b(?:each|items?|lines?|skus?)\b")
 
 
 def limit_mentions(sheets: Iterable[Sheet]) -> list[str]:
     """Return every label that may state a limit, so that one which is not read can be named."""
     cells: dict[Cell, None] = {}
+    vague: list[str] = []
     for sheet in sheets:
+        vague += filter(None, map(_vague_label, sheet.rows[:_ROWS_SEARCHED_IN_FULL]))
         for index, row in enumerate(sheet.rows):
             searched = row if index < _ROWS_SEARCHED_IN_FULL else row[:_COLUMNS_OF_LABELS]
             cells.update(dict.fromkeys(searched))
     texts = (text_of(cell) for cell in cells if isinstance(cell, str) and mentions_limit(cell))
-    return list(dict.fromkeys(text_of(label_and_value(text)[0]) for text in texts))
+    return list(dict.fromkeys([*(text_of(label_and_value(text)[0]) for text in texts), *vague]))
+
+
+def _vague_label(row: Sequence[Cell]) -> str | None:
+    """Return a label such as "Maximum" if it stands alone with one number."""
+    filled = [cell for cell in row if cell != ""]
+    if len(filled) != 2 or not looks_numeric(filled[1]):
+        return None
+    label = text_of(filled[0])
+    return label if _VAGUE.search(label) and not label_role(label) else None
 
 
 def labelled_figure(entry: Labelled, numbers: NumberReader) -> list[LimitFigure]:
@@ -44,7 +57,7 @@ def labelled_figure(entry: Labelled, numbers: NumberReader) -> list[LimitFigure]
     if len(set(amounts)) != 1 or is_percentage(amounts[0]):
         return []
     # Any words next to the number qualify it, and must be understood. Later ones are remarks.
-    if any(time_unit(text) or mentions_scale(text) or "%" in text for text in words):
+    if any(time_unit(w) or mentions_scale(w) or _NOT_OF_AN_ORDER.search(w) for w in words):
         return []
     unit = words[0] if words else "money" if is_money(amounts[0]) else ""
     meaning = limit_label(f"{entry.label} {unit}")
@@ -73,9 +86,10 @@ def without_limit_columns(table: Table, numbers: NumberReader) -> tuple[Table, l
     figures, kept = [], []
     for column, heading in enumerate(table.header):
         meaning, found = limit_label(heading), []
-        if meaning and meaning.fits_a_column and len(set(table.column(column))) == 1:
-            entry = Labelled(heading, table.column(column)[:1], table.column_place(column))
-            found = labelled_figure(entry, numbers)
+        if meaning and meaning.fits_a_column:
+            cells = {row[column] for row in table.body if not _is_total(row)}
+            entry = Labelled(heading, list(cells), table.column_place(column))
+            found = labelled_figure(entry, numbers) if len(cells) == 1 else []
         figures += found
         if not found:
             kept.append(column)
@@ -88,6 +102,10 @@ def without_limit_columns(table: Table, numbers: NumberReader) -> tuple[Table, l
         column_place=lambda index: table.column_place(kept[index]),
     )
     return rest, figures
+
+
+def _is_total(row: Sequence[Cell]) -> bool:
+    return any(role_of(cell) == "total" for cell in row[:2] if isinstance(cell, str))
 
 
 def figure_by_period(

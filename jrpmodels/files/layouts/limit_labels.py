@@ -25,6 +25,7 @@ _MEASURES = {"amount": "value", "spend": "value", "total quantity": "units", "to
 _MEASURE = rf"(?P<measure>value|weight|volume|pallets|units|{'|'.join(_MEASURES)})"
 _ORDER = r"(?:order|purchase order|po|shipment|delivery|truck|lorry|container|vehicle)"
 _PER_ORDER = rf"(?: per {_ORDER})?"
+_FEE = r"(?:fee|surcharge|(?:shipping|delivery|freight) (?:fee|cost|charge))"
 _FORMS = [
     (kind, re.compile(form))
     for kind, word in [("minimum", "min(?:imum)?"), ("maximum", "max(?:imum)?")]
@@ -40,16 +41,19 @@ _FORMS = [
         re.compile(rf"(?:max(?:imum)? )?(?:{_ORDER} )?(?:capacity|payload){_PER_ORDER}"),
     ),
     ("fee", re.compile(r"(?:small|low|min|minimum) order(?: value)? (?:fee|surcharge|charge)")),
-    ("fee", re.compile(r"(?:fee|surcharge)(?: if)? (?:below|under)(?: the)? min(?:imum)?")),
+    ("fee", re.compile(rf"{_FEE}(?: if)? (?:below|under)(?: the)? min(?:imum)?")),
 ]
 _SHORT_FORMS = {"mov": "minimum order value", "mindestbestellwert": "minimum order value"}
-_HINT = re.compile(r"(?i)min|max|mov|capacit|limit|load|fee|charge|free|truck|lorry|container")
+_HINT = re.compile(
+    r"(?i)min|max|mov|capacit|limit|load|fee|charge|free|truck|lorry|container|below|under"
+)
 _MENTION = re.compile(
     rf"\b(?:min|minimum|max|maximum)(?: \w+)? (?:orders?|{_ORDER}s?|weight|volume|load|pallets)\b"
     rf"|\b{_ORDER}(?: \w+)? (?:capacity|limit|minimum|maximum)\b|^(?:truck|container) size"
     r"|\b(?:free (?:shipping|delivery|freight)|(?:freight|carriage|shipping) free|surcharge)\b"
     r"|^(?:mov|mindestbestellwert|capacity|payload|fees?|trucks)\b|\bcapacity$|\border fee\b"
     r"|^(?:min|minimum|max|maximum) (?:\w+ ){0,2}(?:value|spend|amount|units|per order)\b"
+    r"|\b(?:fees?|costs?|charges?) (?:\w+ ){0,3}(?:below|under)\b"
 )
 _LOAD = " per unit"
 
@@ -91,6 +95,11 @@ def limit_label(text: str) -> LimitLabel | None:
         fits_a_column = is_of_vehicle or (names_an_order and stated not in ("", "units"))
         return LimitLabel(kind, "" if is_doubtful else measure, unit, fits_a_column)
     return None
+
+
+def is_limit_row(label: str) -> bool:
+    """Say whether a row of the table is a limit's. An item's code may well be "MOV"."""
+    return limit_label(label) is not None and words_of(label) != "mov"
 
 
 def mentions_limit(text: str) -> bool:

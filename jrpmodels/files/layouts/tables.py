@@ -11,7 +11,7 @@ from jrpmodels.files.cells.numbers import is_blank, looks_numeric
 from jrpmodels.files.cells.read_options import ReadOptions, check_cells, some
 from jrpmodels.files.cells.sheet import Cell, Sheet, text_of
 from jrpmodels.files.layouts.headings import FIELDS, label_role, role_of
-from jrpmodels.files.layouts.limit_labels import limit_label, mentions_limit
+from jrpmodels.files.layouts.limit_labels import is_limit_row, mentions_limit
 
 _LIMIT = "limit"  # stands for a role, though a sheet may have several
 
@@ -147,7 +147,7 @@ def _states_a_limit(row: list[Cell], first: str) -> bool:
     if not mentions_limit(first):
         return False
     label, *rest = [*label_and_value(first), *row[row.index(first) + 1 :]]
-    if not (limit_label(text_of(label)) or label_role(text_of(label))):
+    if not (is_limit_row(text_of(label)) or label_role(text_of(label))):
         return False
     amounts = [cell for cell in rest if re.match(r"\W*\d", text_of(cell)) or looks_numeric(cell)]
     return len(amounts) == 1 and amounts == rest[:1]

@@ -31,7 +31,7 @@ from jrpmodels.files.layouts.item_data import (
     item_names,
 )
 from jrpmodels.files.layouts.limit_cells import figure_by_period
-from jrpmodels.files.layouts.limit_labels import is_load, limit_label, mentions_limit
+from jrpmodels.files.layouts.limit_labels import is_limit_row, is_load, mentions_limit
 from jrpmodels.files.layouts.period_columns import header_timeline, period_columns
 from jrpmodels.files.layouts.rule_columns import due_column, rules_by_item
 from jrpmodels.files.layouts.tables import Table
@@ -84,7 +84,7 @@ def read_wide(
         raise InputError(f"{table.row_place(truck_rows[1])}: truck_cost is given twice; remove one")
     if truck_rows:
         shared["truck_cost"] = truck_rows[0]
-    limit_rows = [row for row in bare if limit_label(labels[row])]
+    limit_rows = [row for row in bare if is_limit_row(labels[row])]
     no_items = {*shared.values(), *limit_rows}
     rows = [
         row
