@@ -1,5 +1,6 @@
 """What a label such as "Minimum order value" means, and which heading holds a load per unit."""
 
+import functools
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -102,6 +103,7 @@ def is_limit_row(label: str) -> bool:
     return limit_label(label) is not None and words_of(label) != "mov"
 
 
+@functools.lru_cache(maxsize=2**17)  # every row is asked about, and a long table repeats its names
 def mentions_limit(text: str) -> bool:
     """Say whether a text that names no field may speak of an order limit, or of trucks."""
     if not _HINT.search(text):
