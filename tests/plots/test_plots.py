@@ -66,7 +66,7 @@ def test_a_comparison_puts_methods_right_and_bounds_left():
 def test_gaps_of_a_study_with_a_method_that_always_fails():
     found = jrp.study(generators.grid(generators.joneja, 4), ["kao", lambda problem: None])
     ax = drawn(plots.gap_distribution, found)
-    assert [label.get_text() for label in ax.get_yticklabels()] == ["kao", "<lambda>"]
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["kao", "<lambda> (failed on 4)"]
     assert ax.get_xlabel() == "gap to the optimum"
 
 

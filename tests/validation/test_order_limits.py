@@ -183,15 +183,15 @@ def test_check_costs_the_trucks_and_fees_of_a_stored_plan(cli, suffix):
     assert "not read" not in run.stderr
 
 
-def test_check_says_what_an_edit_saves_in_trucks_and_fees(cli):
+def test_check_says_what_an_edit_saves_in_trucks(cli):
     jrp.write(SHIPPED, "problem.json")
     jrp.write(jrp.solve(SHIPPED, just_in_time), "plan.xlsx")
     book = openpyxl.load_workbook("plan.xlsx")
     book["Plan"]["C3"], book["Plan"]["D3"] = 8, 0  # March's 5 nuts come in February
     book.save("plan.xlsx")
     edit_cost = cli("check problem.json plan.xlsx --json").json["edit_cost"]
-    holding, order, truck, fee = 5, 1, 6, 4
-    assert edit_cost == holding - order - truck - fee
+    holding, order, truck = 5, 1, 6  # the fee only moves, from February to March
+    assert edit_cost == holding - order - truck
 
 
 def test_check_names_a_broken_limit(cli):
