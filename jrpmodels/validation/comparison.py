@@ -253,7 +253,8 @@ def attempt(
         return Failure(name, str(error))
     except (Exception, SystemExit) as error:
         if not callable(method):
-            if isinstance(error, InfeasiblePlanError) and _has_order_limits(problem):
+            may_fail = _has_order_limits(problem) and method in methods_for("dynamic", "heuristic")
+            if isinstance(error, InfeasiblePlanError) and may_fail:
                 return Failure(name, str(error))  # its repair has failed
             raise
         return Failure(name, f"{type(error).__name__}: {error}")
