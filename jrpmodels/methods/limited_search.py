@@ -17,10 +17,11 @@ from jrpmodels.dynamic.limits.bounding import Bounding, first_graph
 from jrpmodels.dynamic.limits.certificate import certificate_of
 from jrpmodels.dynamic.limits.planning import Effort, plan_from, random_effort
 from jrpmodels.dynamic.limits.priced import limited_net_of, reopened
+from jrpmodels.dynamic.limits.repair import repaired_for_limits
 from jrpmodels.dynamic.limits.schedules import Schedules
 from jrpmodels.dynamic.limits.windows import Windows
 from jrpmodels.dynamic.plan import Plan
-from jrpmodels.errors import InputError
+from jrpmodels.errors import InfeasiblePlanError, InputError
 from jrpmodels.frozen import Floats
 from jrpmodels.methods.best_so_far import BestSoFar
 from jrpmodels.mip.limited import solve_with_limits
@@ -34,6 +35,10 @@ _CELLS_FOR_TWO_THREADS = 200  # items x periods
 _TIME_FOR_THE_BOUND, _TIME_ONCE_STALLED = 0.45, 0.15  # parts of all the work
 _FEWEST_REPLANNED, _MOST_REPLANNED = 3, 10  # orders
 _TIME_FOR_WHOLE_PLANS = 0.25  # the part of the planning, beside each time that the graph doubles
+_TIME_FOR_ONE_ATTEMPT = 0.15  # the part of what remains
+_SECONDS_PER_CELL = 3e-6  # of the first graph, in an attempt with the default effort
+_FEW_LOTS, _FEW_OPEN_QUESTIONS = 10_000, 6  # with more of both, the graph does better than HiGHS
+_SECONDS_PER_LOT = 3e-4  # for HiGHS to get anywhere
 _LOTS_FOR_HIGHS = 80_000  # its first LP would otherwise take most of a minute
 _TIME_FOR_HIGHS = 0.6  # the part of what remains
 _FRUITLESS_ATTEMPTS = 100  # end a solve without a time limit, whose bound can rise no more
@@ -70,6 +75,7 @@ class LimitedSearch:
         self._stage = "pricing the limits"
         self._windows = Windows(self._limited, self._control)
         self._graph = first_graph(self._windows, self._check)
+        self._least_attempt = _SECONDS_PER_CELL * self._windows.group.cells(self._graph)
         self._bounding = Bounding(self._windows, self._graph, self._control)
         self._lock = threading.Lock()
         self._random = np.random.default_rng(0)
@@ -131,16 +137,20 @@ class LimitedSearch:
                 self._is_bounding = self._has_tried_highs = True
                 return "bound", self._try_highs
             part = _TIME_ONCE_STALLED if has_stalled else _TIME_FOR_THE_BOUND
-            if self._can_take_a_round() and seconds["bound"] <= part * sum(seconds.values()):
+            is_due = not seconds["whole"] or seconds["bound"] <= part * sum(seconds.values())
+            if self._can_take_a_round() and is_due:
                 self._is_bounding = True
                 return "bound", self._take_a_round
 
-        effort, planning = random_effort(self._random), seconds["whole"] + seconds["part"]
+        planning = seconds["whole"] + seconds["part"]
+        affordable = _TIME_FOR_ONE_ATTEMPT * self._control.remaining / self._least_attempt
         has_doubled = graph.arcs > 2 * self._planned_arcs
         if plan is None or has_doubled or seconds["whole"] < _TIME_FOR_WHOLE_PLANS * planning:
             self._planned_arcs = max(self._planned_arcs, graph.arcs if has_doubled else 0)
+            effort = random_effort(self._random, affordable)
             return "whole", lambda: self._plan_the_whole(effort)
         periods = self._random_stretch(plan)
+        effort = random_effort(self._random, affordable / 2)
         return "part", lambda: self._replan(plan, periods, effort)
 
     def _can_take_a_round(self) -> bool:
@@ -163,8 +173,18 @@ class LimitedSearch:
 
     def _highs_can_help(self) -> bool:
         items, periods = self._best.problem.shape
-        most = MAX_VARIABLES if self._control.remaining == math.inf else _LOTS_FOR_HIGHS
-        return not self._has_tried_highs and items * periods * (periods + 1) // 2 <= most
+        lots, remaining, graph = (
+            items * periods * (periods + 1) // 2,
+            self._control.remaining,
+            self._graph,
+        )
+        if self._has_tried_highs or lots > MAX_VARIABLES:
+            return False
+        if remaining == math.inf or lots <= _FEW_LOTS:
+            return True
+        open_questions = np.intersect1d(graph.period[graph.is_order], graph.period[~graph.is_order])
+        is_promising = self._best.plan is None or len(open_questions) <= _FEW_OPEN_QUESTIONS
+        return is_promising and lots <= min(_LOTS_FOR_HIGHS, remaining / _SECONDS_PER_LOT)
 
     def _try_highs(self) -> None:
         step = self._control.for_a_step(_TIME_FOR_HIGHS * self._control.remaining)
@@ -178,7 +198,7 @@ class LimitedSearch:
 
     def _replan(self, plan: Plan, periods: range, effort: Effort) -> None:
         windows = self._windows.of_part(reopened(self._limited, plan, periods))
-        graph = first_graph(windows, self._check, fits=False)
+        graph = first_graph(windows, self._check)
         found = self._attempt(windows, graph, plan.cost * (1 - 1e-9), effort)
         self._offer(found)
         latest = self._best.plan
@@ -190,8 +210,10 @@ class LimitedSearch:
     def _attempt(
         self, windows: Windows, graph: Schedules, cutoff: float, effort: Effort
     ) -> Floats | None:
-        control = self._control
-        return plan_from(windows.group, graph, cutoff, effort, cheapest_plan, control, self._check)
+        found = plan_from(windows, graph, cutoff, effort, cheapest_plan, self._control, self._check)
+        with suppress(InfeasiblePlanError):
+            return None if found is None else repaired_for_limits(self._best.problem, found)
+        return None
 
     def _offer(self, quantities: Floats | None) -> None:
         self._fruitless = 0 if self._best.offer(quantities) else self._fruitless + 1

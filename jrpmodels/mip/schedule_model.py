@@ -16,6 +16,9 @@ from jrpmodels.dynamic.rules import without_rounding_errors
 from jrpmodels.frozen import Floats, Ints
 from jrpmodels.mip.solvers.arrays import ArrayModel
 
+# If the moves cannot quite fit, a slight overload is left for the repair.
+_MOST_OVERLOAD = 0.05
+_OVERLOAD_COST = 30.0  # of a whole maximum, in the sum of the items' scales
 _NOISE = 1e-11  # a flow this close to 0 or 1 is just that
 
 
@@ -41,13 +44,7 @@ def cheapest_plan(
     ordered, goods = _add_orders(model, candidates, goods, money)
     _add_item_rules(model, candidates, goods, ordered)
     _add_limits(model, candidates, goods, money)
-    options = {
-        "mip_rel_gap": 0.0,
-        "mip_abs_gap": precision / money,
-        "objective_bound": (cutoff - candidates.fixed_cost) / money,
-        "mip_feasibility_tolerance": 1e-7,
-    }
-    values = model.solve(options, control)
+    values = model.solve((cutoff - candidates.fixed_cost) / money, precision / money, control)
     if values is None:
         return None
     is_whole = np.abs(values - values.round()) < _NOISE
@@ -91,7 +88,11 @@ def _add_orders(
     cells = np.union1d(goods.cell, surplus_cells)
     ordered = np.full(candidates.takes_surplus.size, -1)
     order_cost = limited.net.order_cost[periods].ravel()[cells]
-    ordered[cells] = model.variables(order_cost / money, upper=1.0, is_whole=True)
+    moves = candidates.moves
+    may_stay = np.isin(
+        cells, (moves.stage * limited.net.items + moves.item)[moves.after == moves.before]
+    )
+    ordered[cells] = model.variables(order_cost / money, 1.0, lower=~may_stay, is_whole=True)
     needs_order = model.rows(-np.inf, np.zeros(len(cells)))
     model.add(needs_order[np.searchsorted(cells, goods.cell)], goods.variable, 1.0)
     model.add(needs_order, ordered[cells], -1.0)
@@ -133,6 +134,7 @@ def _add_limits(model: ArrayModel, candidates: Candidates, goods: _Goods, money:
     fewest, most = truck_ranges(limited)
     cost = np.zeros(len(periods)) if truck_cost is None else truck_cost[periods]
     trucks = model.variables(cost / money, most[periods], fewest[periods], is_whole=True)
+    overload_cost = np.full(len(periods), _OVERLOAD_COST * limited.scales.sum() / money)
     for row, fee in enumerate(limits.fee.tolist()):
         loads = limits.per_unit[row, item] * goods.units
         minimum, maximum = limits.minimum[row, periods], limits.maximum[row, periods]
@@ -153,3 +155,5 @@ def _add_limits(model: ArrayModel, candidates: Candidates, goods: _Goods, money:
                 fits[stage], goods.variable, loads / np.where(maximum > 0, maximum, np.inf)[stage]
             )
             model.add(fits, trucks, -1.0)
+            if truck_cost is None:
+                model.add(fits, model.variables(overload_cost, upper=_MOST_OVERLOAD), -1.0)

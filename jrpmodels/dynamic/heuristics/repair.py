@@ -37,7 +37,7 @@ def with_repair(problem: DynamicProblem, outcome: PlanOutcome, quantities: Float
         kinds = np.maximum(details["order_kinds"], np.int8(OrderKind.REGULAR))
         details["order_kinds"] = kinds * (quantities > 0)
     if "separate_cost" in details:
-        plan = Plan(problem, quantities)
+        plan = Plan(replace(problem, limits=()) if problem.limits else problem, quantities)
         each_alone = float(problem.joint_cost @ np.count_nonzero(quantities, axis=0))
         details["separate_cost"] = plan.cost - plan.joint_cost + each_alone
     return replace(outcome, decision=quantities, details=details)

@@ -15,20 +15,20 @@ from jrpmodels.dynamic.limits.windows import Windows
 _GROWTH = 0.3
 _SWEEPS = 15
 _WARMEST, _COLDEST_TO_SPLIT, _COLDEST = 0.03, 0.002, 0.0003
-_ROUNDS_OF_TIME = 10  # with time for fewer, the graph stops growing and is cooled
+_MOST_CHILL = 0.25
+_ROUNDS_OF_TIME = 6  # with time for fewer, the graph stops growing and is cooled
 _ROUNDS_TO_STALL, _STALLED = 5, 0.1  # so many rounds that close less than this part of the gap
 _FEW_SCHEDULES = 1.3  # arcs for each period
 
 
-def first_graph(windows: Windows, check: Callable[[], None], fits: bool = True) -> Schedules:
+def first_graph(windows: Windows, check: Callable[[], None]) -> Schedules:
     """Return the graph of all schedules, with rough prices and shares."""
     graph = every_schedule(windows.limited)
     for warmest, coldest in ((0.3, 0.05), (0.05, 0.03)):
         relaxation = Relaxation(windows.group, graph, check)
         relaxation.cool(warmest, coldest, _SWEEPS)
         graph = relaxation.graph
-        if fits:
-            windows.fit(graph, check)
+        windows.fit(graph, check)
     return graph
 
 
@@ -43,7 +43,7 @@ class Bounding:
         self.graph: Schedules | None = graph
         self.bound = -math.inf
         self._bounds: list[float] = []
-        self._temperature, self._last_seconds = _WARMEST, 0.0
+        self._temperature, self._chill, self._last_seconds = _WARMEST, 1.0, 0.0
 
     @property
     def is_finished(self) -> bool:
@@ -77,12 +77,17 @@ class Bounding:
         has_room = (
             3 * group.bytes(graph) + group.network.bytes < (control.memory_limit or math.inf) / 2
         )
-        if has_room and control.remaining > _ROUNDS_OF_TIME * self._last_seconds:
+        # After a round that gained nothing, the sweeps must first catch up with the graph.
+        must_settle = len(self._bounds) > 2 and self._bounds[-3] < self._bounds[-2] == self.bound
+        if must_settle:
+            self._chill = max(self._chill / 2, _MOST_CHILL)
+        elif has_room and control.remaining > _ROUNDS_OF_TIME * self._last_seconds:
             graph = finer(graph, int(_GROWTH * arcs) + 10, scale, len(self._bounds) % 2 == 0)
-        if graph.arcs > arcs:
+        if graph.arcs > arcs or must_settle:
             # Warmth should blur an order by about its own part of the gap.
             orders = max(float(graph.flow @ graph.is_order), 1.0)
-            self._temperature = float(np.clip(gap / orders / scale, _COLDEST_TO_SPLIT, _WARMEST))
+            blur = self._chill * gap / orders / scale
+            self._temperature = float(np.clip(blur, _COLDEST_TO_SPLIT, _WARMEST))
         else:
             self._temperature /= 2
         relaxation = Relaxation(group, graph, check)

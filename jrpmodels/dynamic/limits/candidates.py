@@ -17,6 +17,7 @@ from jrpmodels.dynamic.limits.schedules import Schedules
 from jrpmodels.frozen import Bools, Floats, Ints
 
 _ROUNDING = 1e-9  # relative to an item's cost or level
+_STEEPER = 1.1
 _SURPLUS_ITEMS = 4  # for each order and limit, at the least
 
 
@@ -55,13 +56,15 @@ def candidates_for(
 ) -> Candidates:
     """Return the moves through about `budget` levels more than the cheapest paths have.
 
-    Some are found with the schedule's decisions on single items, and some without them.
+    Some are found with the schedule's decisions on single items, and some without them. Others are
+    the cheapest at steeper prices, which leave the orders some room.
     """
     limited, periods = group.limited, schedule.period[schedule.is_order]
     undecided = schedule._replace(order_cost=limited.net.order_cost)
     moves = [
         *_cheap_moves(group, schedule, budget, check),
         *_cheap_moves(group, undecided, budget // 2, check),
+        *_cheap_moves(group, schedule._replace(prices=_STEEPER * schedule.prices), 0, check),
     ]
     table = np.unique(np.concatenate([np.column_stack(part) for part in moves]), axis=0)
     item, stage = table.T[:2].astype(np.int64)

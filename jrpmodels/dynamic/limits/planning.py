@@ -5,7 +5,7 @@ that it shrinks. No choice is final until the items have had the time to object 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,8 @@ from jrpmodels.control import Control
 from jrpmodels.dynamic.limits.candidates import Candidates, candidates_for
 from jrpmodels.dynamic.limits.relaxation import ItemGroup, Relaxation
 from jrpmodels.dynamic.limits.schedules import Schedules, keeping, likeliest_path, only_path
-from jrpmodels.dynamic.limits.splitting import finer
+from jrpmodels.dynamic.limits.splitting import decided, finer
+from jrpmodels.dynamic.limits.windows import Windows
 from jrpmodels.frozen import Floats
 
 Filler = Callable[[Candidates, float, float, Control], Floats | None]
@@ -24,36 +25,43 @@ Filler = Callable[[Candidates, float, float, Control], Floats | None]
 _WIDTH_TO_VALUE, _LAST_WIDTH = 4.0, 1.4
 _WIDE = 12.0
 _SPLIT_ANEW = 0.3
-_SWEEPS = 12
+_ROUNDS_TO_REACH_WIDTH = 6
+_SWEEPS, _SWEEPS_TO_COMPARE, _SWEEPS_TO_FILL = 12, 25, 50
 _NEGLIGIBLE_FLOW = 1e-5
 _WEIGHT_OF_DOUBT = 1.5  # rounding an order that is in doubt also moves other items
 _PRECISION = 1e-3  # in the sum of the items' scales
-_LEAST_SECONDS = 0.5
+_LEAST_SECONDS = 0.3
+_MOST_WORK = 16.0  # of the widest and slowest beam, in that of the default
+_WIDENINGS = 3
 
 
 class Effort(NamedTuple):
     """How one attempt is made. Attempts that differ find different plans."""
 
-    width: float = 5.0
-    shrinking: float = 0.9
+    width: float = 4.0
+    shrinking: float = 0.8
     temperature: float = 0.01
     haste: float = 0.0  # how soon decisions on single items come before the splitting of nodes
     budget: int = 150
+    patience: float = 0.3  # the solver's time, as a multiple of the beam's
 
 
-def random_effort(random: np.random.Generator) -> Effort:
-    """Return an effort from the range that has proved useful."""
+def random_effort(random: np.random.Generator, affordable: float) -> Effort:
+    """Return an effort of up to `affordable` times the default's work."""
+    most = np.clip(math.log(max(affordable, 1.0)) / math.log(_MOST_WORK), 0.1, 1.0)
+    part = most * random.uniform(0.3, 1.0)
     return Effort(
-        width=random.uniform(5.0, _WIDE),
-        shrinking=random.uniform(0.88, 0.95),
+        width=4.0 + part * (_WIDE - 4.0),
+        shrinking=1 - 0.2 * 0.3**part,
         temperature=math.exp(random.uniform(math.log(0.003), math.log(0.02))),
         haste=random.uniform(0.0, 1.5),
-        budget=int(random.choice([80, 150, 300])),
+        budget=int(random.choice([100, 200, 400])),
+        patience=random.uniform(0.3, 1.5),
     )
 
 
 def plan_from(
-    group: ItemGroup,
+    windows: Windows,
     graph: Schedules,
     cutoff: float,
     effort: Effort,
@@ -61,18 +69,24 @@ def plan_from(
     control: Control,
     check: Callable[[], None],
 ) -> Floats | None:
-    """Return quantities that promise to cost less than `cutoff`, if this attempt finds any."""
-    started, limited = control.elapsed, group.limited
-    schedule = _narrowed(group, graph, cutoff, effort, check)
+    """Return quantities that promise to cost less than `cutoff`, if this attempt finds any.
+
+    They may overload an order a little.
+    """
+    started, limited = control.elapsed, windows.limited
+    schedule = _narrowed(windows.group, graph, cutoff, effort, check)
     if schedule is None:
         return None
     if not schedule.is_order.any():
         return limited.kept_orders
-    schedule, value = _valued(group, schedule, 50, check)
+    for _ in range(_WIDENINGS):
+        schedule, value = _valued(windows.group, schedule, _SWEEPS_TO_FILL, check)
+        if not windows.fit(schedule, check):
+            break
     if value >= cutoff:
         return None
-    candidates = candidates_for(group, schedule, effort.budget, check)
-    seconds = max(_LEAST_SECONDS, control.elapsed - started)
+    candidates = candidates_for(windows.group, schedule, effort.budget, check)
+    seconds = max(_LEAST_SECONDS, effort.patience * (control.elapsed - started))
     precision = _PRECISION * float(limited.scales.sum())
     return fill(candidates, cutoff, precision, control.for_a_step(seconds))
 
@@ -81,42 +95,48 @@ def _narrowed(
     group: ItemGroup, graph: Schedules, cutoff: float, effort: Effort, check: Callable[[], None]
 ) -> Schedules | None:
     """Return the most promising schedule that the beam meets, unless all reach the cutoff."""
-    net, scale = group.limited.net, float(group.limited.scales.sum())
-    open_periods = int(net.is_open.sum())
     best, least, seen = None, math.inf, set()
-    width, rounds = effort.width, 0
-    while True:
-        path, is_last = likeliest_path(graph), width < _LAST_WIDTH
-        if is_last or (width < _WIDTH_TO_VALUE and rounds % 2):
-            schedule = only_path(graph, path)
-            if (name := _name_of(schedule)) not in seen:
-                seen.add(name)
-                schedule, value = _valued(group, schedule, 25, check)
-                promise = value + _WEIGHT_OF_DOUBT * schedule.undecided_cost.sum()
-                if value < cutoff and promise < least:
-                    best, least = schedule, promise
-        if is_last:
-            return best
+    for schedule in _likeliest_schedules(group, graph, cutoff, effort, check):
+        if (name := _name_of(schedule)) not in seen:
+            seen.add(name)
+            schedule, value = _valued(group, schedule, _SWEEPS_TO_COMPARE, check)
+            promise = value + _WEIGHT_OF_DOUBT * schedule.undecided_cost.sum()
+            if value < cutoff and promise < least:
+                best, least = schedule, promise
+    return best
 
+
+def _likeliest_schedules(
+    group: ItemGroup, graph: Schedules, cutoff: float, effort: Effort, check: Callable[[], None]
+) -> Iterator[Schedules]:
+    """Run the beam. Once it is narrow, yield its likeliest schedule in every other round."""
+    net, scale = group.limited.net, float(group.limited.scales.sum())
+    open_periods, width, rounds = int(net.is_open.sum()), effort.width, 0
+    while width >= _LAST_WIDTH:
         arcs = int(width * open_periods) + net.periods - open_periods
-        least_flow = np.sort(graph.flow)[::-1][min(arcs, graph.arcs - 1)]
-        is_kept = graph.flow >= max(least_flow, _NEGLIGIBLE_FLOW)
-        is_kept[path] = True
-        graph = keeping(graph, is_kept) or graph
+        # A graph that is far too large is only halved, so that its flow can settle on the rest.
+        graph = _busiest(graph, max(arcs, graph.arcs // 2))
         new_arcs = min(arcs - graph.arcs, graph.arcs // 4) + int(_SPLIT_ANEW * width * open_periods)
+        is_at_width = arcs / 2 < graph.arcs <= arcs or rounds >= _ROUNDS_TO_REACH_WIDTH
         graph = finer(graph, new_arcs, scale * (width / _WIDE) ** effort.haste, rounds % 2 == 0)
         relaxation = Relaxation(group, graph, check)
         relaxation.cool(effort.temperature, effort.temperature, _SWEEPS, group.items.far)
         graph, rounds = relaxation.graph, rounds + 1
         if _value(relaxation) >= cutoff:
-            return best
-        if (
-            graph.arcs > _WIDTH_TO_VALUE * open_periods + net.periods
-            and graph.arcs < arcs
-            and rounds < 8
-        ):
-            continue
-        width *= effort.shrinking
+            return
+        if is_at_width:
+            width *= effort.shrinking
+        if width < _LAST_WIDTH or (width < _WIDTH_TO_VALUE and rounds % 2):
+            yield decided(only_path(graph, likeliest_path(graph)))
+
+
+def _busiest(graph: Schedules, arcs: int) -> Schedules:
+    """Keep about so many arcs, with the likeliest schedule among them."""
+    is_kept = np.zeros(graph.arcs, dtype=bool)
+    is_kept[np.argsort(-graph.flow, kind="stable")[:arcs]] = True
+    is_kept &= graph.flow >= _NEGLIGIBLE_FLOW
+    is_kept[likeliest_path(graph)] = True
+    return keeping(graph, is_kept) or graph
 
 
 def _valued(

@@ -1,6 +1,7 @@
 """The net form of a problem with order limits, and its first schedule graph."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -51,7 +52,7 @@ class LimitedNet:
         assert self.net.level_rules is not None
         return self.net.level_rules
 
-    @property
+    @cached_property
     def usual_prices(self) -> Floats:
         """For each limit, a price at which the items' lots would change by about a period."""
         loads = self.limits.per_unit @ self.net.demand.mean(axis=0)

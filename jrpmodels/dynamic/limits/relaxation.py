@@ -18,6 +18,9 @@ from jrpmodels.dynamic.network import Network, network_of_levels
 from jrpmodels.frozen import Floats, Ints
 
 _MOMENTUM = 0.6
+_SWEEPS_TO_AVERAGE = 12
+_SWEEPS_PER_LEAP = 8
+_LEAPS = (0.0, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0)
 _NOISE = 0.01  # of the soft value, in the temperature times `Items.far`
 _NEARLY_ALL = 0.999
 _FAR = 3.0  # in the sum of the items' scales
@@ -39,7 +42,7 @@ class ItemGroup:
         return LANES * int((first_row[:, -1] - first_row[:, 0])[graph.period + 1].sum())
 
     def bytes(self, graph: Schedules) -> int:
-        return 16 * self.cells(graph) + 80 * graph.arcs * len(self.indices)
+        return 16 * self.cells(graph) + 100 * graph.arcs * len(self.indices)
 
 
 def item_group(
@@ -64,6 +67,11 @@ class ExactCosts(NamedTuple):
 
     of_items: Floats
     regrets: Floats
+
+
+class _Point(NamedTuple):
+    shares: Floats
+    prices: Floats
 
 
 class Relaxation:
@@ -112,31 +120,73 @@ class Relaxation:
         return flows
 
     def cool(self, warmest: float, coldest: float, sweeps: int, hopeless: float = np.inf) -> None:
-        """Sweep at falling temperatures. Momentum makes this several times as quick.
+        """Sweep at falling temperatures. Momentum and leaps make this several times as quick.
 
         Once an arc adds `hopeless` to the bound, its prices rest. The last sweep leaves all prices
         alone, so that the shares are sure to suit them.
         """
-        shares, prices = self.state.shares, self._graph.prices
-        last_shares, last_prices = shares.copy(), prices.copy()
         usual_prices = self.group.limited.usual_prices
         momentum, value = _MOMENTUM, -np.inf
-        for temperature in np.geomspace(warmest, coldest, sweeps - 1).tolist():
-            last_shares -= shares
-            last_shares *= -momentum
-            last_shares += shares
-            shares, last_shares = last_shares, shares
-            self.state = self.state._replace(shares=shares)
-            ahead = prices + momentum * (prices - last_prices)
-            last_prices[:] = prices
-            prices[:] = np.where(ahead * prices > 0, ahead, 0.0)
+        last = earlier = self._point()
+        # A large item flips from sweep to sweep where it is in doubt, so findings are means.
+        counted = min(_SWEEPS_TO_AVERAGE, (sweeps - 1) * 2 // 3)
+        chance, loads = np.zeros(self.state.order_chance.shape), np.zeros(self._graph.loads.shape)
+        for count, temperature in enumerate(np.geomspace(warmest, coldest, sweeps - 1).tolist()):
+            self._temperature, here = temperature, self._point()
+            if count % _SWEEPS_PER_LEAP == _SWEEPS_PER_LEAP // 2:
+                earlier = here
+            if count and count % _SWEEPS_PER_LEAP == 0:
+                self._leap(earlier, here)
+                last, value = self._point(), -np.inf
+            else:
+                self._go_past(last, here, momentum)
+                last = here
             self._pricing.least_step[:] = temperature * usual_prices
-            self._temperature = temperature
             self._sweep(temperature, hopeless)
-            value, last_value = self.state.to_go[: self.group.network.blocks].sum(), value
+            if count >= sweeps - 1 - counted:
+                chance += self.state.order_chance
+                loads += self._graph.loads
+            value, last_value = self._soft_value(), value
             has_overshot = value < last_value - _NOISE * temperature * self.group.items.far
             momentum = momentum / 2 if has_overshot else min(momentum + 0.05, _MOMENTUM)
         self._sweep(coldest)
+        self.state.order_chance[:], self._graph.loads[:] = chance / counted, loads / counted
+
+    def _point(self) -> _Point:
+        return _Point(self.state.shares.copy(), self._graph.prices.copy())
+
+    def _go_past(self, start: _Point, end: _Point, further: float) -> None:
+        """Go on along a line, by a part or a multiple of its length. No price changes its sign."""
+        shares = self.state.shares
+        np.subtract(end.shares, start.shares, out=shares)
+        shares *= further
+        shares += end.shares
+        prices = end.prices + further * (end.prices - start.prices)
+        self._graph.prices[:] = np.where(prices * end.prices > 0, prices, 0.0)
+
+    def _leap(self, start: _Point, end: _Point) -> None:
+        """Follow the latest sweeps' direction, twice as far each time, for as long as that pays.
+
+        In a run of full orders all prices must rise together, and sweeps make that a crawl.
+        """
+        taken, best = 0.0, -np.inf
+        for further in _LEAPS:
+            self._leap_by(start, end, further)
+            self._sweep(self._temperature, goes_forward=False)
+            if not self._soft_value() > best:
+                break
+            taken, best = further, self._soft_value()
+        self._leap_by(start, end, taken)
+
+    def _leap_by(self, start: _Point, end: _Point, further: float) -> None:
+        self._go_past(start, end, further)
+        graph, shares = self._graph, self.state.shares
+        graph.prices[:] = _allowed_prices(self.group.limited, graph)
+        missing = priced_costs(graph) - shares.sum(axis=(1, 2))
+        shares += missing[:, None, None] * self.group.items.weight
+
+    def _soft_value(self) -> float:
+        return float(self.state.to_go[: self.group.network.blocks].sum())
 
     def exact_costs(self, with_regrets: bool = True) -> ExactCosts:
         """Value the items under the shares and prices as they are."""
@@ -163,18 +213,23 @@ def settled(limited: LimitedNet, graph: Schedules) -> Schedules:
 
     No price may make surplus pay, and each arc's shares must add up to its cost.
     """
-    per_unit = limited.limits.per_unit
-    prices = np.where(np.isfinite(graph.maximum), graph.prices, np.minimum(graph.prices, 0.0))
+    graph = graph._replace(prices=_allowed_prices(limited, graph))
+    missing = priced_costs(graph) - graph.shares.sum(axis=1)
+    weights = limited.scales / limited.scales.sum()
+    return graph._replace(shares=graph.shares + np.outer(missing, weights))
+
+
+def _allowed_prices(limited: LimitedNet, graph: Schedules) -> Floats:
+    """Scale down an arc's prices below 0, as far as they would make some surplus pay."""
+    per_unit, largest = limited.limits.per_unit, limited.largest_prices
+    prices = np.clip(graph.prices, -largest, np.where(np.isfinite(graph.maximum), largest, 0.0))
     arcs = np.flatnonzero((prices < 0).any(axis=1))
     charges, rewards = np.maximum(prices[arcs], 0.0), np.maximum(-prices[arcs], 0.0)
     cost, gain = limited.surplus_cost[graph.period[arcs]] + charges @ per_unit, rewards @ per_unit
     cost[np.isinf(graph.order_cost[arcs])] = np.inf
     allowed = np.divide(cost, gain, out=np.ones(cost.shape), where=gain > cost).min(axis=1)
     prices[arcs] = charges - allowed[:, None] * rewards
-    graph = graph._replace(prices=prices)
-    missing = priced_costs(graph) - graph.shares.sum(axis=1)
-    weights = limited.scales / limited.scales.sum()
-    return graph._replace(shares=graph.shares + np.outer(missing, weights))
+    return prices
 
 
 def _new_state(group: ItemGroup, graph: Schedules) -> State:

@@ -71,12 +71,15 @@ class Schedules(NamedTuple):
         return Schedules._make(field[arcs] for field in self)
 
 
+def truck_refunds(graph: Schedules) -> Floats:
+    """Return what one truck's room is worth at each arc's prices."""
+    refunds: Floats = graph.prices * np.where(graph.prices > 0, graph.maximum, 0.0)
+    return np.asarray(refunds.sum(axis=1))
+
+
 def priced_costs(graph: Schedules) -> Floats:
     """Return the least that each arc costs beside its items, once its load is paid by the unit."""
-    refund = np.multiply(
-        graph.prices, graph.maximum, out=np.zeros(graph.prices.shape), where=graph.prices > 0
-    )
-    per_truck = graph.truck_cost - refund.sum(axis=1)
+    per_truck = graph.truck_cost - truck_refunds(graph)
     trucks = np.where(per_truck < 0, graph.most_trucks, graph.fewest_trucks)
     penalties = np.minimum(np.maximum(-graph.prices, 0.0) * graph.minimum, graph.fee)
     costs: Floats = graph.fixed_cost + trucks * per_truck + penalties.sum(axis=1)

@@ -7,11 +7,13 @@ of that. The copies are made where the items' flow is most in doubt.
 
 import numpy as np
 
-from jrpmodels.dynamic.limits.schedules import Schedules, renumbered
+from jrpmodels.dynamic.limits.schedules import Schedules, renumbered, truck_refunds
 from jrpmodels.frozen import Floats, Ints
 
 _WORTH_OF_MIXING = 0.6  # of a unit of flow in a node, in the sum of the items' scales
+_SQUEEZED = 0.1  # of a truck or a minimum; a load that misses it by less is made to fit
 _LEAST_DOUBT = 0.03  # of a truck or a fee; a mean load that looks whole may be a mix of others
+_NEARLY = 0.95
 _NEGLIGIBLE = 1e-4  # of a unit of flow
 
 
@@ -34,6 +36,19 @@ def finer(graph: Schedules, new_arcs: int, scale: float, by_past: bool) -> Sched
     for kind, split in enumerate((_split_trucks, _split_fee, _split_order)):
         split(larger, arcs[kinds[arcs] == kind], twins[kinds[arcs] == kind])
     return renumbered(_split_nodes(larger, chosen[chosen >= graph.arcs] - graph.arcs, by_past))
+
+
+def decided(schedule: Schedules) -> Schedules:
+    """Give each order of a schedule the trucks that it nearly fills, and the fees that it pays."""
+    trucks = np.maximum(np.ceil(_filled_trucks(schedule) - _SQUEEZED), schedule.fewest_trucks)
+    pays = np.isfinite(schedule.fee) & (schedule.loads < schedule.minimum * (1 - _SQUEEZED))
+    return schedule._replace(
+        fixed_cost=schedule.fixed_cost + schedule.fee.sum(axis=1, where=pays),
+        fewest_trucks=trucks,
+        most_trucks=trucks,
+        minimum=np.where(pays, 0.0, schedule.minimum),
+        fee=np.full(schedule.fee.shape, np.inf),
+    )
 
 
 def _mixing(graph: Schedules, by_past: bool) -> tuple[Floats, Ints, Ints]:
@@ -71,6 +86,8 @@ def _filled_trucks(graph: Schedules) -> Floats:
 def _truck_doubts(graph: Schedules) -> Floats:
     filled = _filled_trucks(graph)
     doubt = np.maximum(np.abs(filled - np.round(filled)), _LEAST_DOUBT)
+    # At a price that pays for a truck, even a slight overload hides a whole one.
+    doubt[truck_refunds(graph) > _NEARLY * graph.truck_cost] = 0.5
     return np.where(graph.fewest_trucks < graph.most_trucks, doubt * graph.truck_cost, 0.0)
 
 
@@ -85,6 +102,7 @@ def _fee_doubts(graph: Schedules) -> Floats:
     may_pay = np.isfinite(graph.fee) & (graph.minimum > 0)
     reached = graph.loads / np.where(may_pay, graph.minimum, 1.0)
     doubt = np.maximum(np.minimum(reached, 1 - reached), _LEAST_DOUBT)
+    doubt[-graph.prices * graph.minimum > _NEARLY * graph.fee] = 0.5
     return np.where(may_pay, graph.fee, 0.0) * doubt
 
 

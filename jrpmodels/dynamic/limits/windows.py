@@ -43,7 +43,7 @@ class Windows:
 
     def __init__(self, limited: LimitedNet, control: Control, lengths: Ints | None = None) -> None:
         self.limited, self._control = limited, control
-        self._lock = threading.Lock()
+        self._lock, self._is_part = threading.Lock(), lengths is not None
         self._lengths = _first_lengths(limited) if lengths is None else lengths
         self._everyone = np.arange(limited.net.items)
         self._levels = [self._window(item) for item in self._everyone.tolist()]
@@ -72,13 +72,17 @@ class Windows:
         bound = float(costs.sum() - _ROUNDING * largest.sum()) + self.limited.net.constant
         return Proof(bound, bound + regrets)
 
-    def fit(self, graph: Schedules, check: Callable[[], None]) -> None:
-        """Widen the windows for a graph's prices, if the memory allows a proof."""
+    def fit(self, graph: Schedules, check: Callable[[], None]) -> bool:
+        """Widen the windows for a graph's prices, and say whether any was too narrow."""
+        group = self.group
+        if self._is_part:  # it relies on the windows of the whole
+            return False
         try:
             self.prove(graph, check)
         except Stopped as stop:
             if stop.status is not Status.MEMORY_LIMIT:
                 raise
+        return self.group is not group
 
     def _widen(self, items: Ints) -> None:
         with self._lock:
@@ -148,6 +152,9 @@ def _first_lengths(limited: LimitedNet) -> Ints:
     )
     joint = max(joint, (limits.minimum.max(axis=1) / loads).max(initial=0.0))
     lengths: Floats = 1.2 * np.sqrt(order_cost / carrying) + 1.5 * joint + 2
+    # An order may have to last through the periods in which its item cannot be had.
+    missed = np.cumsum(net.is_open[:, None] & ~limited.can_order, axis=0)
+    lengths += (missed - np.maximum.accumulate(missed * limited.can_order, axis=0)).max(axis=0)
     return np.minimum(lengths, net.periods).astype(np.int64)
 
 

@@ -3,22 +3,32 @@
 It is for models that a search builds many times over. Pyomo would take longer than the solver.
 """
 
-from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
 from jrpmodels.control import Control
-from jrpmodels.frozen import Floats, Ints
+from jrpmodels.frozen import Bools, Floats, Ints
 from jrpmodels.mip.solvers.highs import checked, run_on_worker
+
+_WHOLE = 1e-7  # a value this close to a whole number is one
+
+
+class _Columns(NamedTuple):
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    is_whole: Floats
 
 
 class ArrayModel:
-    """Minimises over variables that are 0 or more. The caller keeps the numbers near 1."""
+    """Minimises a linear cost. The caller keeps the numbers near 1."""
 
     def __init__(self) -> None:
-        self._columns: list[Floats] = []  # cost, lower bound, upper bound, and 1 if whole
+        self._columns: list[Floats] = []  # the fields of `_Columns`
         self._limits: list[Floats] = []
         self._terms: list[Floats] = []  # row, column, coefficient
 
@@ -40,60 +50,158 @@ class ArrayModel:
         """Add one term to each of these rows. No row may get a variable twice."""
         self._terms.append(np.array(np.broadcast_arrays(rows, variables, coefficients), float))
 
-    def solve(self, options: Mapping[str, float | bool], control: Control) -> Floats | None:
-        """Return the best solution found, if any.
+    def solve(self, cutoff: float, precision: float, control: Control) -> Floats | None:
+        """Return a good solution, unless none is found or the LP shows none is below `cutoff`.
 
-        The whole variables are then fixed and the others solved for again, which leaves no noise.
+        A dive finds one, and HiGHS's own search then improves it to within `precision`, or for as
+        long as there is time.
         """
+        columns = _Columns(*np.concatenate(self._columns, axis=1))
+        is_free = columns.lower < columns.upper
+        values = columns.lower.copy()
+        if not is_free.any():
+            return values
+        free = _Columns._make(field[is_free] for field in columns)
         highs = highspy.Highs()
-        for name, value in {"output_flag": False, **options}.items():
-            checked(highs.setOptionValue(name, value), f"set its option {name}")
-        whole = self._pass_to(highs)
-        values = _solution(highs, True, control)
-        if values is None:
+        highs.setOptionValue("output_flag", False)
+        self._pass_to(highs, free, is_free, values * ~is_free)
+        cutoff -= float(columns.cost[~is_free] @ values[~is_free])
+        found = _Search(highs, free, control).best_solution(cutoff, precision)
+        if found is None:
             return None
+        values[is_free] = found
+        return values
+
+    def _pass_to(self, highs: highspy.Highs, free: _Columns, is_free: Bools, fixed: Floats) -> None:
+        """Pass the LP, without the fixed variables and the rows that have only those."""
+        limits = np.concatenate(self._limits, axis=1)
+        terms = np.concatenate(self._terms, axis=1)
+        terms = terms[:, np.argsort(terms[0], kind="stable")]
+        rows, columns, coefficients = terms[0].astype(int), terms[1].astype(int), terms[2]
+        limits -= np.bincount(rows, coefficients * fixed[columns], limits.shape[1])
+        is_kept = is_free[columns] & (coefficients != 0)
+        kept_rows, starts = np.unique(rows[is_kept], return_index=True)
+        status = highs.passModel(
+            len(free.cost),
+            len(kept_rows),
+            int(is_kept.sum()),
+            int(highspy.MatrixFormat.kRowwise),
+            int(highspy.ObjSense.kMinimize),
+            0.0,
+            free.cost,
+            free.lower,
+            free.upper,
+            limits[0, kept_rows],
+            limits[1, kept_rows],
+            starts.astype(np.int32),
+            (np.cumsum(is_free) - 1)[columns[is_kept]].astype(np.int32),
+            coefficients[is_kept],
+            np.zeros(len(free.cost), dtype=np.int32),
+        )
+        checked(status, "take the model")
+
+
+class _Search:
+    """Solves an LP of which some variables should be whole."""
+
+    def __init__(self, highs: highspy.Highs, columns: _Columns, control: Control) -> None:
+        self._highs, self._columns, self._control = highs, columns, control.for_a_step()
+        self._whole = np.flatnonzero(columns.is_whole)
+
+    def best_solution(self, cutoff: float, precision: float) -> Floats | None:
+        # HiGHS runs on a thread of its own, as in `highs`.
+        with ThreadPoolExecutor(1, "HiGHS") as pool:
+            try:
+                bound, values = pool.submit(self._dive, cutoff, precision / 4).result()
+            except KeyboardInterrupt:
+                self._control.end_now()
+                raise
+        if bound >= cutoff:
+            return None
+        is_good_enough = values is not None and self._columns.cost @ values <= bound + precision
+        if not is_good_enough and self._control.remaining:
+            values = self._branch_and_cut(values, cutoff, precision)
+        return None if values is None else self._without_noise(values)
+
+    def _dive(self, cutoff: float, precision: float) -> tuple[float, Floats | None]:
+        """Round one variable after another, the dearest first, whichever way the LP likes better.
+
+        Return the first LP's value, and the solution if the dive reaches one. Variables that cost
+        next to nothing to round up go together, and so do all once the time is up.
+        """
+        columns, whole, overtime = self._columns, self._whole, self._control.with_overtime()
+        lower, upper = columns.lower.copy(), columns.upper.copy()
+        bound, values = self._lp(lower, upper, whole[:0])
+        value = bound
+        while values is not None and bound < cutoff and overtime.remaining:
+            doubtful = whole[np.abs(values[whole] - values[whole].round()) > _WHOLE]
+            if not len(doubtful):
+                return bound, values
+            above = np.ceil(values[doubtful])
+            costs = columns.cost[doubtful] * (above - values[doubtful])
+            if costs.any() and (costs.max() < precision or not self._control.remaining):
+                lower[doubtful[costs > 0]] = above[costs > 0]
+                value, values = self._lp(lower, upper, doubtful)
+                continue
+            chosen = doubtful[[np.argmax(columns.cost[doubtful])]]
+            below = np.floor(values[chosen])
+            raised, lowered = lower.copy(), upper.copy()
+            raised[chosen], lowered[chosen] = below + 1, below
+            sides = [(raised, upper), (lower, lowered)][
+                :: 1 if values[chosen] - below > 0.5 else -1
+            ]
+            tries = [(*self._lp(*sides[0], chosen), *sides[0])]
+            if tries[0][0] > value + precision:
+                tries.append((*self._lp(*sides[1], chosen), *sides[1]))
+            value, values, lower, upper = min(tries, key=lambda tried: tried[0])
+            self._highs.changeColsBounds(1, chosen, lower[chosen], upper[chosen])
+        return bound, None
+
+    def _lp(self, lower: Floats, upper: Floats, changed: Ints) -> tuple[float, Floats | None]:
+        highs = self._highs
+        highs.changeColsBounds(len(changed), changed, lower[changed], upper[changed])
+        highs.run()
+        if highs.getModelStatus().name != "kOptimal":
+            return np.inf, None
+        return highs.getObjectiveValue(), np.array(highs.getSolution().col_value)
+
+    def _branch_and_cut(
+        self, start: Floats | None, cutoff: float, precision: float
+    ) -> Floats | None:
+        highs, columns, whole = self._highs, self._columns, self._whole
+        highs.changeColsBounds(len(whole), whole, columns.lower[whole], columns.upper[whole])
+        highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), dtype=np.uint8))
+        options = {
+            "mip_rel_gap": 0.0,
+            "mip_abs_gap": precision,
+            "mip_feasibility_tolerance": _WHOLE,
+        }
+        if start is None or columns.cost @ start > cutoff:
+            options["objective_bound"] = cutoff
+        for name, value in options.items():
+            checked(highs.setOptionValue(name, value), f"set its option {name}")
+        if start is not None:
+            highs.setSolution(len(start), np.arange(len(start)), start)
+        found = self._run(True, self._control)
+        return start if found is None else found
+
+    def _without_noise(self, values: Floats) -> Floats:
+        """Fix the whole variables, and solve for the others again with a tight tolerance."""
+        highs, whole = self._highs, self._whole
         settled = np.round(values[whole])
         highs.changeColsIntegrality(len(whole), whole, np.zeros(len(whole), dtype=np.uint8))
         highs.changeColsBounds(len(whole), whole, settled, settled)
         highs.setOptionValue("objective_bound", np.inf)
         highs.setOptionValue("primal_feasibility_tolerance", 1e-10)
         highs.clearSolver()
-        exact = _solution(highs, False, control.with_overtime())
+        exact = self._run(False, self._control.with_overtime())
         return values if exact is None else exact
 
-    def _pass_to(self, highs: highspy.Highs) -> Ints:
-        cost, lower, upper, is_whole = np.concatenate(self._columns, axis=1)
-        row_lower, row_upper = np.concatenate(self._limits, axis=1)
-        terms = np.concatenate(self._terms, axis=1)
-        terms = terms[:, terms[2] != 0]
-        rows, columns, coefficients = terms[:, np.argsort(terms[0], kind="stable")]
-        status = highs.passModel(
-            len(cost),
-            len(row_lower),
-            len(rows),
-            int(highspy.MatrixFormat.kRowwise),
-            int(highspy.ObjSense.kMinimize),
-            0.0,
-            cost,
-            lower,
-            upper,
-            row_lower,
-            row_upper,
-            np.searchsorted(rows, np.arange(len(row_lower))).astype(np.int32),
-            columns.astype(np.int32),
-            np.ascontiguousarray(coefficients),
-            is_whole.astype(np.int32),
-        )
-        checked(status, "take the model")
-        return np.flatnonzero(is_whole)
-
-
-def _solution(highs: highspy.Highs, is_mip: bool, control: Control) -> Floats | None:
-    if run_on_worker(highs, is_mip, control, lambda cost, bound: control.report("HiGHS")):
-        control.end_now()
-        raise KeyboardInterrupt
-    if highs.getInfo().primal_solution_status != int(
-        highspy.SolutionStatus.kSolutionStatusFeasible
-    ):
-        return None
-    return np.array(highs.getSolution().col_value)
+    def _run(self, is_mip: bool, control: Control) -> Floats | None:
+        highs = self._highs
+        if run_on_worker(highs, is_mip, control, lambda cost, bound: control.report("HiGHS")):
+            raise KeyboardInterrupt
+        feasible = int(highspy.SolutionStatus.kSolutionStatusFeasible)
+        if highs.getInfo().primal_solution_status != feasible:
+            return None
+        return np.array(highs.getSolution().col_value)

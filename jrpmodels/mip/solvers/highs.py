@@ -103,7 +103,9 @@ def run_on_worker(
 
     (highs.cbMipInterrupt if is_mip else highs.cbSimplexInterrupt).subscribe(poll)
     highs.cbIpmInterrupt.subscribe(poll)
-    checked(highs.setOptionValue("time_limit", control.remaining), "set its time limit")
+    # An LP's clock runs on from the instance's earlier solves.
+    seconds = control.remaining + (0.0 if is_mip else highs.getRunTime())
+    checked(highs.setOptionValue("time_limit", seconds), "set its time limit")
     worker = threading.Thread(target=work, name="HiGHS")
     worker.start()
     try:
