@@ -47,6 +47,7 @@ _log = logging.getLogger("jrpmodels")
 _lock = threading.Lock()
 _kernels: list[_Function] = []
 _trusting: set[_Function] = set()
+_late: set[_Function] = set()
 _new_parts: list[_Function] = []
 _dispatchers: list[object] = []  # they own the machine code
 _compiled: dict[_Function, _Function] = {}
@@ -59,7 +60,7 @@ def kernel(function: Callable[_Arguments, _Value]) -> Callable[_Arguments, _Valu
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
         if function not in _compiled:
-            load_kernels()
+            load_kernels(with_late_ones=function in _late)
         return _compiled[function](*arguments)
 
     return typing.cast("Callable[_Arguments, _Value]", call)
@@ -75,20 +76,27 @@ def trusting_kernel(function: Callable[_Arguments, _Value]) -> Callable[_Argumen
     return kernel(function)
 
 
+def late_kernel(function: Callable[_Arguments, _Value]) -> Callable[_Arguments, _Value]:
+    """A kernel that most problems do not need, and that waits until one does."""
+    _late.add(function)
+    return kernel(function)
+
+
 def part(function: Callable[_Arguments, _Value]) -> Callable[_Arguments, _Value]:
     """Mark a function to be compiled into the kernels that call it."""
     _new_parts.append(function)
     return function
 
 
-def load_kernels() -> None:
-    """Take all kernels from Numba's cache, or compile them. The time counts toward no limit."""
-    if len(_compiled) == len(_kernels):
+def load_kernels(with_late_ones: bool = False) -> None:
+    """Take the kernels from Numba's cache, or compile them. The time counts toward no limit."""
+    wanted = [function for function in _kernels if with_late_ones or function not in _late]
+    if all(function in _compiled for function in wanted):
         return
     with uncounted(), _lock, ThreadPoolExecutor(1, "jrpmodels compiler") as compiler:
         _shielded(compiler, _prepare_numba)
         notice = _Notice()
-        for function in _kernels:
+        for function in wanted:
             if function not in _compiled:
                 step = functools.partial(_compile, function, notice)
                 _compiled[function] = _shielded(compiler, step)

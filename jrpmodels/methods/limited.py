@@ -6,6 +6,7 @@ from contextlib import suppress
 from jrpmodels.control import Control, ProgressCallback, Stopped
 from jrpmodels.dynamic.bounds.allocation import Certificate, allocation_bound
 from jrpmodels.dynamic.heuristics.baselines import lot_for_lot
+from jrpmodels.dynamic.heuristics.full_orders import full_orders
 from jrpmodels.dynamic.heuristics.repair import repaired
 from jrpmodels.dynamic.kernels import load_kernels
 from jrpmodels.dynamic.limits.certificate import priced_certificate, priced_dual, without_limits
@@ -24,6 +25,7 @@ from jrpmodels.results import PlanOutcome, Status
 _TIME_WITHOUT_LIMITS = 0.1  # the part of the time for a first plan and bound
 _TIME_IF_SLACK = 0.5  # and for the plain search, if the limits seem not to bind
 _TINY_CELLS = 120  # items x periods
+_CELLS_TO_REPAIR_TWICE = 10_000
 _SECONDS_IF_TINY = 2.0
 
 
@@ -118,7 +120,9 @@ def _outcome(
     problem: DynamicProblem, control: Control, gap: float, steps: Callable[[BestSoFar], None]
 ) -> PlanOutcome:
     check_limits_can_be_kept(limited_net_of(problem))
-    load_kernels()  # before Ctrl-C is caught, since a stopped solve needs them too
+    load_kernels(
+        with_late_ones=True
+    )  # before Ctrl-C is caught, since a stopped solve needs them too
     best, stopped = BestSoFar(problem, gap), None
     try:
         steps(best)
@@ -131,7 +135,7 @@ def _outcome(
     if stopped is Status.INTERRUPTED:
         control.end_now()
     if stopped and best.plan is None:
-        _offer_lot_for_lot(best)
+        _offer_repairs(best, control)
     if stopped and best.bound == net_of(problem).constant:
         fallback = without_limits(problem, allocation_bound(net_of(problem), control))
         best.raise_bound(fallback.value, fallback.leaves_out)
@@ -139,14 +143,12 @@ def _outcome(
 
 
 def _start(best: BestSoFar, control: Control) -> bool:
-    """Plan without the limits, and repair that. Return whether the plan kept them as it was."""
+    """Find a first plan and bound. Return whether a plan made without the limits keeps them."""
+    _offer_repairs(best, control)
+    best.report("repair", control)
     step = control.for_a_step(_TIME_WITHOUT_LIMITS * control.remaining)
     step.progress = _relabelled(control)
-    is_slack = _take(best, plain.quick_plan(net_of(best.problem), step))
-    if best.plan is None:
-        _offer_lot_for_lot(best)
-    best.report("repair", control)
-    return is_slack
+    return _take(best, plain.quick_plan(net_of(best.problem), step))
 
 
 def _relabelled(control: Control) -> ProgressCallback | None:
@@ -155,7 +157,7 @@ def _relabelled(control: Control) -> ProgressCallback | None:
 
 
 def _take(best: BestSoFar, outcome: PlanOutcome) -> bool:
-    """Take the bound and the repaired plan of a solve without the limits.
+    """Take the bound and the plan of a solve without the limits.
 
     Return whether the limits cost that plan nothing.
     """
@@ -166,16 +168,24 @@ def _take(best: BestSoFar, outcome: PlanOutcome) -> bool:
     with suppress(InfeasiblePlanError):
         plan = Plan(problem, quantities)
         is_slack = plan.fee_cost == 0 and plan.trucks.max() <= 1
-    with suppress(InfeasiblePlanError):
-        best.offer(quantities if is_slack else repaired_for_limits(problem, quantities))
+    if best.plan is None or problem.demand.size <= _CELLS_TO_REPAIR_TWICE:
+        with suppress(InfeasiblePlanError):
+            best.offer(repaired_for_limits(problem, quantities))
+    best.offer(quantities)
     if outcome.stopped is Status.INTERRUPTED:
         raise KeyboardInterrupt
     return is_slack
 
 
-def _offer_lot_for_lot(best: BestSoFar) -> None:
-    """Of all plans, this one leaves the repair the most room."""
+def _offer_repairs(best: BestSoFar, control: Control) -> None:
+    """Repair a quick plan. If that fails, try lot for lot, which leaves the repair most room."""
     problem = best.problem
-    quantities = repaired(problem, lot_for_lot(bare_net_of(problem))).decision
-    with suppress(InfeasiblePlanError):
-        best.offer(repaired_for_limits(problem, quantities))
+
+    def offer(outcome: PlanOutcome) -> None:
+        with suppress(InfeasiblePlanError):
+            best.offer(repaired_for_limits(problem, repaired(problem, outcome).decision))
+
+    with suppress(Stopped):
+        offer(full_orders(problem, control.with_overtime()))
+    if best.plan is None:
+        offer(lot_for_lot(bare_net_of(problem)))

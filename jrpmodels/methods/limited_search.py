@@ -16,7 +16,7 @@ from jrpmodels.control import Control, Stopped
 from jrpmodels.dynamic.limits.bounding import Bounding, first_graph
 from jrpmodels.dynamic.limits.certificate import certificate_of
 from jrpmodels.dynamic.limits.planning import Effort, plan_from, random_effort
-from jrpmodels.dynamic.limits.priced import limited_net_of, reopened
+from jrpmodels.dynamic.limits.priced import every_schedule, limited_net_of, reopened
 from jrpmodels.dynamic.limits.repair import repaired_for_limits
 from jrpmodels.dynamic.limits.schedules import Schedules
 from jrpmodels.dynamic.limits.windows import Windows
@@ -35,6 +35,7 @@ _CELLS_FOR_TWO_THREADS = 200  # items x periods
 _TIME_FOR_THE_BOUND, _TIME_ONCE_STALLED = 0.45, 0.15  # parts of all the work
 _FEWEST_REPLANNED, _MOST_REPLANNED = 3, 10  # orders
 _TIME_FOR_WHOLE_PLANS = 0.25  # the part of the planning, beside each time that the graph doubles
+_GRAPHS_FOR_THE_BOUND, _GRAPHS_FOR_AN_ATTEMPT, _GRAPHS_FOR_TWO_THREADS = 1.5, 4.0, 25.0
 _TIME_FOR_ONE_ATTEMPT = 0.15  # the part of what remains
 _SECONDS_PER_CELL = 3e-6  # of the first graph, in an attempt with the default effort
 _FEW_LOTS, _FEW_OPEN_QUESTIONS = 10_000, 6  # with more of both, the graph does better than HiGHS
@@ -74,8 +75,10 @@ class LimitedSearch:
         self._caller, self._next_report = threading.get_ident(), 0.0
         self._stage = "pricing the limits"
         self._windows = Windows(self._limited, self._control)
+        self._check_memory(_GRAPHS_FOR_THE_BOUND)
         self._graph = first_graph(self._windows, self._check)
         self._least_attempt = _SECONDS_PER_CELL * self._windows.group.cells(self._graph)
+        self._is_roomy = self._bytes(_GRAPHS_FOR_TWO_THREADS) < (control.memory_limit or math.inf)
         self._bounding = Bounding(self._windows, self._graph, self._control)
         self._lock = threading.Lock()
         self._random = np.random.default_rng(0)
@@ -86,13 +89,15 @@ class LimitedSearch:
     def attempt_once(self) -> None:
         """Make one quick attempt at a plan."""
         self._stage = "planning"
+        self._check_memory(_GRAPHS_FOR_AN_ATTEMPT)
         self._plan_the_whole(Effort())
 
     def run(self) -> None:
         """Take steps until the gap is closed, or raise `Stopped`."""
         self._take_a_round()
         self._stage = "improving the plan and the bound"
-        is_large = self._limited.net.demand.size > _CELLS_FOR_TWO_THREADS
+        self._check_memory(_GRAPHS_FOR_AN_ATTEMPT)
+        is_large = self._limited.net.demand.size > _CELLS_FOR_TWO_THREADS and self._is_roomy
         with ThreadPoolExecutor(1, "jrpmodels") as pool:
             helper = None
             with suppress(RuntimeError):  # no thread can start, as when Python is about to end
@@ -105,6 +110,14 @@ class LimitedSearch:
             helper.result()
         if not self._best.is_closed:
             raise Stopped(Status.MEMORY_LIMIT if self._reporting.remaining else Status.TIME_LIMIT)
+
+    def _bytes(self, graphs: float) -> float:
+        """Return the memory for so many first graphs. Wider windows are laid out beside the old."""
+        group = self._windows.group
+        return 2 * group.network.bytes + graphs * group.bytes(every_schedule(self._limited))
+
+    def _check_memory(self, graphs: float) -> None:
+        self._control.check_memory(self._bytes(graphs))
 
     def _work(self) -> None:
         try:
@@ -144,6 +157,8 @@ class LimitedSearch:
 
         planning = seconds["whole"] + seconds["part"]
         affordable = _TIME_FOR_ONE_ATTEMPT * self._control.remaining / self._least_attempt
+        if not self._is_roomy:
+            affordable = 1.0
         has_doubled = graph.arcs > 2 * self._planned_arcs
         if plan is None or has_doubled or seconds["whole"] < _TIME_FOR_WHOLE_PLANS * planning:
             self._planned_arcs = max(self._planned_arcs, graph.arcs if has_doubled else 0)

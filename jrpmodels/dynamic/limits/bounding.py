@@ -52,12 +52,16 @@ class Bounding:
 
     def has_stalled(self, cost: float) -> bool:
         """Say whether the latest rounds have hardly narrowed the gap, or few schedules are left."""
-        if self.graph is None or self.graph.arcs < _FEW_SCHEDULES * self.graph.periods:
+        if (
+            self.graph is None
+            or self.is_finished
+            or self.graph.arcs < _FEW_SCHEDULES * self.graph.periods
+        ):
             return True
         if len(self._bounds) < 2 * _ROUNDS_TO_STALL:
             return False
         earlier = self._bounds[-1 - _ROUNDS_TO_STALL]
-        return self.is_finished or self.bound - earlier < _STALLED * (cost - earlier)
+        return self.bound - earlier < _STALLED * (cost - earlier)
 
     def take_a_round(self, cutoff: float, check: Callable[[], None]) -> None:
         """The first round only proves the graph that it was given."""

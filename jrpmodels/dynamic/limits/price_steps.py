@@ -31,7 +31,7 @@ class Pricing(NamedTuple):
 
 @part
 def step_prices(graph: Schedules, arc: int, order_cost: Rows, pricing: Pricing) -> None:
-    """Step each price in turn. Then trade pairs of them, where surplus holds one back."""
+    """Step each price in turn. Then trade pairs of them, where neither can move alone."""
     limits = graph.prices.shape[1]
     for limit in range(limits):
         wanted = _within_reach(graph, arc, pricing, limit, _best_price(graph, arc, pricing, limit))
@@ -42,8 +42,10 @@ def step_prices(graph: Schedules, arc: int, order_cost: Rows, pricing: Pricing) 
         if price != wanted:
             graph.price_step[arc, limit] *= _SHORTER_STEP
         for other in range(limits):
-            if wanted < lowest and other != limit and graph.prices[arc, other] < 0:
-                _trade(graph, arc, order_cost, pricing, limit, other)
+            if other != limit and wanted < lowest:
+                _trade_for_surplus(graph, arc, order_cost, pricing, limit, other)
+            elif other != limit:
+                _trade_for_room(graph, arc, pricing, other, limit)
 
 
 @part
@@ -121,23 +123,52 @@ def _lowest_price(
 
 
 @part
-def _trade(
+def _trade_for_surplus(
     graph: Schedules, arc: int, order_cost: Rows, pricing: Pricing, down: int, up: int
 ) -> None:
-    """Raise the price of one minimum, so that the price of another can fall."""
-    old = graph.prices[arc, up]
-    rise = min(pricing.least_step[up] - _TRADED * old, -old)
+    """Raise one price, so that the price of a minimum can fall without making surplus pay."""
+    old, allowed = graph.prices[arc, up], graph.minimum[arc, up]
+    rise = pricing.least_step[up] + _TRADED * abs(old)
+    if old < 0:
+        rise = min(rise, -old)
     graph.prices[arc, up] = old + rise
+    if old >= 0:
+        allowed = graph.maximum[arc, up] * _trucks(graph, arc)
     lowest = _lowest_price(graph, arc, order_cost, pricing, down)
     graph.prices[arc, up] = old
     pays_fee = -graph.fee[arc, down] / graph.minimum[arc, down]
     fall = graph.prices[arc, down] - max(lowest, pays_fee)
-
-    slope = rise * (pricing.loads[up] - graph.minimum[arc, up])
+    slope = rise * (pricing.loads[up] - allowed)
     slope -= fall * (pricing.loads[down] - graph.minimum[arc, down])
+    if fall > 0 and graph.prices[arc, down] <= 0 and old + rise < pricing.largest_price[up]:
+        _trade(graph, arc, pricing, (up, rise), (down, fall), slope)
+
+
+@part
+def _trade_for_room(graph: Schedules, arc: int, pricing: Pricing, down: int, up: int) -> None:
+    """Move price from one maximum to a tighter one, so that a truck's room keeps its worth."""
+    old, room = graph.prices[arc, down], graph.maximum[arc, up]
+    if old > 0 and graph.prices[arc, up] >= 0 and 0 < room < math.inf:
+        fall = min(pricing.least_step[down] + _TRADED * old, old)
+        rise = fall * graph.maximum[arc, down] / room
+        slope = rise * pricing.loads[up] - fall * pricing.loads[down]
+        _trade(graph, arc, pricing, (up, rise), (down, fall), slope)
+
+
+@part
+def _trade(
+    graph: Schedules,
+    arc: int,
+    pricing: Pricing,
+    rising: tuple[int, float],
+    falling: tuple[int, float],
+    slope: float,
+) -> None:
+    """Make as much of a change in two prices as pays. Each is a limit with an amount."""
+    (up, rise), (down, fall) = rising, falling
     bend = rise * rise * pricing.response[up, up] + fall * fall * pricing.response[down, down]
     bend -= 2 * rise * fall * pricing.response[up, down]
-    if slope > 0 and fall > 0 and graph.prices[arc, down] <= 0:
+    if slope > 0:
         part_taken = slope / bend if bend > slope else 1.0
         _change_price(graph, arc, pricing, up, part_taken * rise)
         _change_price(graph, arc, pricing, down, -part_taken * fall)
@@ -162,11 +193,17 @@ def _refund(graph: Schedules, arc: int, except_limit: int) -> float:
 
 
 @part
+def _trucks(graph: Schedules, arc: int) -> float:
+    """Return the number of trucks that is cheapest at the arc's prices."""
+    pays = _refund(graph, arc, -1) > graph.truck_cost[arc]
+    return float(graph.most_trucks[arc] if pays else graph.fewest_trucks[arc])
+
+
+@part
 def priced_cost(graph: Schedules, arc: int) -> float:
     """Return one entry of `schedules.priced_costs`."""
     per_truck = graph.truck_cost[arc] - _refund(graph, arc, -1)
-    trucks = graph.most_trucks[arc] if per_truck < 0 else graph.fewest_trucks[arc]
-    cost = graph.fixed_cost[arc] + trucks * per_truck
+    cost = graph.fixed_cost[arc] + _trucks(graph, arc) * per_truck
     for limit in range(graph.prices.shape[1]):
         if graph.prices[arc, limit] < 0:
             penalty = -graph.prices[arc, limit] * graph.minimum[arc, limit]

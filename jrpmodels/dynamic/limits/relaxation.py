@@ -98,10 +98,12 @@ class Relaxation:
         order_cost = np.where(graph.order_cost < np.inf, graph.order_cost, 0.0)
         # Where a price makes surplus free, an item gives it without paying its order cost.
         limited, doubt = self.group.limited, np.minimum(chance, 1 - chance)
-        rewarded = np.flatnonzero((graph.prices < 0).any(axis=1))
-        reward = -graph.prices[rewarded] @ limited.limits.per_unit
-        is_free = reward > _NEARLY_ALL * limited.surplus_cost[graph.period[rewarded]]
-        doubt[rewarded] = np.where(is_free, 1 - chance[rewarded], doubt[rewarded])
+        is_short, per_unit = graph.loads < graph.minimum, limited.limits.per_unit
+        arcs = np.flatnonzero(is_short.any(axis=1) & graph.is_order)
+        reward = -graph.prices[arcs] @ per_unit
+        is_free = reward >= _NEARLY_ALL * limited.surplus_cost[graph.period[arcs]]
+        is_free &= is_short[arcs] @ per_unit > 0
+        doubt[arcs] = np.where(is_free, 1 - chance[arcs], doubt[arcs])
         undecided = doubt * order_cost
         return graph._replace(
             prices=graph.prices.copy(),

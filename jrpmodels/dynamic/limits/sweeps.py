@@ -11,7 +11,7 @@ shares the arc's cost anew, so that all items are equally likely to take it.
 import math
 from typing import NamedTuple
 
-from jrpmodels.dynamic.kernels import FloatList, IntGrid, IntList, kernel, part
+from jrpmodels.dynamic.kernels import FloatList, IntGrid, IntList, late_kernel, part
 from jrpmodels.dynamic.lanes import (
     Lanes,
     Rows,
@@ -75,7 +75,7 @@ class State(NamedTuple):
     regrets: Rows  # for each block
 
 
-@kernel
+@late_kernel
 def go_backward(
     items: Items,
     graph: Schedules,
@@ -107,7 +107,7 @@ def go_backward(
                     _add_stock_cost(levels, step.before, state.to_go[rows])
 
 
-@kernel
+@late_kernel
 def go_forward(
     items: Items,
     graph: Schedules,

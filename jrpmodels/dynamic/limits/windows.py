@@ -27,7 +27,8 @@ _WIDER = 1.6
 _NOTICEABLE = 0.01  # in an item's scales; it may gain this much outside its window
 _MOST_CELLS = 3e7  # of all items with a minimum, in a proof
 _CELLS_AT_ONCE = 200_000  # in a proof, for each arc in a layer
-_KEPT_BYTES = 400e6
+_KEPT_BYTES = 250e6
+_BYTES_PER_LEVEL, _BYTES_PER_NODE = 32, 16
 _ROUNDING = 1e-14  # relative to the largest terms of a sum
 
 
@@ -60,8 +61,7 @@ class Windows:
         """Value a graph exactly, and widen the windows that have proved too narrow."""
         graph = settled(self.limited, graph)
         costs, regrets = np.zeros(self.limited.net.items), np.zeros(graph.arcs)
-        for group in self._proof_groups():
-            self._control.check_memory(group.network.bytes + 4 * group.bytes(graph))
+        for group in self._proof_groups(graph):
             costs[group.indices], own = Relaxation(group, graph, check).exact_costs()
             regrets += np.nan_to_num(own, nan=np.inf, posinf=np.inf)
         if np.isinf(costs).any():
@@ -97,7 +97,7 @@ class Windows:
         self._control.check_time()
         return _levels(self.limited.net, item, int(self._lengths[item]), self._control)
 
-    def _proof_groups(self) -> Iterator[ItemGroup]:
+    def _proof_groups(self, graph: Schedules) -> Iterator[ItemGroup]:
         """Yield all items with all their levels, a few at a time."""
         net, control = self._proof_net, self._control
         with self._lock:
@@ -106,7 +106,10 @@ class Windows:
                 self._all_levels.append(_levels(net, item, net.periods, control))
         cells = np.array([levels.widths().sum() for levels in self._all_levels])
         by_size, first = np.argsort(-cells, kind="stable"), 0
-        room = min(_KEPT_BYTES, (control.memory_limit or np.inf) / 4)
+        room = min(_KEPT_BYTES, (control.memory_limit or np.inf) / 8)
+        per_cell = _BYTES_PER_LEVEL + _BYTES_PER_NODE * graph.nodes / graph.periods
+        at_once = max(LANES * int(cells.max()), min(int(cells.sum()), _CELLS_AT_ONCE))
+        control.check_memory(2 * (self.group.network.bytes + per_cell * at_once))
         while first < net.items:
             count = LANES * max(1, _CELLS_AT_ONCE // (LANES * int(cells[by_size[first]] + 1)))
             indices = by_size[first : first + count]
