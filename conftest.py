@@ -12,7 +12,7 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 
 
 def pytest_configure():
-    load_kernels()  # before the workers start, so that they all find the cache filled
+    load_kernels(with_late_ones=True)  # before the workers start, so that all find the cache filled
 
 
 @pytest.fixture(autouse=True)

@@ -1,9 +1,11 @@
-"""`exact` against `mip` on many problems: python benchmarks/cross_check.py [COUNT] [rules]
+"""`exact` against `mip` on many problems: python benchmarks/cross_check.py [COUNT] [rules|limits]
 
 With `rules`, the problems have item rules. Those of up to 30 items x periods also go to the
 facility-location model, which counts whole packs and knows nothing of supply levels.
+With `limits` they have order limits too, and `dual` is held against the optimum.
 """
 
+import collections
 import contextlib
 import dataclasses
 import sys
@@ -67,9 +69,45 @@ def ruled_problem(seed):
     raise AssertionError("lost demand is never refused")
 
 
+def limited_problem(seed):
+    """A varied problem, mostly with item rules, and one to three limits. It may have no plan."""
+    rng = np.random.default_rng([seed, 2])
+    problem = ruled_problem(seed) if seed % 3 else varied_problem(seed, (8, 16), (12, 20))
+    truck_cost = problem.joint_cost.mean() * rng.uniform(0.2, 3) if rng.random() < 0.4 else None
+    limits = []
+    for name in ("value", "weight", "volume")[: rng.choice([1, 1, 2, 3])]:
+        per_unit = rng.choice([0, 1, 1, 1], len(problem.items)) * 10 ** rng.uniform(-3, 3)
+        per_unit *= rng.uniform(0.2, 2, len(per_unit))
+        load = per_unit @ np.maximum(problem.demand.mean(axis=1), problem.min_quantity / 2)
+        minimum = load * rng.uniform(1, 5) * (rng.random() < 0.6)
+        maximum = minimum + load * rng.uniform(1.5, 4) if rng.random() < 0.6 else None
+        fee = problem.joint_cost.mean() * rng.uniform(0, 2) if rng.random() < 0.3 else None
+        limits.append(jrp.Limit(name, per_unit, minimum, maximum, fee))
+    return dataclasses.replace(problem, limits=limits, truck_cost=truck_cost)
+
+
+def check_limits(count, seconds=5):
+    """Not all are proved in time, so each plan is held against each bound."""
+    endings = collections.Counter()
+    for seed in range(count):
+        problem, results = limited_problem(seed), []
+        for method in ("exact", "mip"):
+            with contextlib.suppress(jrp.errors.InfeasibleProblemError):
+                results.append(jrp.solve(problem, method, time_limit=seconds))
+        assert len(results) != 1, seed
+        if results:
+            bounds = [result.lower_bound for result in results]
+            bounds.append(jrp.lower_bound(problem, "dual").value)
+            assert max(bounds) <= min(result.cost for result in results) * (1 + 1e-9), seed
+        endings[" and ".join(result.status for result in results) or "infeasible"] += 1
+    print(f"No bound is above a plan. `exact` and `mip` ended so: {dict(endings)}")
+
+
 if __name__ == "__main__":
     has_rules = "rules" in sys.argv
     count = next((int(word) for word in sys.argv[1:] if word.isdigit()), 2000)
+    if "limits" in sys.argv:
+        sys.exit(check_limits(count))
     largest, with_model = 0.0, 0
     for seed in range(count):
         problem = ruled_problem(seed) if has_rules else varied_problem(seed)

@@ -10,57 +10,10 @@ import dataclasses
 import sys
 from pathlib import Path
 
-import pyomo.environ as pyo
+from big_m import solve_big_m
 from measure import timed
 
 import jrpmodels as jrp
-
-SOLVER_SECONDS = 60
-
-
-def big_m_model(problem):
-    """The model that a user would write by hand, for costs that are constant in time."""
-    items, periods = map(range, problem.shape)
-    demand, joint = problem.demand.tolist(), float(problem.joint_cost[0])
-    order, holding = problem.order_cost[:, 0].tolist(), problem.holding_cost[:, 0].tolist()
-    pack, minimum = problem.pack_size.tolist(), problem.min_quantity.tolist()
-    packed = [i for i in items if pack[i]]
-
-    m = pyo.ConcreteModel()
-    m.z = pyo.Var(periods, within=pyo.Binary)
-    m.y = pyo.Var(items, periods, within=pyo.Binary)
-    m.q = pyo.Var(items, periods, within=pyo.NonNegativeReals)
-    m.stock = pyo.Var(items, periods, within=pyo.NonNegativeReals)
-    m.packs = pyo.Var(packed, periods, within=pyo.NonNegativeIntegers)
-
-    @m.Constraint(items, periods)
-    def balance(m, i, t):
-        return m.stock[i, t] == (m.stock[i, t - 1] if t else 0) + m.q[i, t] - demand[i][t]
-
-    @m.Constraint(items, periods)
-    def ordered(m, i, t):
-        return m.q[i, t] <= (max(sum(demand[i][t:]), minimum[i]) + pack[i]) * m.y[i, t]
-
-    m.joint = pyo.Constraint(items, periods, rule=lambda m, i, t: m.y[i, t] <= m.z[t])
-    m.least = pyo.Constraint(
-        items, periods, rule=lambda m, i, t: m.q[i, t] >= minimum[i] * m.y[i, t]
-    )
-    m.whole = pyo.Constraint(
-        packed, periods, rule=lambda m, i, t: m.q[i, t] == pack[i] * m.packs[i, t]
-    )
-    m.cost = pyo.Objective(
-        expr=sum(joint * m.z[t] for t in periods)
-        + sum(order[i] * m.y[i, t] + holding[i] * m.stock[i, t] for i in items for t in periods)
-    )
-    return m
-
-
-def solve_big_m(problem):
-    """Return the best cost and the bound that HiGHS reaches. Either may be missing."""
-    results = pyo.SolverFactory("highs").solve(
-        big_m_model(problem), load_solutions=False, timelimit=SOLVER_SECONDS
-    )
-    return results.problem.upper_bound, results.problem.lower_bound
 
 
 def problems(folder, *endings):
@@ -69,7 +22,7 @@ def problems(folder, *endings):
         for row in csv.DictReader(file):
             name = Path(row["file"]).stem
             if name.endswith(endings):
-                yield name, jrp.read(Path(folder, row["file"])), float(row["best_cost"])
+                yield name, jrp.read(Path(folder, row["file"])), float(row["best_cost"] or "nan")
 
 
 def in_words(result):

@@ -114,9 +114,21 @@ class Plan(Frozen, Displayed):
             Table(header, [[money(part) for part in parts.values()]], labels=0),
             Table(["period", "order"], rows, notes=notes, labels=2),
         ]
+        if self.problem.limits:
+            tables.append(self._load_table(periods[:_ORDERS_SHOWN]))
         if self.shortages.any():
             tables.append(shortage_table(self))
         return tables
+
+    def _load_table(self, periods: Sequence[int]) -> Table:
+        columns = {
+            limit.name: row for limit, row in zip(self.problem.limits, self.loads, strict=True)
+        }
+        header, figures = ["period", *columns], list(columns.values())
+        if self.problem.truck_cost is not None:
+            header, figures = [*header, "trucks"], [*figures, self.trucks]
+        rows = [[self.problem.periods[t], *(amount(row[t]) for row in figures)] for t in periods]
+        return Table(header, rows)
 
     def _order_in_words(self, period: int) -> str:
         items = np.flatnonzero(self.quantities[:, period])

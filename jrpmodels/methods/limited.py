@@ -18,7 +18,7 @@ from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.dynamic.rules import without_rounding_errors
 from jrpmodels.dynamic.search import exact as plain
-from jrpmodels.errors import InfeasiblePlanError, InputError
+from jrpmodels.errors import InfeasiblePlanError
 from jrpmodels.methods.best_so_far import BestSoFar
 from jrpmodels.results import PlanOutcome, Status
 
@@ -40,13 +40,10 @@ def exact(problem: DynamicProblem, control: Control, gap: float = 0.0) -> PlanOu
         if best.is_closed:
             return
         control.check_time()
-        from jrpmodels.methods.limited_search import LimitedSearch, prove_with_highs
+        from jrpmodels.methods.limited_search import LimitedSearch, try_highs
 
         if problem.demand.size <= _TINY_CELLS:
-            step = control.for_a_step(min(_SECONDS_IF_TINY, control.remaining / 2))
-            with suppress(InputError):  # its numbers span too much for a solver
-                if prove_with_highs(best, step) is Status.INTERRUPTED:
-                    raise KeyboardInterrupt
+            try_highs(best, control.for_a_step(min(_SECONDS_IF_TINY, control.remaining / 2)))
         if not best.is_closed:
             LimitedSearch(best, control).run()
 
@@ -84,6 +81,9 @@ def mip(
             _start(start, control)
             if problem.demand.size > _TINY_CELLS and not start.is_closed:
                 LimitedSearch(start, control).attempt_once()
+        except Stopped as stop:
+            if stop.status is not Status.MEMORY_LIMIT:  # that limit is not the solver's
+                raise
         finally:
             best.plan = start.plan
         stopped = prove_with_highs(best, control, solver=solver)

@@ -21,13 +21,13 @@ from jrpmodels.dynamic.limits.repair import repaired_for_limits
 from jrpmodels.dynamic.limits.schedules import Schedules
 from jrpmodels.dynamic.limits.windows import Windows
 from jrpmodels.dynamic.plan import Plan
-from jrpmodels.errors import InfeasiblePlanError, InputError
+from jrpmodels.errors import InfeasiblePlanError, InputError, SolverError
 from jrpmodels.frozen import Floats
 from jrpmodels.methods.best_so_far import BestSoFar
 from jrpmodels.mip.limited import solve_with_limits
 from jrpmodels.mip.models import MAX_VARIABLES
 from jrpmodels.mip.schedule_model import cheapest_plan
-from jrpmodels.results import Status
+from jrpmodels.results import PROOF_TOLERANCE, Status
 from jrpmodels.threads import usable_threads
 
 _SECONDS_PER_REPORT = 0.1
@@ -48,7 +48,10 @@ _FRUITLESS_ATTEMPTS = 100  # end a solve without a time limit, whose bound can r
 def prove_with_highs(
     best: BestSoFar, control: Control, graph: Schedules | None = None, solver: str | None = None
 ) -> Status | None:
-    """Give the whole model to a solver, with the periods that a pruned graph has settled."""
+    """Give the whole model to a solver, with the periods that a pruned graph has settled.
+
+    A plan that is cheaper than the solver's bound overrules it.
+    """
     plan, cutoff, known = best.plan, math.inf, {}
     if graph is not None and plan is not None:
         cutoff, is_ordered = best.cutoff, np.asarray(plan.quantities.any(axis=0))
@@ -60,9 +63,16 @@ def prove_with_highs(
     best.offer(answer.quantities)
     if answer.is_infeasible and best.plan is None:
         best.raise_bound(math.inf)
-    elif answer.bound is not None:
+    elif answer.bound is not None and answer.bound <= best.cost * (1 + PROOF_TOLERANCE):
         best.raise_bound(min(answer.bound, cutoff))
     return answer.stopped
+
+
+def try_highs(best: BestSoFar, control: Control, graph: Schedules | None = None) -> None:
+    """The same as one step of many, which goes on if the model is too much for the solver."""
+    with suppress(InputError, SolverError):
+        if prove_with_highs(best, control, graph) is Status.INTERRUPTED:
+            raise KeyboardInterrupt
 
 
 class LimitedSearch:
@@ -74,6 +84,7 @@ class LimitedSearch:
         self._limited = limited_net_of(best.problem)
         self._caller, self._next_report = threading.get_ident(), 0.0
         self._stage = "pricing the limits"
+        self._report()
         self._windows = Windows(self._limited, self._control)
         self._check_memory(_GRAPHS_FOR_THE_BOUND)
         self._graph = first_graph(self._windows, self._check)
@@ -94,7 +105,12 @@ class LimitedSearch:
 
     def run(self) -> None:
         """Take steps until the gap is closed, or raise `Stopped`."""
+        first = self._graph
         self._take_a_round()
+        if self._is_out_of_memory or self._windows.leaves_out:
+            # Without the graph, each item needs only the levels that suit one set of prices.
+            certificate = certificate_of(self._limited, first, self._control)
+            self._best.raise_bound(certificate.value, certificate.leaves_out)
         self._stage = "improving the plan and the bound"
         self._check_memory(_GRAPHS_FOR_AN_ATTEMPT)
         is_large = self._limited.net.demand.size > _CELLS_FOR_TWO_THREADS and self._is_roomy
@@ -180,22 +196,16 @@ class LimitedSearch:
             if stop.status is not Status.MEMORY_LIMIT:
                 raise
             self._is_out_of_memory = True
-            if self._bounding.bound == -math.inf:  # this way of valuing needs next to no memory
-                certificate = certificate_of(self._limited, self._graph, self._control)
-                self._best.raise_bound(certificate.value, certificate.leaves_out)
         finally:
             self._is_bounding = False
 
     def _highs_can_help(self) -> bool:
         items, periods = self._best.problem.shape
-        lots, remaining, graph = (
-            items * periods * (periods + 1) // 2,
-            self._control.remaining,
-            self._graph,
-        )
+        lots = items * periods * (periods + 1) // 2
+        remaining, graph = self._control.remaining, self._graph
         if self._has_tried_highs or lots > MAX_VARIABLES:
             return False
-        if remaining == math.inf or lots <= _FEW_LOTS:
+        if lots <= _FEW_LOTS or (remaining == math.inf and not self._can_take_a_round()):
             return True
         open_questions = np.intersect1d(graph.period[graph.is_order], graph.period[~graph.is_order])
         is_promising = self._best.plan is None or len(open_questions) <= _FEW_OPEN_QUESTIONS
@@ -203,9 +213,7 @@ class LimitedSearch:
 
     def _try_highs(self) -> None:
         step = self._control.for_a_step(_TIME_FOR_HIGHS * self._control.remaining)
-        with suppress(InputError):  # the model is too large, or its numbers span too much
-            if prove_with_highs(self._best, step, self._graph) is Status.INTERRUPTED:
-                raise KeyboardInterrupt
+        try_highs(self._best, step, self._graph)
         self._is_bounding = False
 
     def _plan_the_whole(self, effort: Effort) -> None:
@@ -225,8 +233,9 @@ class LimitedSearch:
     def _attempt(
         self, windows: Windows, graph: Schedules, cutoff: float, effort: Effort
     ) -> Floats | None:
-        found = plan_from(windows, graph, cutoff, effort, cheapest_plan, self._control, self._check)
-        with suppress(InfeasiblePlanError):
+        with suppress(InfeasiblePlanError, SolverError):
+            given = windows, graph, cutoff, effort
+            found = plan_from(*given, cheapest_plan, self._control, self._check)
             return None if found is None else repaired_for_limits(self._best.problem, found)
         return None
 

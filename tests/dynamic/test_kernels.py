@@ -23,6 +23,7 @@ ENGINE_TESTS = [
     "tests/dynamic/test_levels.py",
     "tests/dynamic/test_wagner_whitin.py",
     "tests/dynamic/bounds",
+    "tests/dynamic/limits/test_bounding.py",
     "tests/test_threads.py",
 ]
 

@@ -55,7 +55,7 @@ def _joint_periods(problem: DynamicProblem, net: NetProblem) -> Bools:
 def _item_costs(net: NetProblem) -> Floats:
     """Return what the items cost between two orders that are 1, 2, ... periods apart.
 
-    Each is taken at its mean demand and costs. One whose own cycle is longer joins only some orders.
+    Each is taken at its mean demand and costs. One with a longer cycle joins only some orders.
     """
     order_cost = net.order_cost.mean(axis=0)
     carrying = net.holding_cost.mean(axis=0) * net.demand.mean(axis=0)
