@@ -10,15 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from jrpmodels.control import Control
-from jrpmodels.dynamic.limits.candidates import Candidates
+from jrpmodels.dynamic.limits.candidates import Candidates, Targets
 from jrpmodels.dynamic.limits.priced import truck_ranges
 from jrpmodels.dynamic.rules import without_rounding_errors
 from jrpmodels.frozen import Floats, Ints
 from jrpmodels.mip.solvers.arrays import ArrayModel
 
-# If the moves cannot quite fit, a slight overload is left for the repair.
-_MOST_OVERLOAD = 0.05
-_OVERLOAD_COST = 30.0  # of a whole maximum, in the sum of the items' scales
+# If the moves cannot quite fit, a slight miss of a limit is left for the repair.
+_MOST_MISSED = 0.1
+_MISS_COST = 30.0  # of a whole minimum or maximum, in the sum of the items' scales
 _NOISE = 1e-11  # a flow this close to 0 or 1 is just that
 
 
@@ -30,13 +30,8 @@ class _Goods(NamedTuple):
     units: Floats
 
 
-def cheapest_plan(
-    candidates: Candidates, cutoff: float, precision: float, control: Control
-) -> Floats | None:
-    """Return quantities that cost less than `cutoff`, if any are found.
-
-    It stops once its plan is within the amount `precision` of the best that the moves allow.
-    """
+def cheapest_plan(candidates: Candidates, targets: Targets, control: Control) -> Floats | None:
+    """Return the best quantities that are found. They may be above the cutoff after all."""
     limited, periods = candidates.limited, candidates.periods
     money = float(limited.scales.mean())
     model = ArrayModel()
@@ -44,7 +39,8 @@ def cheapest_plan(
     ordered, goods = _add_orders(model, candidates, goods, money)
     _add_item_rules(model, candidates, goods, ordered)
     _add_limits(model, candidates, goods, money)
-    values = model.solve((cutoff - candidates.fixed_cost) / money, precision / money, control)
+    lp_cutoff, cutoff = ((cost - candidates.fixed_cost) / money for cost in targets[:2])
+    values = model.solve(lp_cutoff, cutoff, targets.precision / money, control)
     if values is None:
         return None
     is_whole = np.abs(values - values.round()) < _NOISE
@@ -134,7 +130,7 @@ def _add_limits(model: ArrayModel, candidates: Candidates, goods: _Goods, money:
     fewest, most = truck_ranges(limited)
     cost = np.zeros(len(periods)) if truck_cost is None else truck_cost[periods]
     trucks = model.variables(cost / money, most[periods], fewest[periods], is_whole=True)
-    overload_cost = np.full(len(periods), _OVERLOAD_COST * limited.scales.sum() / money)
+    miss_cost = np.full(len(periods), _MISS_COST * limited.scales.sum() / money)
     for row, fee in enumerate(limits.fee.tolist()):
         loads = limits.per_unit[row, item] * goods.units
         minimum, maximum = limits.minimum[row, periods], limits.maximum[row, periods]
@@ -148,6 +144,8 @@ def _add_limits(model: ArrayModel, candidates: Candidates, goods: _Goods, money:
             if fee < np.inf:
                 pays = model.variables(np.full(len(periods), fee / money), 1.0, is_whole=True)
                 model.add(reached, pays, 1.0)
+            else:
+                model.add(reached, model.variables(miss_cost, upper=_MOST_MISSED), 1.0)
         if (maximum < np.inf).any():
             # Where the maximum is 0, an item that counts toward it has no moves that order.
             fits = model.rows(-np.inf, np.zeros(len(periods)))
@@ -156,4 +154,4 @@ def _add_limits(model: ArrayModel, candidates: Candidates, goods: _Goods, money:
             )
             model.add(fits, trucks, -1.0)
             if truck_cost is None:
-                model.add(fits, model.variables(overload_cost, upper=_MOST_OVERLOAD), -1.0)
+                model.add(fits, model.variables(miss_cost, upper=_MOST_MISSED), -1.0)

@@ -83,9 +83,10 @@ def test_a_truck_cost_alone_is_a_second_joint_cost(method):
 
 
 def test_a_gap_ends_the_search_with_a_bound_above_the_lp():
-    result = jrp.solve(LARGE, gap=0.004)
-    assert result.status == "feasible" and result.gap <= 0.004
-    assert result.lower_bound > jrp.lower_bound(LARGE, "dual").value * 1.001
+    problem = generators.dynamic(1, 40, 30, order_minimum_periods=4.5)
+    result = jrp.solve(problem, gap=0.002, time_limit=None)
+    assert result.status == "feasible" and result.gap <= 0.002
+    assert result.lower_bound > jrp.lower_bound(problem, "dual").value * 1.001
 
 
 @pytest.mark.parametrize("method", ["exact", "mip", "beam"])

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from jrpmodels.control import Control
+from jrpmodels.dynamic.limits.infeasibility import has_room, room_in
 from jrpmodels.dynamic.limits.priced import every_schedule
 from jrpmodels.dynamic.limits.relaxation import Relaxation
 from jrpmodels.dynamic.limits.schedules import Schedules, keeping
@@ -70,7 +71,8 @@ class Bounding:
         if self._bounds:
             graph = self._swept(graph, cutoff - self.bound, check)
         proof = self._windows.prove(graph, check)
-        self.graph = keeping(graph, proof.by_arc < cutoff)
+        room = room_in(self._windows.limited, graph)
+        self.graph = keeping(graph, (proof.by_arc < cutoff) & has_room(graph, room))
         self.bound = cutoff if self.graph is None else max(self.bound, min(proof.bound, cutoff))
         self._bounds.append(self.bound)
         self._last_seconds = self._control.elapsed - started
@@ -78,14 +80,14 @@ class Bounding:
     def _swept(self, graph: Schedules, gap: float, check: Callable[[], None]) -> Schedules:
         group, control = self._windows.group, self._control
         scale, arcs = float(group.limited.scales.sum()), graph.arcs
-        has_room = (
+        fits_memory = (
             3 * group.bytes(graph) + group.network.bytes < (control.memory_limit or math.inf) / 2
         )
         # After a round that gained nothing, the sweeps must first catch up with the graph.
         must_settle = len(self._bounds) > 2 and self._bounds[-3] < self._bounds[-2] == self.bound
         if must_settle:
             self._chill = max(self._chill / 2, _MOST_CHILL)
-        elif has_room and control.remaining > _ROUNDS_OF_TIME * self._last_seconds:
+        elif fits_memory and control.remaining > _ROUNDS_OF_TIME * self._last_seconds:
             graph = finer(graph, int(_GROWTH * arcs) + 10, scale, len(self._bounds) % 2 == 0)
         if graph.arcs > arcs or must_settle:
             # Warmth should blur an order by about its own part of the gap.

@@ -41,6 +41,14 @@ class Candidates(NamedTuple):
     fixed_cost: float
 
 
+class Targets(NamedTuple):
+    """What is asked of the plan from some candidates, in money."""
+
+    lp_cutoff: float  # if their LP costs this much, the candidates are too few to bother
+    cutoff: float
+    precision: float
+
+
 class _Levels(NamedTuple):
     """Some levels of one layer, sorted by item."""
 

@@ -1,11 +1,12 @@
-"""Problems whose limits plainly leave no plan. Each check is a proof, and names its cause."""
+"""Problems and schedules whose limits plainly leave no plan. Each check is a proof."""
 
 import numpy as np
 
 from jrpmodels.dynamic.limits.priced import LimitedNet, most_loads
+from jrpmodels.dynamic.limits.schedules import Room, Schedules
 from jrpmodels.dynamic.problem import DynamicProblem, open_periods
 from jrpmodels.errors import InfeasibleProblemError
-from jrpmodels.frozen import Floats
+from jrpmodels.frozen import Bools, Floats
 
 _MARGIN = 1e-7  # relative; a smaller excess may be rounding, and is left to the search
 
@@ -30,6 +31,34 @@ def check_limits_can_be_kept(limited: LimitedNet) -> None:
             f"{room[row, period]:.10g}. Raise the maximum, add initial stock, or set a truck_cost "
             "so that an order may take several trucks"
         )
+
+
+def room_in(limited: LimitedNet, graph: Schedules) -> Room:
+    """Find how much the orders before each node must hold, if those after it hold their most.
+
+    Prices learn only slowly that a long run of orders is too small in all.
+    """
+    has_maximum = np.isfinite(graph.maximum).any(axis=0)
+    due = _due_by_period(limited) @ limited.limits.per_unit[has_maximum].T * (1 - _MARGIN)
+    holds = np.minimum(graph.maximum[:, has_maximum] * graph.most_trucks[:, None], due[-1] * 2)
+    room = Room(holds * graph.is_order[:, None], np.zeros((graph.nodes, has_maximum.sum())))
+    if has_maximum.any():
+        room.needed[:-1], room.needed[-1], first = np.inf, due[-1], graph.first_arcs()
+        for period in reversed(range(graph.periods)):
+            arcs = slice(first[period], first[period + 1])
+            before = room.needed[graph.head[arcs]] - room.holds[arcs]
+            least = due[period - 1] if period else 0.0
+            np.minimum.at(room.needed, graph.tail[arcs], np.maximum(before, least))
+    return room
+
+
+def has_room(graph: Schedules, room: Room) -> Bools:
+    """Say of each arc whether the orders of some schedule through it can hold the demand."""
+    held, first = np.zeros(room.needed.shape), graph.first_arcs()
+    for period in range(graph.periods if held.size else 0):
+        arcs = slice(first[period], first[period + 1])
+        np.maximum.at(held, graph.head[arcs], held[graph.tail[arcs]] + room.holds[arcs])
+    return np.asarray((held[graph.tail] + room.holds >= room.needed[graph.head]).all(axis=1))
 
 
 def _due_by_period(limited: LimitedNet) -> Floats:

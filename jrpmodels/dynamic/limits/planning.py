@@ -11,15 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from jrpmodels.control import Control
-from jrpmodels.dynamic.limits.candidates import Candidates, candidates_for
+from jrpmodels.dynamic.limits.candidates import Candidates, Targets, candidates_for
+from jrpmodels.dynamic.limits.infeasibility import has_room, room_in
+from jrpmodels.dynamic.limits.priced import LimitedNet
 from jrpmodels.dynamic.limits.relaxation import ItemGroup, Relaxation
 from jrpmodels.dynamic.limits.schedules import Schedules, keeping, likeliest_path, only_path
 from jrpmodels.dynamic.limits.splitting import decided, finer
 from jrpmodels.dynamic.limits.windows import Windows
 from jrpmodels.frozen import Floats
 
-Filler = Callable[[Candidates, float, float, Control], Floats | None]
-"""Takes candidates, a cutoff and a precision in money. It returns quantities, if it finds any."""
+Filler = Callable[[Candidates, Targets, Control], Floats | None]
+"""Returns quantities, if it finds any."""
 
 # Widths are in arcs for each open period.
 _WIDTH_TO_VALUE, _LAST_WIDTH = 4.0, 1.4
@@ -29,7 +31,8 @@ _ROUNDS_TO_REACH_WIDTH = 6
 _SWEEPS, _SWEEPS_TO_COMPARE, _SWEEPS_TO_FILL = 12, 25, 50
 _NEGLIGIBLE_FLOW = 1e-5
 _WEIGHT_OF_DOUBT = 1.5  # rounding an order that is in doubt also moves other items
-_PRECISION = 1e-3  # in the sum of the items' scales
+_PRECISION, _LP_LOSS = 0.001, 0.1  # in the sum of the items' scales
+_BUDGETS = (1, 2, 5)  # multiples of an effort's, until the candidates suffice
 _LEAST_SECONDS = 0.3
 _MOST_WORK = 16.0  # of the widest and slowest beam, in that of the default
 _WIDENINGS = 3
@@ -71,7 +74,7 @@ def plan_from(
 ) -> Floats | None:
     """Return quantities that promise to cost less than `cutoff`, if this attempt finds any.
 
-    They may overload an order a little.
+    They may miss a limit a little.
     """
     started, limited = control.elapsed, windows.limited
     schedule = _narrowed(windows.group, graph, cutoff, effort, check)
@@ -85,10 +88,16 @@ def plan_from(
             break
     if value >= cutoff:
         return None
-    candidates = candidates_for(windows.group, schedule, effort.budget, check)
     seconds = max(_LEAST_SECONDS, effort.patience * (control.elapsed - started))
-    precision = _PRECISION * float(limited.scales.sum())
-    return fill(candidates, cutoff, precision, control.for_a_step(seconds))
+    scale, step = float(limited.scales.sum()), control.for_a_step(seconds)
+    for factor in _BUDGETS:
+        is_last = factor == _BUDGETS[-1] or not step.remaining
+        lp_cutoff = cutoff if is_last else min(cutoff, value + _LP_LOSS * scale)
+        candidates = candidates_for(windows.group, schedule, factor * effort.budget, check)
+        found = fill(candidates, Targets(lp_cutoff, cutoff, _PRECISION * scale), step)
+        if found is not None or is_last:
+            break
+    return found
 
 
 def _narrowed(
@@ -115,7 +124,7 @@ def _likeliest_schedules(
     while width >= _LAST_WIDTH:
         arcs = int(width * open_periods) + net.periods - open_periods
         # A graph that is far too large is only halved, so that its flow can settle on the rest.
-        graph = _busiest(graph, max(arcs, graph.arcs // 2))
+        graph = _busiest(group.limited, graph, max(arcs, graph.arcs // 2))
         new_arcs = min(arcs - graph.arcs, graph.arcs // 4) + int(_SPLIT_ANEW * width * open_periods)
         is_at_width = arcs / 2 < graph.arcs <= arcs or rounds >= _ROUNDS_TO_REACH_WIDTH
         graph = finer(graph, new_arcs, scale * (width / _WIDE) ** effort.haste, rounds % 2 == 0)
@@ -127,16 +136,18 @@ def _likeliest_schedules(
         if is_at_width:
             width *= effort.shrinking
         if width < _LAST_WIDTH or (width < _WIDTH_TO_VALUE and rounds % 2):
-            yield decided(only_path(graph, likeliest_path(graph)))
+            yield decided(only_path(graph, likeliest_path(graph, room_in(group.limited, graph))))
 
 
-def _busiest(graph: Schedules, arcs: int) -> Schedules:
-    """Keep about so many arcs, with the likeliest schedule among them."""
+def _busiest(limited: LimitedNet, graph: Schedules, arcs: int) -> Schedules:
+    """Keep about so many arcs, with the likeliest schedule among them, and none without room."""
     is_kept = np.zeros(graph.arcs, dtype=bool)
     is_kept[np.argsort(-graph.flow, kind="stable")[:arcs]] = True
     is_kept &= graph.flow >= _NEGLIGIBLE_FLOW
-    is_kept[likeliest_path(graph)] = True
-    return keeping(graph, is_kept) or graph
+    is_kept[likeliest_path(graph, room_in(limited, graph))] = True
+    graph = keeping(graph, is_kept) or graph
+    is_kept = has_room(graph, room_in(limited, graph))
+    return graph if is_kept.all() else keeping(graph, is_kept) or graph
 
 
 def _valued(

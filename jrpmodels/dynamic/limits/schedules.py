@@ -99,21 +99,35 @@ def keeping(graph: Schedules, is_kept: Bools) -> Schedules | None:
     return renumbered(graph.rows(np.flatnonzero(is_kept))) if is_kept.any() else None
 
 
-def likeliest_path(graph: Schedules) -> Ints:
-    """Return the arcs of the schedule that is likeliest, if flow leaves each node at random."""
+class Room(NamedTuple):
+    """Loads, with a column for each limit that has a maximum."""
+
+    holds: Floats  # the most that each arc's order does
+    needed: Floats  # the least that the orders before each node must
+
+
+def likeliest_path(graph: Schedules, room: Room) -> Ints:
+    """Return the arcs of the schedule that is likeliest, if flow leaves each node at random.
+
+    It turns off where it would otherwise run out of room.
+    """
     flows = np.maximum(graph.flow, 1e-300)
     surprise = -np.log(flows / np.bincount(graph.tail, flows)[graph.tail])
-    to_go, best_arc = np.zeros(graph.nodes), np.zeros(graph.nodes, dtype=np.int64)
-    first = graph.first_arcs()
+    to_go, first = np.append(np.full(graph.nodes - 1, np.inf), 0.0), graph.first_arcs()
     for period in reversed(range(graph.periods)):
-        arcs = np.arange(first[period], first[period + 1])
-        totals = surprise[arcs] + to_go[graph.head[arcs]]
-        best_last = np.argsort(-totals, kind="stable")
-        to_go[graph.tail[arcs[best_last]]] = totals[best_last]
-        best_arc[graph.tail[arcs[best_last]]] = arcs[best_last]
-    path = [best_arc[0]]
-    while len(path) < graph.periods:
-        path.append(best_arc[graph.head[path[-1]]])
+        arcs = slice(first[period], first[period + 1])
+        surprise[arcs] += to_go[graph.head[arcs]]
+        np.minimum.at(to_go, graph.tail[arcs], surprise[arcs])
+
+    path, node, held = [], 0, np.zeros(room.holds.shape[1])
+    for period in range(graph.periods):
+        leaving = first[period] + np.flatnonzero(
+            graph.tail[first[period] : first[period + 1]] == node
+        )
+        lacks_room = (held + room.holds[leaving] < room.needed[graph.head[leaving]]).any(axis=1)
+        arc = leaving[np.lexsort((surprise[leaving], lacks_room))[0]]
+        path.append(arc)
+        node, held = graph.head[arc], held + room.holds[arc]
     return np.array(path)
 
 

@@ -50,11 +50,13 @@ class ArrayModel:
         """Add one term to each of these rows. No row may get a variable twice."""
         self._terms.append(np.array(np.broadcast_arrays(rows, variables, coefficients), float))
 
-    def solve(self, cutoff: float, precision: float, control: Control) -> Floats | None:
-        """Return a good solution, unless none is found or the LP shows none is below `cutoff`.
+    def solve(
+        self, lp_cutoff: float, cutoff: float, precision: float, control: Control
+    ) -> Floats | None:
+        """Return a good solution, unless none is found or the LP reaches `lp_cutoff`.
 
         A dive finds one, and HiGHS's own search then improves it to within `precision`, or for as
-        long as there is time.
+        long as there is time. That search looks only below `cutoff`.
         """
         columns = _Columns(*np.concatenate(self._columns, axis=1))
         is_free = columns.lower < columns.upper
@@ -65,8 +67,9 @@ class ArrayModel:
         highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         self._pass_to(highs, free, is_free, values * ~is_free)
-        cutoff -= float(columns.cost[~is_free] @ values[~is_free])
-        found = _Search(highs, free, control).best_solution(cutoff, precision)
+        paid = float(columns.cost[~is_free] @ values[~is_free])
+        search = _Search(highs, free, control)
+        found = search.best_solution(lp_cutoff - paid, cutoff - paid, precision)
         if found is None:
             return None
         values[is_free] = found
@@ -108,15 +111,15 @@ class _Search:
         self._highs, self._columns, self._control = highs, columns, control.for_a_step()
         self._whole = np.flatnonzero(columns.is_whole)
 
-    def best_solution(self, cutoff: float, precision: float) -> Floats | None:
+    def best_solution(self, lp_cutoff: float, cutoff: float, precision: float) -> Floats | None:
         # HiGHS runs on a thread of its own, as in `highs`.
         with ThreadPoolExecutor(1, "HiGHS") as pool:
             try:
-                bound, values = pool.submit(self._dive, cutoff, precision / 4).result()
+                bound, values = pool.submit(self._dive, lp_cutoff, precision / 4).result()
             except KeyboardInterrupt:
                 self._control.end_now()
                 raise
-        if bound >= cutoff:
+        if bound >= lp_cutoff:
             return None
         is_good_enough = values is not None and self._columns.cost @ values <= bound + precision
         if not is_good_enough and self._control.remaining:

@@ -8,7 +8,9 @@ import pytest
 import jrpmodels as jrp
 from jrpmodels.control import Control
 from jrpmodels.dynamic.limits.bounding import Bounding, first_graph
+from jrpmodels.dynamic.limits.infeasibility import has_room, room_in
 from jrpmodels.dynamic.limits.priced import every_schedule, limited_net_of
+from jrpmodels.dynamic.limits.schedules import likeliest_path
 from jrpmodels.dynamic.limits.windows import Windows
 from tests.limit_oracles import limited_fields, optimum, problem_of
 
@@ -60,6 +62,16 @@ def test_an_item_pays_its_order_cost_for_giving_surplus():
     problem = jrp.DynamicProblem(0, [0, 20], [50, 0], [[4], [0]], limits=[limit])
     assert bound_after(1, problem).bound == pytest.approx(0, abs=1e-9)
     assert bound_after(8, problem).bound == pytest.approx(20)
+
+
+def test_schedules_whose_orders_cannot_hold_the_demand_are_dropped_and_not_chosen():
+    limit = jrp.Limit("units", per_unit=1, maximum=10)
+    limited = limited_net_of(jrp.DynamicProblem(1, 0, 1, [[4, 7, 4, 4, 4]], limits=[limit]))
+    graph = every_schedule(limited)
+    room = room_in(limited, graph)
+    assert graph.period[~has_room(graph, room)].tolist() == [0, 1]  # neither may be skipped
+    reluctant = graph._replace(flow=np.where(graph.is_order, 0.1, 0.9))
+    assert graph.is_order[likeliest_path(reluctant, room)].tolist() == [1, 1, 0, 0, 1]
 
 
 def test_a_proof_sees_lots_that_are_longer_than_the_windows():

@@ -5,6 +5,7 @@ import pyomo.environ as pyo
 import pytest
 
 import jrpmodels as jrp
+from jrpmodels.dynamic.rules import limit_table
 from jrpmodels.validation import generators
 from tests.limit_oracles import limited_fields, optimum, problem_of
 
@@ -33,11 +34,7 @@ def test_any_split_with_any_prices_is_below_the_optimum():
     rng = np.random.default_rng(0)
     for problem, best in feasible_cases(range(430, 470)):
         good = jrp.lower_bound(problem, "dual")
-        has_maximum = [
-            np.isfinite(np.inf if limit.maximum is None else limit.maximum) * np.ones(1)
-            for limit in problem.limits
-        ]
-        highest = np.where(np.broadcast_arrays(*has_maximum, good.prices[0])[:-1], np.inf, 0.0)
+        highest = np.where(np.isfinite(limit_table(problem).maximum), np.inf, 0.0)
         for spread in (0.03, 0.3, 3):
             prices = np.minimum(good.prices + rng.normal(0, spread, good.prices.shape), highest)
             split = good.split * rng.uniform(0.8, 1.2, good.split.shape)

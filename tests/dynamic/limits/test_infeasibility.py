@@ -50,9 +50,7 @@ def test_a_solver_proves_what_no_sum_shows():
 def test_no_plan_in_time_is_no_claim_that_there_is_none():
     # Only two packs of the one and one of the other make 13, and the repair does not see that.
     limit = jrp.Limit("weight", per_unit=[3, 7], minimum=13, maximum=13)
-    problem = jrp.DynamicProblem(10, 1, 1, [[1], [1]], pack_size=1, limits=[limit])
+    problem = jrp.DynamicProblem(10, 1, [1, 9], [[1], [0]], pack_size=1, limits=[limit])
     assert jrp.solve(problem).solution.quantities.tolist() == [[2], [1]]
-    harder = jrp.DynamicProblem(10, 1, [1, 9], [[1], [0]], pack_size=1, limits=[limit])
-    assert jrp.solve(harder).solution.quantities.tolist() == [[2], [1]]
     with pytest.raises(SolverError, match="no plan was found in time, though there may be one"):
-        jrp.solve(harder, time_limit=0)
+        jrp.solve(problem, time_limit=0)
