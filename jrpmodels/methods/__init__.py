@@ -1,7 +1,8 @@
 """The one table of methods and bounds, read by `solve`, `compare`, the commands and the tests.
 
 Start with `dynamic` or `stationary`, which each list one kind of problem's rows. `entry` says what
-a row holds. This is also where a native algorithm and a solver are joined.
+a row holds. This is also where a native algorithm and a solver are joined: `limited` does
+that for order limits, with `limited_search` and `best_so_far`.
 """
 
 from jrpmodels.methods import dynamic, stationary

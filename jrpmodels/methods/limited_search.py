@@ -1,7 +1,7 @@
 """Improves the plan and the bound under order limits, step by step, on one thread or two.
 
 A step is a round of the bound, an attempt at a better plan, or a try at a proof by HiGHS.
-docs/order-limits.md describes each.
+docs/limit-search.md describes each.
 """
 
 import math
