@@ -132,7 +132,7 @@ METHODS: tuple[Method[PlanOutcome], ...] = (
         role="heuristic",
         summary="Order when holding costs cover the order and joint costs; pull items back",
         source=f"{_JONEJA}, section 3",
-        guarantee="3 x the optimum, for costs that do not vary by period and no item rules",
+        guarantee="3 x the optimum, for costs that do not vary by period and no rules or limits",
         run=_with_repair(cost_covering),
     ),
     Method(
@@ -150,7 +150,7 @@ METHODS: tuple[Method[PlanOutcome], ...] = (
         role="heuristic",
         summary="Cost covering, counted from the last joint order",
         source=f"{_JONEJA}, section 5.2",
-        guarantee="3 x the optimum, for costs that do not vary by period and no item rules",
+        guarantee="3 x the optimum, for costs that do not vary by period and no rules or limits",
         run=_with_repair(partial(cost_covering, variant=2)),
     ),
     Method(
@@ -159,7 +159,7 @@ METHODS: tuple[Method[PlanOutcome], ...] = (
         role="heuristic",
         summary="Variant 2, which may also push an order on",
         source=f"{_JONEJA}, section 5.3",
-        guarantee="4 x the optimum, for costs that do not vary by period and no item rules",
+        guarantee="4 x the optimum, for costs that do not vary by period and no rules or limits",
         run=_with_repair(partial(cost_covering, variant=3)),
     ),
     Method(
