@@ -80,7 +80,7 @@ class BestSoFar:
             raise InfeasibleProblemError(no_plan_within_limits(self.problem))
         if stopped is Status.INTERRUPTED:
             raise KeyboardInterrupt
-        cause, way_out = "no plan was found", 'try the method "exact", or looser limits'
+        cause, way_out = "no plan was found", 'try the method "mip", or looser limits'
         if stopped is Status.TIME_LIMIT:
             cause, way_out = "no plan was found in time", "raise time_limit, or loosen the limits"
         if stopped is Status.MEMORY_LIMIT:

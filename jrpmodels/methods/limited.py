@@ -24,8 +24,8 @@ from jrpmodels.results import PlanOutcome, Status
 
 _TIME_WITHOUT_LIMITS = 0.1  # the part of the time for a first plan and bound
 _TIME_IF_SLACK = 0.5  # and for the plain search, if the limits seem not to bind
-_TINY_CELLS = 120  # items x periods
-_CELLS_TO_REPAIR_TWICE = 10_000
+_TINY_SIZE = 120  # items x periods
+_SIZE_TO_REPAIR_TWICE = 10_000
 _SECONDS_IF_TINY = 2.0
 
 
@@ -42,7 +42,7 @@ def exact(problem: DynamicProblem, control: Control, gap: float = 0.0) -> PlanOu
         control.check_time()
         from jrpmodels.methods.limited_search import LimitedSearch, try_highs
 
-        if problem.demand.size <= _TINY_CELLS:
+        if problem.demand.size <= _TINY_SIZE:
             try_highs(best, control.for_a_step(min(_SECONDS_IF_TINY, control.remaining / 2)))
         if not best.is_closed:
             LimitedSearch(best, control).run()
@@ -79,7 +79,7 @@ def mip(
         start = BestSoFar(problem, gap)
         try:
             _start(start, control)
-            if problem.demand.size > _TINY_CELLS and not start.is_closed:
+            if problem.demand.size > _TINY_SIZE and not start.is_closed:
                 LimitedSearch(start, control).attempt_once()
         except Stopped as stop:
             if stop.status is not Status.MEMORY_LIMIT:  # that limit is not the solver's
@@ -168,7 +168,7 @@ def _take(best: BestSoFar, outcome: PlanOutcome) -> bool:
     with suppress(InfeasiblePlanError):
         plan = Plan(problem, quantities)
         is_slack = plan.fee_cost == 0 and plan.trucks.max() <= 1
-    if best.plan is None or problem.demand.size <= _CELLS_TO_REPAIR_TWICE:
+    if best.plan is None or problem.demand.size <= _SIZE_TO_REPAIR_TWICE:
         with suppress(InfeasiblePlanError):
             best.offer(repaired_for_limits(problem, quantities))
     best.offer(quantities)

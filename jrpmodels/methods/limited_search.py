@@ -31,10 +31,11 @@ from jrpmodels.results import PROOF_TOLERANCE, Status
 from jrpmodels.threads import usable_threads
 
 _SECONDS_PER_REPORT = 0.1
-_CELLS_FOR_TWO_THREADS = 200  # items x periods
+_SIZE_FOR_TWO_THREADS = 200  # items x periods
 _TIME_FOR_THE_BOUND, _TIME_ONCE_STALLED = 0.45, 0.15  # parts of all the work
 _FEWEST_REPLANNED, _MOST_REPLANNED = 3, 10  # orders
 _TIME_FOR_WHOLE_PLANS = 0.25  # the part of the planning, beside each time that the graph doubles
+# The memory that each needs, as a multiple of what sweeps over the first graph take.
 _GRAPHS_FOR_THE_BOUND, _GRAPHS_FOR_AN_ATTEMPT, _GRAPHS_FOR_TWO_THREADS = 1.5, 4.0, 25.0
 _TIME_FOR_ONE_ATTEMPT = 0.15  # the part of what remains
 _SECONDS_PER_CELL = 3e-6  # of the first graph, in an attempt with the default effort
@@ -104,7 +105,7 @@ class LimitedSearch:
         self._plan_the_whole(Effort())
 
     def run(self) -> None:
-        """Take steps until the gap is closed, or raise `Stopped`."""
+        """Take steps until the gap is closed or nothing is left to try, or raise `Stopped`."""
         first = self._graph
         self._take_a_round()
         if self._is_out_of_memory or self._windows.leaves_out:
@@ -113,7 +114,7 @@ class LimitedSearch:
             self._best.raise_bound(certificate.value, certificate.leaves_out)
         self._stage = "improving the plan and the bound"
         self._check_memory(_GRAPHS_FOR_AN_ATTEMPT)
-        is_large = self._limited.net.demand.size > _CELLS_FOR_TWO_THREADS and self._is_roomy
+        is_large = self._limited.net.demand.size > _SIZE_FOR_TWO_THREADS and self._is_roomy
         with ThreadPoolExecutor(1, "jrpmodels") as pool:
             helper = None
             with suppress(RuntimeError):  # no thread can start, as when Python is about to end
@@ -124,8 +125,11 @@ class LimitedSearch:
                 self._control.end_now()
         if helper is not None:
             helper.result()
-        if not self._best.is_closed:
-            raise Stopped(Status.MEMORY_LIMIT if self._reporting.remaining else Status.TIME_LIMIT)
+        if self._best.is_closed:
+            return
+        self._reporting.check_time()
+        if self._is_out_of_memory or self._bounding.lacks_memory:
+            raise Stopped(Status.MEMORY_LIMIT)
 
     def _bytes(self, graphs: float) -> float:
         """Return the memory for so many first graphs. Wider windows are laid out beside the old."""

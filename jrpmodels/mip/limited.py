@@ -17,7 +17,13 @@ import pyomo.environ as pyo
 from jrpmodels.control import Control, Stopped
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
-from jrpmodels.dynamic.rules import is_below_minimum
+from jrpmodels.dynamic.rules import (
+    LOAD_TOLERANCE,
+    is_below_minimum,
+    limit_table,
+    most_surplus,
+    totals_of,
+)
 from jrpmodels.errors import InfeasiblePlanError, InfeasibleProblemError, SolverError
 from jrpmodels.frozen import Floats
 from jrpmodels.mip.item_sizes import scaled_request
@@ -31,6 +37,7 @@ from jrpmodels.results import PROOF_TOLERANCE, Status
 
 # Items x periods. Facility location proves 10 x 10 sooner, but from 20 x 26 on its LP is too slow.
 _SMALL = 200
+_FAR = 1000.0
 
 
 class LimitedAnswer(NamedTuple):
@@ -57,17 +64,35 @@ def solve_with_limits(
     During its presolve and its first LP, HiGHS heeds only the time limit that it started with.
     """
     best = None if start is None else Plan(problem, start)
-    answer = Answer(Status.TIME_LIMIT)
+    given = problem, control, best, gap, solver, known_orders or {}
+    answer = _solve(*given, is_forgiving=_has_rounded_numbers(problem), options={})
+    if answer.is_infeasible:  # no plan can refute this claim, so it gets a second opinion
+        return _solve(*given, is_forgiving=True, options={"presolve": "off"})
+    return answer
+
+
+def _solve(
+    problem: DynamicProblem,
+    control: Control,
+    best: Plan | None,
+    gap: float,
+    solver: str | None,
+    known_orders: Mapping[int, bool],
+    is_forgiving: bool,
+    options: Mapping[str, str],
+) -> LimitedAnswer:
+    answer, modelled = Answer(Status.TIME_LIMIT), _as_modelled(problem, is_forgiving)
     formulation = "facility-location" if problem.demand.size <= _SMALL else "shortest-path"
     try:
-        model = _model(problem, formulation, False, control)
-        for period, is_order in (known_orders or {}).items():
+        model = _model(modelled, formulation, False, control)
+        for period, is_order in known_orders.items():
             model.joint_order[period].bounds = (int(is_order), int(is_order))
         request = replace(scaled_request(model, problem, control), solver=solver, gap=gap)
+        request = replace(request, highs_options={**request.highs_options, **options})
         if best is not None:
             request = replace(request, start=_whole_values(model, best))
         answer = run_solver(model, request, control)
-        answer = without_load_noise(answer, model, problem, request, control)
+        answer = without_load_noise(answer, model, modelled, request, control)
         if answer.objective is not None:
             with suppress(InfeasiblePlanError):  # it needs the solver's tolerance; the bound holds
                 found = Plan(problem, cleaned_quantities(model, problem))
@@ -97,7 +122,7 @@ def lp_prices(
     may then pay, so the LP's value needs each order's surplus held to `most_surplus`.
     """
     try:
-        model = _model(problem, "shortest-path", True, control)
+        model = _model(_as_modelled(problem, False), "shortest-path", True, control)
         request = replace(scaled_request(model, problem, control), solver=solver, wants_duals=True)
     except Stopped:
         return None
@@ -123,6 +148,35 @@ def lp_prices(
             for cell, row in rows.items():
                 prices[cell] += sign * abs(answer.duals.get(id(row), 0.0))
     return shares, prices
+
+
+def _has_rounded_numbers(problem: DynamicProblem) -> bool:
+    """Say whether a number has 9 to 12 digits, as 0.3333333333 has.
+
+    Loads from such numbers can miss a limit by what `evaluate` forgives, but a solver does not.
+    """
+    table = limit_table(problem)
+    fields = table.per_unit, table.minimum, table.maximum, problem.demand, problem.pack_size
+    numbers = np.unique(np.concatenate([*map(np.ravel, fields), problem.min_quantity])).tolist()
+    return any(float(f"{number:.8g}") != number == float(f"{number:.12g}") for number in numbers)
+
+
+def _as_modelled(problem: DynamicProblem, is_forgiving: bool) -> DynamicProblem:
+    """Leave out a maximum that is far beyond any order, as its size would drown the other numbers.
+
+    If `is_forgiving`, also widen the limits by nearly all that `evaluate` forgives.
+    """
+    table, slack = limit_table(problem), 0.95 * LOAD_TOLERANCE * is_forgiving
+    largest_loads = table.per_unit @ (totals_of(problem).covering[:, -1] + most_surplus(problem))
+    is_far = np.isfinite(table.maximum) & (table.maximum > _FAR * largest_loads[:, None])
+    if not (is_forgiving or is_far.any()):
+        return problem
+    minimum, maximum = table.minimum * (1 - slack), np.where(is_far, np.inf, table.maximum)
+    limits = [
+        replace(limit, minimum=minimum[row], maximum=maximum[row] * (1 + slack))
+        for row, limit in enumerate(problem.limits)
+    ]
+    return replace(problem, limits=tuple(limits))
 
 
 def _model(

@@ -52,7 +52,7 @@ def test_exact_and_mip_equal_brute_force(seed):
 
 @pytest.mark.parametrize("seed", range(680, 710))
 def test_the_search_for_larger_problems_equals_the_big_m_model(seed, monkeypatch):
-    monkeypatch.setattr(limited, "_TINY_CELLS", 0)
+    monkeypatch.setattr(limited, "_TINY_SIZE", 0)
     fields = limited_fields(seed, items=4, periods=6)
     check_against(optimum(fields), fields, "exact")
 
@@ -121,7 +121,7 @@ def test_ctrl_c_keeps_the_best_plan_and_bound_that_were_reported(reports):
 
 @pytest.mark.parametrize(("money", "goods", "load"), [(1e-6, 1, 1e6), (1e6, 1e5, 1e-9)])
 def test_the_units_do_not_change_the_optimum(money, goods, load, monkeypatch):
-    monkeypatch.setattr(limited, "_TINY_CELLS", 0)
+    monkeypatch.setattr(limited, "_TINY_SIZE", 0)
 
     def problem(money, goods, load):
         demand = np.array([[4, 0, 9, 3, 8], [7, 3, 5, 6, 1]]) * goods
@@ -131,6 +131,34 @@ def test_the_units_do_not_change_the_optimum(money, goods, load, monkeypatch):
     scaled = jrp.solve(problem(money, goods, load))
     assert scaled.status == "optimal"
     assert scaled.cost / money == pytest.approx(jrp.solve(problem(1, 1, 1), "mip").cost)
+
+
+@pytest.mark.parametrize("method", ["exact", "mip", "beam"])
+@pytest.mark.parametrize(
+    ("demand", "limit", "pack_size", "quantities"),
+    [
+        ([3] * 6, jrp.Limit("w", 0.6666666667, maximum=2), 0, [3] * 6),
+        ([3, 3, 1, 5, 1, 1], jrp.Limit("w", 0.3333333331, 2, 2), 1, [6, 0, 6, 0, 6, 0]),
+        ([3, 3, 1, 5, 1, 1], jrp.Limit("w", 0.3333333336, maximum=1), 1, [3, 3, 3, 3, 2, 0]),
+    ],
+)
+def test_no_bound_passes_a_plan_whose_loads_are_only_just_forgiven(
+    method, demand, limit, pack_size, quantities
+):
+    problem = jrp.DynamicProblem(20, 5, 1, [demand], pack_size=pack_size, limits=[limit])
+    cost = jrp.evaluate(problem, [quantities]).cost
+    assert jrp.lower_bound(problem, "dual").value <= cost * (1 + 1e-12)
+    if method != "beam" or not pack_size:
+        result = jrp.solve(problem, method)
+        assert result.lower_bound <= cost * (1 + 1e-12)
+        assert result.cost == pytest.approx(cost)
+
+
+def test_a_maximum_far_beyond_any_order_is_no_trouble_for_a_solver():
+    limit = jrp.Limit("units", 1, minimum=30, maximum=1e15)
+    problem = jrp.DynamicProblem(20, 5, 1, [[9, 9]], limits=[limit])
+    assert jrp.solve(problem, "mip").cost == 25 + 21 + 12
+    assert jrp.lower_bound(problem, "lp").value == pytest.approx(58)
 
 
 def test_a_printed_plan_shows_its_loads_and_trucks():

@@ -16,7 +16,7 @@ from jrpmodels.dynamic.limits.windows import Windows
 _GROWTH = 0.3
 _SWEEPS = 15
 _WARMEST, _COLDEST_TO_SPLIT, _COLDEST = 0.03, 0.002, 0.0003
-_MOST_CHILL = 0.25
+_LEAST_WARMTH = 0.25  # as a part of the usual temperature
 _ROUNDS_OF_TIME = 6  # with time for fewer, the graph stops growing and is cooled
 _ROUNDS_TO_STALL, _STALLED = 5, 0.1  # so many rounds that close less than this part of the gap
 _FEW_SCHEDULES = 1.3  # arcs for each period
@@ -43,8 +43,9 @@ class Bounding:
         self._windows, self._control = windows, control
         self.graph: Schedules | None = graph
         self.bound = -math.inf
+        self.lacks_memory = False
         self._bounds: list[float] = []
-        self._temperature, self._chill, self._last_seconds = _WARMEST, 1.0, 0.0
+        self._temperature, self._warmth, self._last_seconds = _WARMEST, 1.0, 0.0
 
     @property
     def is_finished(self) -> bool:
@@ -72,7 +73,8 @@ class Bounding:
             graph = self._swept(graph, cutoff - self.bound, check)
         proof = self._windows.prove(graph, check)
         room = room_in(self._windows.limited, graph)
-        self.graph = keeping(graph, (proof.by_arc < cutoff) & has_room(graph, room))
+        is_too_dear = proof.by_arc >= cutoff
+        self.graph = keeping(graph, ~is_too_dear & has_room(graph, room))
         self.bound = cutoff if self.graph is None else max(self.bound, min(proof.bound, cutoff))
         self._bounds.append(self.bound)
         self._last_seconds = self._control.elapsed - started
@@ -80,19 +82,18 @@ class Bounding:
     def _swept(self, graph: Schedules, gap: float, check: Callable[[], None]) -> Schedules:
         group, control = self._windows.group, self._control
         scale, arcs = float(group.limited.scales.sum()), graph.arcs
-        fits_memory = (
-            3 * group.bytes(graph) + group.network.bytes < (control.memory_limit or math.inf) / 2
-        )
-        # After a round that gained nothing, the sweeps must first catch up with the graph.
-        must_settle = len(self._bounds) > 2 and self._bounds[-3] < self._bounds[-2] == self.bound
-        if must_settle:
-            self._chill = max(self._chill / 2, _MOST_CHILL)
-        elif fits_memory and control.remaining > _ROUNDS_OF_TIME * self._last_seconds:
+        needed_bytes = 2 * (3 * group.bytes(graph) + group.network.bytes)
+        self.lacks_memory = needed_bytes > (control.memory_limit or math.inf)
+        has_time = control.remaining > _ROUNDS_OF_TIME * self._last_seconds
+        must_settle = self._has_just_stopped_rising()
+        if must_settle:  # the sweeps must first catch up with the graph
+            self._warmth = max(self._warmth / 2, _LEAST_WARMTH)
+        elif has_time and not self.lacks_memory:
             graph = finer(graph, int(_GROWTH * arcs) + 10, scale, len(self._bounds) % 2 == 0)
         if graph.arcs > arcs or must_settle:
             # Warmth should blur an order by about its own part of the gap.
             orders = max(float(graph.flow @ graph.is_order), 1.0)
-            blur = self._chill * gap / orders / scale
+            blur = self._warmth * gap / orders / scale
             self._temperature = float(np.clip(blur, _COLDEST_TO_SPLIT, _WARMEST))
         else:
             self._temperature /= 2
@@ -100,3 +101,9 @@ class Bounding:
         hopeless = min(3 * scale, 2 * gap + scale / 3)
         relaxation.cool(1.5 * self._temperature, self._temperature, _SWEEPS, hopeless)
         return relaxation.graph
+
+    def _has_just_stopped_rising(self) -> bool:
+        if len(self._bounds) < 3:
+            return False
+        two_rounds_ago, one_round_ago = self._bounds[-3:-1]
+        return two_rounds_ago < one_round_ago == self.bound

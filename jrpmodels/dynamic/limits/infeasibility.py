@@ -40,7 +40,8 @@ def room_in(limited: LimitedNet, graph: Schedules) -> Room:
     """
     has_maximum = np.isfinite(graph.maximum).any(axis=0)
     due = _due_by_period(limited) @ limited.limits.per_unit[has_maximum].T * (1 - _MARGIN)
-    holds = np.minimum(graph.maximum[:, has_maximum] * graph.most_trucks[:, None], due[-1] * 2)
+    more_than_enough = 2 * due[-1]  # it stands in for no maximum, so that sums stay finite
+    holds = np.minimum(graph.maximum[:, has_maximum] * graph.most_trucks[:, None], more_than_enough)
     room = Room(holds * graph.is_order[:, None], np.zeros((graph.nodes, has_maximum.sum())))
     if has_maximum.any():
         room.needed[:-1], room.needed[-1], first = np.inf, due[-1], graph.first_arcs()

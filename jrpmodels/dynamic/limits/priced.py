@@ -11,6 +11,7 @@ from jrpmodels.dynamic.net import LevelRules, NetProblem, level_rules_of, net_of
 from jrpmodels.dynamic.plan import Plan, fees_paid
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.dynamic.rules import (
+    LOAD_TOLERANCE,
     LimitTable,
     least_orders,
     limit_table,
@@ -174,8 +175,9 @@ def every_schedule(limited: LimitedNet) -> Schedules:
         truck_cost=truck_cost[period],
         fewest_trucks=fewest[period],
         most_trucks=most[period],
-        minimum=limits.minimum.T[period],
-        maximum=limits.maximum.T[period],
+        # A bound must also hold for the loads that `evaluate` forgives.
+        minimum=limits.minimum.T[period] * (1 - LOAD_TOLERANCE),
+        maximum=limits.maximum.T[period] / (1 - LOAD_TOLERANCE),
         fee=np.tile(limits.fee, (len(period), 1)),
         prices=np.zeros((len(period), len(limits.fee))),
         price_step=np.tile(limited.usual_prices / 10, (len(period), 1)),

@@ -27,7 +27,7 @@ class Schedules(NamedTuple):
     maximum: FloatGrid
     fee: FloatGrid  # infinite where the minimum must be reached
     prices: FloatGrid  # of a unit of load: above 0 for a maximum, and below it for a minimum
-    price_step: FloatGrid  # the most that the next sweep may change a price by, and the last way
+    price_step: FloatGrid  # the longest next step of each price, with the sign of the last one
     shares: FloatGrid  # for each item
     order_cost: FloatGrid  # for each item; 0 if it is paid for certain, infinite for no order
     # What the last sweep found.

@@ -63,7 +63,9 @@ class Windows:
         costs, regrets = np.zeros(self.limited.net.items), np.zeros(graph.arcs)
         for group in self._proof_groups(graph):
             costs[group.indices], own = Relaxation(group, graph, check).exact_costs()
-            regrets += np.nan_to_num(own, nan=np.inf, posinf=np.inf)
+            regrets += own
+        if np.isnan(costs).any() or not np.isfinite(graph.shares).all():
+            return Proof(-np.inf, np.full(graph.arcs, -np.inf))  # it proves nothing
         if np.isinf(costs).any():
             return Proof(np.inf, np.full(graph.arcs, np.inf))
         within = Relaxation(self.group, graph, check).exact_costs(with_regrets=False).of_items
@@ -155,7 +157,7 @@ def _first_lengths(limited: LimitedNet) -> Ints:
     )
     joint = max(joint, (limits.minimum.max(axis=1) / loads).max(initial=0.0))
     lengths: Floats = 1.2 * np.sqrt(order_cost / carrying) + 1.5 * joint + 2
-    # An order may have to last through the periods in which its item cannot be had.
+    # An order may also have to last through the periods in which its item cannot be had.
     missed = np.cumsum(net.is_open[:, None] & ~limited.can_order, axis=0)
     lengths += (missed - np.maximum.accumulate(missed * limited.can_order, axis=0)).max(axis=0)
     return np.minimum(lengths, net.periods).astype(np.int64)
@@ -166,6 +168,8 @@ def _affordable(limited: LimitedNet) -> tuple[NetProblem, tuple[str, ...]]:
     net, rules = limited.net, limited.rules
     minimum = np.where(rules.minimum > rules.pack_size, rules.minimum, 0.0)
     total = rules.covering[-1] + minimum
+    # Each period's anchor starts a chain of minimums, upward and for an item that may owe downward.
+    # With packs there is at most one level for each pack. A level is in use for part of the time.
     steps = np.divide(total, minimum, out=np.zeros(net.items), where=minimum > 0)
     levels = np.minimum(steps, net.periods) * net.periods * np.where(rules.may_owe, 2.0, 0.5)
     in_packs = np.divide(total, rules.pack_size, out=levels.copy(), where=rules.pack_size > 0)

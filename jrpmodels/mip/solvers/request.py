@@ -34,7 +34,7 @@ class Request:
     size: float = 0.0
     start: Mapping[int, float] = field(default_factory=dict)
     variable_sizes: Mapping[int, float] = field(default_factory=dict)
-    highs_options: Mapping[str, float | bool] = field(default_factory=dict)
+    highs_options: Mapping[str, float | bool | str] = field(default_factory=dict)
     offset: float = 0.0
     wants_duals: bool = False
 

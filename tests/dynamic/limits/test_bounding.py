@@ -74,14 +74,27 @@ def test_schedules_whose_orders_cannot_hold_the_demand_are_dropped_and_not_chose
     assert graph.is_order[likeliest_path(reluctant, room)].tolist() == [1, 1, 0, 0, 1]
 
 
+def test_a_number_that_is_none_proves_and_prunes_nothing():
+    limit = jrp.Limit("units", per_unit=1, maximum=10)
+    windows = Windows(
+        limited_net_of(jrp.DynamicProblem(1, 0, 1, [[4, 4]], limits=[limit])), Control()
+    )
+    graph = every_schedule(windows.limited)
+    graph.shares[1] = np.nan
+    bounding = Bounding(windows, graph, Control())
+    bounding.take_a_round(100.0, go_on)
+    assert bounding.bound == -math.inf and bounding.graph is not None
+
+
 def test_a_proof_sees_lots_that_are_longer_than_the_windows():
     limit = jrp.Limit("units", per_unit=1, maximum=1000)
     problem = jrp.DynamicProblem(1, 0, 1, np.ones((1, 30)), limits=[limit])
     limited = limited_net_of(problem)
     graph, windows = every_schedule(limited), Windows(limited, Control())
     graph.prices[graph.is_order & (graph.period > 0)] = 40.0
-    # Each later order gets 40 x 1,000 for its room. All 30 units are best bought at the start.
-    expected = 1 + sum(range(30)) + 29 * (1 - 40_000)
+    # Each later order gets 40 x 1,000 for its room, and for what `evaluate` forgives.
+    # All 30 units are best bought at the start.
+    expected = 1 + sum(range(30)) + 29 * (1 - 40_000 / (1 - 1e-9))
     narrow = windows.group
-    assert windows.prove(graph, go_on).bound == pytest.approx(expected, abs=1e-3)
+    assert windows.prove(graph, go_on).bound == pytest.approx(expected, abs=1e-6)
     assert windows.group.cells(graph) > narrow.cells(graph)
