@@ -199,7 +199,10 @@ def cost_covering_trace(problem: DynamicProblem, variant: int = 0) -> Trace:
         raise InputError(
             f"a trace needs a DynamicProblem and variant 0, 1, 2 or 3, got {problem!r}, {variant!r}"
         )
-    if rules := order_rules_of(problem):
+    rules = order_rules_of(problem)
+    if problem.limits:
+        rules.append("limits")
+    if rules:
         message = (
             f"the trace shows the heuristic before its plan is repaired for {', '.join(rules)}"
         )

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import jrpmodels as jrp
+from jrpmodels.dynamic import cost_covering_trace
 from jrpmodels.dynamic.limits.repair import repaired_for_limits
 from tests.limit_oracles import limited_fields, problem_of, simulated_cost
 
@@ -54,6 +55,12 @@ def test_an_overload_that_cannot_wait_gets_a_new_earlier_order():
 
 def test_with_trucks_a_large_order_stays():
     assert repair([[1, 25]], [[1, 25]], limit={"maximum": 10}, truck_cost=5) == [[1, 25]]
+
+
+def test_a_trace_says_that_it_comes_before_the_repair():
+    problem = jrp.DynamicProblem(10, 1, 1, [[4, 4]], limits=[jrp.Limit("units", 1, maximum=5)])
+    with pytest.warns(jrp.JRPWarning, match="before its plan is repaired for limits"):
+        cost_covering_trace(problem)
 
 
 def test_a_repair_that_fails_names_the_limit_and_the_period():
