@@ -66,6 +66,11 @@ class LimitTable(NamedTuple):
     fee: Floats
     in_time: Bools  # items x periods: what is ordered then arrives, so it counts toward a minimum
 
+    @property
+    def firm_minimum(self) -> Floats:
+        """The minimums that no fee excuses, and 0 for the others."""
+        return np.where(np.isinf(self.fee)[:, None], self.minimum, 0.0)
+
 
 @computed_once
 def limit_table(problem: DynamicProblem) -> LimitTable:
@@ -88,6 +93,12 @@ def limit_table(problem: DynamicProblem) -> LimitTable:
     for array in table:
         read_only(array)
     return table
+
+
+def most_loads(problem: DynamicProblem) -> Floats:
+    """Return the most that an order can hold (limits x periods), with any number of trucks."""
+    maximum = limit_table(problem).maximum
+    return maximum if problem.truck_cost is None else np.where(maximum > 0, np.inf, 0.0)
 
 
 def counted_loads(problem: DynamicProblem, quantities: Floats) -> Floats:

@@ -25,7 +25,7 @@ from jrpmodels.results import PlanOutcome, Status
 _TIME_WITHOUT_LIMITS = 0.1  # the part of the time for a first plan and bound
 _TIME_IF_SLACK = 0.5  # and for the plain search, if the limits seem not to bind
 _TINY_SIZE = 120  # items x periods
-_SIZE_TO_REPAIR_TWICE = 10_000
+_SIZE_TO_REPAIR_TWICE = 10_000  # likewise; a larger problem repairs only its first plan
 _SECONDS_IF_TINY = 2.0
 
 
@@ -120,9 +120,8 @@ def _outcome(
     problem: DynamicProblem, control: Control, gap: float, steps: Callable[[BestSoFar], None]
 ) -> PlanOutcome:
     check_limits_can_be_kept(limited_net_of(problem))
-    load_kernels(
-        with_late_ones=True
-    )  # before Ctrl-C is caught, since a stopped solve needs them too
+    # Before Ctrl-C is caught, since a stopped solve needs them too.
+    load_kernels(with_late_ones=True)
     best, stopped = BestSoFar(problem, gap), None
     try:
         steps(best)

@@ -8,7 +8,7 @@ import numpy as np
 from jrpmodels.control import Control
 from jrpmodels.dynamic.net import NetProblem, bare_net_of
 from jrpmodels.dynamic.problem import DynamicProblem
-from jrpmodels.dynamic.rules import limit_table, trucks_for
+from jrpmodels.dynamic.rules import limit_table, most_loads, trucks_for
 from jrpmodels.dynamic.wagner_whitin import best_orders
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import Outcome, PlanOutcome
@@ -25,7 +25,7 @@ def full_orders(problem: DynamicProblem, control: Control) -> PlanOutcome:
 
 def _joint_periods(problem: DynamicProblem, net: NetProblem) -> Bools:
     """Find the cheapest path of orders, each of which holds the demand up to the next."""
-    limits, periods = limit_table(problem), net.periods
+    limits, room, periods = limit_table(problem), most_loads(problem), net.periods
     loads_before = np.cumsum(limits.per_unit @ net.demand.T, axis=1)
     loads_before = np.column_stack([np.zeros(len(loads_before)), loads_before])
     item_costs = _item_costs(net)
@@ -41,9 +41,9 @@ def _joint_periods(problem: DynamicProblem, net: NetProblem) -> Bools:
         if problem.truck_cost is not None:
             trucks = trucks_for(loads, np.where(maximum > 0, maximum, np.inf))
             costs += problem.truck_cost[start] * trucks.max(axis=0, initial=1.0)
-            maximum = np.where(maximum > 0, np.inf, 0.0)
         topping_up = np.minimum(repair_cost * np.maximum(minimum - loads, 0.0), limits.fee[:, None])
-        costs += (topping_up + repair_cost * np.maximum(loads - maximum, 0.0)).sum(axis=0)
+        overloads = np.maximum(loads - room[:, start, None], 0.0)
+        costs += (topping_up + repair_cost * overloads).sum(axis=0)
         to_go[start], next_order[start] = costs.min(), start + 1 + np.argmin(costs)
 
     is_order, period = np.zeros(periods, dtype=bool), net.first_order

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from jrpmodels.dynamic.limits.priced import LimitedNet, most_loads
+from jrpmodels.dynamic.limits.priced import LimitedNet
 from jrpmodels.dynamic.limits.schedules import Room, Schedules
 from jrpmodels.dynamic.problem import DynamicProblem, open_periods
+from jrpmodels.dynamic.rules import most_loads
 from jrpmodels.errors import InfeasibleProblemError
 from jrpmodels.frozen import Bools, Floats
 
@@ -78,7 +79,7 @@ def _why_no_order(limited: LimitedNet, item: int, deadline: int) -> str:
     most, smallest = most_loads(problem)[:, period], max(rules.minimum[item], rules.pack_size[item])
     least_load = limits.per_unit[:, item] * smallest
     is_too_large = (least_load > most) | ((most == 0) & (limits.per_unit[:, item] > 0))
-    minimum = np.where(np.isinf(limits.fee), limits.minimum[:, period], 0.0)
+    minimum = limits.firm_minimum[:, period]
     if is_too_large.any():
         row = int(np.argmax(is_too_large))
         cause = f"the maximum {most[row]:.10g} has no room for it"

@@ -41,11 +41,11 @@ _WIDENINGS = 3
 class Effort(NamedTuple):
     """How one attempt is made. Attempts that differ find different plans."""
 
-    width: float = 4.0
-    shrinking: float = 0.8
+    width: float = 4.0  # at the beam's start
+    shrinking: float = 0.8  # the part of its width that is left after a round
     temperature: float = 0.01
     haste: float = 0.0  # how soon decisions on single items come before the splitting of nodes
-    budget: int = 150
+    budget: int = 150  # the levels that the solver gets, beyond those of the cheapest paths
     patience: float = 0.3  # the solver's time, as a multiple of the beam's
 
 

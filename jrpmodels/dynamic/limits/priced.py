@@ -15,6 +15,7 @@ from jrpmodels.dynamic.rules import (
     LimitTable,
     least_orders,
     limit_table,
+    most_loads,
     most_surplus,
     nearest_packs,
     trucks_for,
@@ -22,6 +23,7 @@ from jrpmodels.dynamic.rules import (
 from jrpmodels.frozen import Bools, Floats, computed_once
 
 _ROUNDING = 1e-11  # relative to a level
+_BOTH_FORGIVEN = 2 * LOAD_TOLERANCE  # a load may miss its minimum and its maximum at once
 _DEAREST_ORDER = 100.0  # no order's prices are worth more than this many rough totals
 
 
@@ -134,12 +136,6 @@ def reopened(limited: LimitedNet, plan: Plan, periods: range) -> LimitedNet:
     )
 
 
-def most_loads(problem: DynamicProblem) -> Floats:
-    """Return the most that an order can hold (limits x periods), with any number of trucks."""
-    maximum = limit_table(problem).maximum
-    return maximum if problem.truck_cost is None else np.where(maximum > 0, np.inf, 0.0)
-
-
 def _fits_alone(problem: DynamicProblem, smallest_order: Floats) -> Bools:
     """Say, by period and item, whether an item's smallest order is within every maximum."""
     fits = np.ones(problem.shape[::-1], dtype=bool)
@@ -152,10 +148,9 @@ def _fits_alone(problem: DynamicProblem, smallest_order: Floats) -> Bools:
 def _can_reach_minimums(problem: DynamicProblem, can_order: Bools) -> Bools:
     """Say, by period, whether each minimum is within its maximum, and some item counts in it."""
     limits = limit_table(problem)
-    is_strict = (limits.minimum > 0) & np.isinf(limits.fee)[:, None]
     is_counted = (limits.per_unit > 0) @ can_order.T
-    is_reachable = is_counted & (limits.minimum <= most_loads(problem) * (1 + 2e-9))
-    return np.asarray((is_reachable | ~is_strict).all(axis=0))
+    is_reachable = is_counted & (limits.minimum <= most_loads(problem) * (1 + _BOTH_FORGIVEN))
+    return np.asarray((is_reachable | (limits.firm_minimum == 0)).all(axis=0))
 
 
 def every_schedule(limited: LimitedNet) -> Schedules:
@@ -196,8 +191,9 @@ def truck_ranges(limited: LimitedNet) -> tuple[Floats, Floats]:
     if limited.problem.truck_cost is None:
         return np.ones(periods), np.ones(periods)
     maximum = np.where(limits.maximum > 0, limits.maximum, np.inf)
-    strict_minimum = np.where(np.isinf(limits.fee)[:, None], limits.minimum, 0.0)
-    fewest = trucks_for(strict_minimum * (1 - 2e-9), maximum).max(axis=0, initial=1.0)
+    fewest = trucks_for(limits.firm_minimum * (1 - _BOTH_FORGIVEN), maximum).max(
+        axis=0, initial=1.0
+    )
     largest_loads = limits.per_unit @ (limited.rules.covering[-1] + limited.most_surplus)
     return fewest, np.maximum(
         fewest, np.ceil(largest_loads[:, None] / maximum).max(axis=0, initial=1.0)

@@ -21,6 +21,7 @@ from jrpmodels.dynamic.rules import (
     LOAD_TOLERANCE,
     least_orders,
     limit_table,
+    most_loads,
     without_rounding_errors,
 )
 from jrpmodels.errors import InfeasiblePlanError
@@ -65,12 +66,8 @@ class _Orders:
         self._rules = level_rules_of(problem, self._least)
         self._loads = self._limits.per_unit @ quantities
         self._can_order = open_periods(problem) & ~problem.unavailable & self._limits.in_time
-        maximum = self._limits.maximum
-        if problem.truck_cost is not None:
-            maximum = np.where(maximum > 0, np.inf, 0.0)
-        must_reach = np.where(np.isinf(self._limits.fee)[:, None], self._limits.minimum, 0.0)
-        self._can_order &= (must_reach <= maximum).all(axis=0)
-        self._maximum = maximum
+        self._maximum = most_loads(problem)
+        self._can_order &= (self._limits.firm_minimum <= self._maximum).all(axis=0)
 
     def relieve(self, period: int) -> None:
         """Take any overload off one order."""

@@ -48,10 +48,6 @@ class Schedules(NamedTuple):
     def periods(self) -> int:
         return int(self.period[-1]) + 1
 
-    @property
-    def is_one_schedule(self) -> bool:
-        return self.arcs == self.periods
-
     def first_arcs(self) -> Ints:
         """Return where each period's arcs begin, and then where the last one's end."""
         return np.searchsorted(self.period, np.arange(self.periods + 1))

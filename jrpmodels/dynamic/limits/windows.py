@@ -16,10 +16,11 @@ from jrpmodels.control import Control, Stopped
 from jrpmodels.dynamic.lanes import LANES
 from jrpmodels.dynamic.level_arcs import ItemLevels
 from jrpmodels.dynamic.levels import levels_between
-from jrpmodels.dynamic.limits.priced import LimitedNet, most_loads
+from jrpmodels.dynamic.limits.priced import LimitedNet
 from jrpmodels.dynamic.limits.relaxation import ItemGroup, Relaxation, item_group, settled
 from jrpmodels.dynamic.limits.schedules import Schedules
 from jrpmodels.dynamic.net import NetProblem
+from jrpmodels.dynamic.rules import most_loads
 from jrpmodels.frozen import Floats, Ints
 from jrpmodels.results import Status
 

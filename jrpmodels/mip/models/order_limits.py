@@ -91,7 +91,7 @@ def no_plan_within_limits(problem: DynamicProblem) -> str:
     """Return the message for a problem whose own limits leave it no plan."""
     table = limit_table(problem)
     has_maximum = np.isfinite(table.maximum).any(axis=1)
-    has_firm_minimum = table.minimum.any(axis=1) & np.isinf(table.fee)
+    has_firm_minimum = table.firm_minimum.any(axis=1)
     names = [f'"{problem.limits[k].name}"' for k in np.flatnonzero(has_maximum | has_firm_minimum)]
     ways_out = []
     if has_maximum.any():
