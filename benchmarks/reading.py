@@ -1,5 +1,6 @@
 """How reading grows with the file: python benchmarks/reading.py"""
 
+import datetime
 import tempfile
 import warnings
 from pathlib import Path
@@ -11,10 +12,24 @@ from measure import in_fresh_process, timed
 import jrpmodels as jrp
 
 WEEKS = [f"W{week}" for week in range(1, 105)]
+FILES = [
+    ("rows", "csv"),
+    ("columns", "csv"),
+    ("long", "csv"),
+    ("order lines", "csv"),
+    ("rows", "xlsx"),
+]
 
 
 def rows(items, layout):
     rng = np.random.default_rng(0)
+    if layout == "columns":
+        yield ["week", *(f"P{item}" for item in range(items))]
+        yield from ([week, *rng.poisson(40, items).tolist()] for week in WEEKS)
+        return
+    if layout == "order lines":
+        yield from order_lines(items, rng)
+        return
     yield ["item", "week", "demand"] if layout == "long" else ["item", *WEEKS]
     for item in range(items):
         demand = rng.poisson(40, len(WEEKS)).tolist()
@@ -24,6 +39,14 @@ def rows(items, layout):
             )
         else:
             yield [f"P{item}", *demand]
+
+
+def order_lines(items, rng):
+    yield ["InvoiceNo", "StockCode", "Description", "Quantity", "InvoiceDate", "UnitPrice"]
+    draws = rng.integers(0, [items, 40, 7 * len(WEEKS)], (10 * items, 3)).tolist()
+    for line, (item, quantity, day) in enumerate(draws):
+        date = datetime.date(2024, 1, 1) + datetime.timedelta(day)
+        yield [line // 3, f"P{item}", f"Part {item}", quantity, date, 1 + line % 9 / 4]
 
 
 def write(path, table):
@@ -39,13 +62,14 @@ def write(path, table):
 
 def read(path):
     warnings.simplefilter("ignore", jrp.JRPWarning)
-    return timed(jrp.read, path, joint_cost=1, order_cost=1, holding_cost=1)[0] if path else 0
+    costs = {"joint_cost": 1, "order_cost": 1, "holding_cost": 1}
+    return timed(jrp.read, path, period_length="week", **costs)[0] if path else 0
 
 
 if __name__ == "__main__":
     idle, _ = in_fresh_process(read, None)
     with tempfile.TemporaryDirectory() as folder:
-        for layout, suffix in [("rows", "csv"), ("long", "csv"), ("rows", "xlsx")]:
+        for layout, suffix in FILES:
             path, runs = Path(folder, f"demand.{suffix}"), []
             for items in (10_000, 100_000):
                 write(path, rows(items, layout))

@@ -17,6 +17,10 @@ class InfeasibleProblemError(InputError):
     """A problem or model that no plan can satisfy."""
 
 
+class UnclearFileError(InputError):
+    """A table that can be read in several ways. The message lists them, on lines of their own."""
+
+
 class TooLargeError(InputError):
     """Work past a stated limit, refused before it starts."""
 

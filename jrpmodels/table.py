@@ -2,7 +2,9 @@
 
 import html
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 from rich.cells import cell_len
@@ -14,6 +16,17 @@ _LATEX = str.maketrans(
     | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "±": r"$\pm$"}
     | {"[": "{[}", "]": "{]}", "*": "{*}"}
 )
+_thousands_mark = ContextVar("thousands_mark", default="")
+
+
+@contextmanager
+def grouped_digits() -> Iterator[None]:
+    """Within this, numbers are formatted as 1,234,567.89. Names never pass through a format."""
+    token = _thousands_mark.set(",")
+    try:
+        yield
+    finally:
+        _thousands_mark.reset(token)
 
 
 def printable(text: str) -> str:
@@ -25,12 +38,20 @@ def money(value: float | None) -> str:
     """Format a cost with two decimals, or with six digits if that shows more."""
     if value is None:
         return "-"
-    return f"{value:.2f}" if value == 0 or 10 <= abs(value) < 1e15 else f"{value:.6g}"
+    return cents(value) if value == 0 or 10 <= abs(value) < 1e15 else f"{value:.6g}"
 
 
-def amount(value: float) -> str:
+def cents(value: float) -> str:
+    """Format an amount of money with two decimals."""
+    return f"{value:{_thousands_mark.get()}.2f}"
+
+
+def amount(value: float, digits: int = 10) -> str:
     """Format a quantity without trailing noise."""
-    return f"{value:.10g}"
+    mark = _thousands_mark.get()
+    if mark and 10 ** (digits - 1) <= abs(value) < 1e15:
+        return f"{value:,.0f}"
+    return f"{value:{mark}.{digits}g}"
 
 
 def percent(fraction: float | None, digits: int = 3) -> str:
@@ -39,7 +60,7 @@ def percent(fraction: float | None, digits: int = 3) -> str:
         return "-"
     if 1e-9 < fraction < 0.5 * 10 ** -(digits + 2):
         return f"<{10**-digits:.{digits}f}%"
-    return f"{round(100 * fraction, digits) + 0.0:.{digits}f}%"
+    return f"{round(100 * fraction, digits) + 0.0:{_thousands_mark.get()}.{digits}f}%"
 
 
 def seconds(value: float) -> str:
@@ -54,7 +75,10 @@ def counted(count: int, noun: str) -> str:
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of text. The first `labels` columns align left and the others right."""
+    """Rows of text. The first `labels` columns align left and the others right.
+
+    Without a header it prints as its title and notes alone.
+    """
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -63,6 +87,8 @@ class Table:
     labels: int = 1
 
     def __str__(self) -> str:
+        if not self.header:
+            return "\n".join(map(printable, filter(None, [self.title, *self.notes])))
         grid = [[printable(cell) for cell in row] for row in (self.header, *self.rows)]
         widths = [max(map(cell_len, column)) for column in zip(*grid, strict=True)]
         grid.insert(1, ["-" * width for width in widths])

@@ -43,6 +43,11 @@ def test_the_readme_shows_real_output(cli):
     assert without_times(shown) == without_times(printed)
 
 
+def test_the_page_on_ordering_shows_real_output(cli):
+    (shown,) = re.findall(r"```text\n(.*?)```", text_of("docs/ordering.md"), re.DOTALL)
+    assert shown == cli("solve --settings", ROOT / "examples/shop.toml").stdout
+
+
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.ipynb")), ids=lambda path: path.stem)
 def test_notebooks_run(path, tmp_path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)

@@ -1,7 +1,8 @@
 """The `jrpmodels` command: arguments in, text or JSON and an exit status out.
 
-Start with `problem_commands`; `bench_commands` and `catalogue_commands` hold the others. `options`
-has the flags that they share, `user_functions` loads a user's heuristic, and `terminal`,
+Start with `problem_commands`; `inspection`, `bench_commands` and `catalogue_commands` hold the
+others. `options` has the flags that they share, and `settings` reads those from a file. `suppliers`
+repeats the work for each supplier, `user_functions` loads a user's heuristic, and `terminal`,
 `json_output` and `reporting` give the output.
 """
 
@@ -14,7 +15,7 @@ from typing import Annotated
 import typer
 
 import jrpmodels
-from jrpmodels.cli import bench_commands, catalogue_commands, problem_commands
+from jrpmodels.cli import bench_commands, catalogue_commands, inspection, problem_commands
 from jrpmodels.cli.options import with_groups
 from jrpmodels.cli.terminal import guarded
 
@@ -23,6 +24,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 for _command in (
     problem_commands.compare,
     problem_commands.solve,
+    inspection.inspect,
     problem_commands.bound,
     problem_commands.check,
     problem_commands.export,

@@ -10,12 +10,16 @@ from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
+from jrpmodels import checks
+from jrpmodels.account import account_of, keep_account
+from jrpmodels.cli.settings import load_settings
 from jrpmodels.cli.terminal import say
 from jrpmodels.control import DEFAULT_TIME_LIMIT
-from jrpmodels.errors import InputError
-from jrpmodels.files.cells.read_options import flag
+from jrpmodels.errors import InfeasibleProblemError, InputError
+from jrpmodels.files.cells.read_options import flag, some
+from jrpmodels.files.gathering import Gathered, gather
 from jrpmodels.files.layouts.item_data import LimitFigure
-from jrpmodels.files.reading import understand
+from jrpmodels.files.reading import Reading, problems_in, reading_of
 from jrpmodels.solving import Problem
 from jrpmodels.stationary.problem import StationaryProblem
 
@@ -30,8 +34,17 @@ def limit_as_given(context: Context, time_limit: float) -> float:
     return DEFAULT_TIME_LIMIT if source is None or source.name == "DEFAULT" else time_limit
 
 
+def share(text: str) -> float:
+    """Read 1% or 0.01."""
+    return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+
+
 def _field(text: str, *names: str) -> Any:
     return Option(*names, help=text, rich_help_panel="Fill in or override the file")
+
+
+def _of_suppliers(text: str) -> Any:
+    return Option(help=text, rich_help_panel="Several suppliers")
 
 
 def _hint(text: str, *names: str) -> Any:
@@ -42,10 +55,24 @@ def _hint(text: str, *names: str) -> Any:
 class ReadFlags:
     """The flags that say how to read a problem, and that complete it."""
 
+    settings: Annotated[
+        Path | None,
+        Option(help="A TOML file of flags.", is_eager=True, callback=load_settings),
+    ] = None
+    group_by: Annotated[
+        str | None, _of_suppliers("A heading, such as Supplier: each is a problem of its own.")
+    ] = None
+    group_costs: Annotated[
+        Path | None, _of_suppliers("A table with each one's joint cost, limits and lead time.")
+    ] = None
+    group: Annotated[str | None, _of_suppliers("Only this one.")] = None
+
     joint_cost: Annotated[float | None, _field("Cost of each joint order.")] = None
     order_cost: Annotated[float | None, _field("Cost of each item in an order.")] = None
     holding_cost: Annotated[float | None, _field("Cost of holding a unit for a period.")] = None
-    holding_rate: Annotated[float | None, _field("Holding cost as a share of the price.")] = None
+    holding_rate: Annotated[
+        str | None, _field("Holding cost as a share of the price, such as 25%.")
+    ] = None
     unit_cost: Annotated[float | None, _field("Price of a unit.")] = None
     initial_stock: Annotated[float | None, _field("Each item's stock at the start.")] = None
     safety_stock: Annotated[float | None, _field("Each item's least stock.")] = None
@@ -99,11 +126,16 @@ class ReadFlags:
     column: Annotated[list[str] | None, _hint("FIELD=HEADING for a cost or rule; repeatable.")] = (
         None
     )
+    where: Annotated[
+        list[str] | None, _hint("Only rows with HEADING=A,B or HEADING!=C; repeatable.")
+    ] = None
     encoding: Annotated[str | None, _hint("Such as cp1250.")] = None
     delimiter: Annotated[str | None, _hint("One character, or tab.")] = None
     decimal: Annotated[str | None, _hint("The decimal mark: . or ,")] = None
-    date_order: Annotated[str | None, _hint("dmy, mdy, or as-is to keep the file's order.")] = None
-    negative: Annotated[str | None, _hint("zero reads negative demand as none.")] = None
+    date_order: Annotated[
+        str | None, _hint("dmy or mdy; as-is or reversed goes by the file's order.")
+    ] = None
+    negative: Annotated[str | None, _hint("Negative amounts count as zero, or as demand.")] = None
     period_length: Annotated[str | None, _hint("day, week, month, quarter or year.")] = None
     holding_per: Annotated[str | None, _hint("The holding cost's unit of time, such as year.")] = (
         None
@@ -113,7 +145,8 @@ class ReadFlags:
     def side_files(self) -> list[Path | None]:
         """The inputs besides the problem's own file."""
         open_orders = self._open_orders()
-        return [self.costs, open_orders if isinstance(open_orders, Path) else None]
+        own = [self.costs, self.group_costs, self.settings]
+        return [*own, open_orders if isinstance(open_orders, Path) else None]
 
     def _open_orders(self) -> Path | float | None:
         if self.on_order is None:
@@ -123,10 +156,44 @@ class ReadFlags:
         except ValueError:
             return Path(self.on_order)
 
+    @property
+    def has_groups(self) -> bool:
+        return bool(self.group_by) and self.group is None
+
     def read_from(self, file: Path, quietly: bool = False) -> Problem:
-        """Read a problem, and say how it was understood unless it is plain and `quietly`."""
+        """Read one problem, and say how it was understood unless it is plain and `quietly`."""
+        problems = self.read_all(file, quietly)
+        if self.has_groups:
+            raise InputError(
+                f"{file}: this command takes one problem; choose among {some(list(problems), 12)}, "
+                f"as in {flag('group', next(iter(problems)))}"
+            )
+        return problems[""]
+
+    def read_all(self, file: Path, quietly: bool = False) -> dict[str, Problem]:
+        """Return each supplier's problem, or the only one under the name ""."""
+        gathered = self.gathered(file)
+        try:
+            reading = reading_of(gathered, problems_in(gathered))
+        except InfeasibleProblemError:  # the cause may well be a column that was not read
+            _tell(reading_of(gathered, {}), quietly)
+            raise
+        _tell(reading, quietly)
+        problems = reading.problems
+        if self.group is not None:
+            by_name = {name.casefold(): name for name in problems}
+            name = checks.one_of(
+                "--group", by_name.get(self.group.casefold(), self.group), problems
+            )
+            problems = {"": problems[name]}
+        return {name: _steady(one) if self.stationary else one for name, one in problems.items()}
+
+    def gathered(self, file: Path) -> Gathered:
+        """Return what the files hold, before any problem is made of it."""
+        if self.group is not None and not self.group_by:
+            raise InputError("--group needs --group-by HEADING")
         flags = {field.name: getattr(self, field.name) for field in dataclasses.fields(ReadFlags)}
-        del flags["stationary"], flags["costs"]
+        del flags["stationary"], flags["costs"], flags["settings"], flags["group"]
         pairs = [pair.partition("=") for pair in flags.pop("column") or []]
         flags["columns"] = {name.replace("-", "_"): heading for name, _, heading in pairs}
         flags["on_order"] = self._open_orders()
@@ -139,14 +206,22 @@ class ReadFlags:
             for kind in ("minimum", "maximum", "fee")
             for entry in flags.pop(kind) or []
         ]
-        reading = understand(file, self.costs, flags, limit_flags)
-        if not (quietly and reading.is_plain):
-            say(reading.summary)
-        for note in reading.notes:
-            say(f"note: {note}")
-        if self.stationary and not isinstance(reading.problem, StationaryProblem):
-            return StationaryProblem.from_mean_demand(reading.problem)
-        return reading.problem
+        return gather(file, self.costs, flags, limit_flags)
+
+
+def _tell(reading: Reading, quietly: bool) -> None:
+    if not (quietly and reading.is_plain):
+        say(reading.summary)
+    for note in reading.notes:
+        say(f"note: {note}")
+
+
+def _steady(problem: Problem) -> StationaryProblem:
+    if isinstance(problem, StationaryProblem):
+        return problem
+    steady = StationaryProblem.from_mean_demand(problem)
+    keep_account(steady, account_of(problem))
+    return steady
 
 
 def _limit_figure(kind: str, entry: str) -> LimitFigure:

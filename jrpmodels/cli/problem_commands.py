@@ -7,26 +7,30 @@ from typer import Argument, Context, Exit, Option
 
 from jrpmodels import checks, solving
 from jrpmodels.cli import json_output
-from jrpmodels.cli.options import AsJson, ProblemFile, Solver, TimeLimit, limit_as_given
+from jrpmodels.cli.options import AsJson, ProblemFile, Solver, TimeLimit, limit_as_given, share
 from jrpmodels.cli.reporting import Report, check_report, save_report
+from jrpmodels.cli.settings import problem_and_plan
+from jrpmodels.cli.suppliers import for_each_supplier
 from jrpmodels.cli.terminal import FAILED, INTERRUPTED, say, show, working
 from jrpmodels.cli.user_functions import resolve, resolve_all
 from jrpmodels.control import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InfeasiblePlanError, InputError, SolverError
-from jrpmodels.files.cells.read_options import ReadOptions
-from jrpmodels.files.plan_reading import read_plan
+from jrpmodels.files.cells.read_options import ReadOptions, some
+from jrpmodels.files.plan_reading import StoredPlan, naming_supplier, read_plans
 from jrpmodels.files.writing.atomic import check_target, replacing
-from jrpmodels.files.writing.plan_tables import TABLES
-from jrpmodels.files.writing.result_json import result_record
+from jrpmodels.files.writing.groups import Groups
+from jrpmodels.files.writing.plan_tables import table_names
+from jrpmodels.files.writing.result_json import groups_record, solved_record
 from jrpmodels.files.writing.saving import PLAN_SUFFIXES, checked_suffix, write
 from jrpmodels.mip import FORMULATIONS
+from jrpmodels.report.text import results_as_text
 from jrpmodels.results import Status, bounds_table
 from jrpmodels.solving import PlanOrPolicyResult, SolveOptions
 from jrpmodels.stationary.wildeman import VARIANTS
 from jrpmodels.validation import comparison
 from jrpmodels.validation.isolation import HeuristicFailed, Isolated
-from jrpmodels.validation.plan_check import check_plan
+from jrpmodels.validation.plan_check import SupplierChecks, check_plan
 
 
 def compare(
@@ -73,7 +77,9 @@ def solve(
     threads: Annotated[
         int | None, Option(help="The most threads to use. By default one for each core.")
     ] = None,
-    gap: Annotated[float | None, Option(help="Stop at this gap, such as 0.01 for 1%.")] = None,
+    gap: Annotated[
+        float | None, Option(help="Stop at this gap: 1% or 0.01.", parser=share, metavar="SHARE")
+    ] = None,
     solver: Solver = None,
     base_period: Annotated[
         float | None, Option(help="Steady demand: the cycle is a whole number of these.")
@@ -82,42 +88,57 @@ def solve(
     variant: Annotated[str | None, Option(help=f"For wildeman: {', '.join(VARIANTS)}.")] = None,
     output: Annotated[Path | None, Option(help="Write the plan as .csv, .json or .xlsx.")] = None,
     table: Annotated[
-        str | None, Option(help="What a CSV holds: orders, plan, stock, shortages, loads or costs.")
+        str | None, Option(help=f"What a CSV holds: {', '.join(table_names(True, True))}.")
     ] = None,
     report: Report = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find one plan or policy."""
+    """Find a plan or policy, and say what to order next."""
     check_report(report, source.inputs)
     if output is not None:
         check_target(output, source.inputs)
         checked_suffix(output, PLAN_SUFFIXES)
     if table is not None and (output is None or output.suffix.lower() != ".csv"):
         raise InputError("--table chooses what --output FILE.csv holds")
+    options = SolveOptions(
+        time_limit=time_limit,
+        memory_limit=memory_limit * 2**20,
+        gap=gap,
+        solver=solver,
+        base_period=base_period,
+        tolerance=tolerance,
+        variant=variant,
+        threads=threads,
+    )
     with working(method) as progress:
-        problem = source.read()
+        problems = source.read_all(source.file)
         if table is not None:
-            checks.one_of("--table", table, TABLES[solving.kind_of(problem)])
-        result = _solve(
-            problem,
-            resolve(method, limit_as_given(context, time_limit)),
-            time_limit=time_limit,
-            memory_limit=memory_limit * 2**20,
-            gap=gap,
-            solver=solver,
-            progress=progress,
-            base_period=base_period,
-            tolerance=tolerance,
-            variant=variant,
-            threads=threads,
+            is_dynamic = all(isinstance(each, DynamicProblem) for each in problems.values())
+            checks.one_of("--table", table, table_names(is_dynamic, source.has_groups))
+        chosen = resolve(method, limit_as_given(context, time_limit))
+        results, unsolved = for_each_supplier(
+            problems,
+            lambda name, told: _solve(problems[name], chosen, **options | {"progress": told}),
+            lambda result: result.status is Status.INTERRUPTED,
+            progress,
         )
-    show(result, lambda: result_record(result), as_json)
+    groups = Groups(results, unsolved)
+    if unsolved:
+        say(f"interrupted: not solved, and so left out: {some(list(unsolved))}")
+    if gap and groups.unavoidable:
+        say("note: --gap is a share of the whole cost, so the gap on the rest can be far larger")
+    show(results_as_text(groups), lambda: _solved_record(groups), as_json)
     if output is not None:
-        write(result, output, table)
+        write(groups, output, table)
         say(f"wrote {output}")
-    save_report(result, report, context)
-    if result.status is Status.INTERRUPTED:
+    save_report(groups, report, context)
+    if groups.status is Status.INTERRUPTED:
         raise Exit(INTERRUPTED)
+
+
+def _solved_record(groups: Groups) -> dict[str, object]:
+    records = {name: solved_record(result) for name, result in groups.results.items()}
+    return groups_record(groups, records)
 
 
 def _solve(
@@ -154,6 +175,7 @@ def bound(
 
 
 def check(
+    context: Context,
     source: ProblemFile,
     plan: Annotated[Path, Argument(help="The plan or policy to check.", show_default=False)],
     plan_sheet: Annotated[str | None, Option(help="The plan's sheet, such as orders.")] = None,
@@ -161,22 +183,51 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Check a plan made elsewhere: feasibility, cost and gap."""
-    problem = source.read()
+    file, plan = problem_and_plan(context, source.file, plan)
+    problems = source.read_all(file)
     options = ReadOptions(sheet=plan_sheet, encoding=source.encoding, decimal=source.decimal)
-    stored = read_plan(plan, problem, options)
-    for note in options.notes:
+    if source.group is None:
+        stored = read_plans(plan, problems, options)
+    else:
+        (problem,) = problems.values()
+        picked = read_plans(plan, {source.group: problem}, options, picks_one=True)
+        stored = dict.fromkeys(problems, picked[source.group])
+    for note in dict.fromkeys(options.notes):
         say(f"note: {plan}: {note}")
-    try:
-        with working("check") as progress:
-            checked = check_plan(problem, stored.decision, stored.saved_cost, time_limit, progress)
-    except InfeasiblePlanError as error:
-        failure = {"feasible": False, "error": str(error)}
-        say(f"error: {plan}: {error}")
+    if faults := _faults(problems, stored):
+        for fault in faults:
+            say(f"error: {plan}: {fault}")
+        failure = {"feasible": False, "error": "; ".join(faults)}
         show("The plan is not feasible.", lambda: failure, as_json)
-        raise Exit(FAILED) from None
-    show(checked, lambda: json_output.check_record(checked), as_json)
-    if checked.best.status is Status.INTERRUPTED:
+        raise Exit(FAILED)
+    with working("check") as progress:
+        checked, unchecked = for_each_supplier(
+            problems,
+            lambda name, told: check_plan(
+                problems[name], stored[name].decision, stored[name].saved_cost, time_limit, told
+            ),
+            lambda each: each.best.status is Status.INTERRUPTED,
+            progress,
+        )
+    if source.has_groups:
+        whole = SupplierChecks(checked, unchecked)
+        show(whole, lambda: json_output.checks_record(whole), as_json)
+    else:
+        show(checked[""], lambda: json_output.check_record(checked[""]), as_json)
+    if unchecked or any(each.best.status is Status.INTERRUPTED for each in checked.values()):
         raise Exit(INTERRUPTED)
+
+
+def _faults(problems: dict[str, solving.Problem], stored: dict[str, StoredPlan]) -> list[str]:
+    """Return the first broken rule of each supplier's plan."""
+    faults = []
+    for name, problem in problems.items():
+        try:
+            with naming_supplier(name):
+                solving.evaluate(problem, stored[name].decision)
+        except InfeasiblePlanError as error:
+            faults.append(str(error))
+    return faults
 
 
 def export(

@@ -9,9 +9,9 @@ from typer import Context, Option
 from jrpmodels.cli.terminal import say, working
 from jrpmodels.errors import InputError
 from jrpmodels.files.writing.atomic import check_target
+from jrpmodels.files.writing.groups import Groups
 from jrpmodels.files.writing.saving import checked_suffix
 from jrpmodels.report.page import PAGE_SUFFIXES, write_report
-from jrpmodels.solving import PlanOrPolicyResult
 from jrpmodels.validation.comparison import Comparison
 from jrpmodels.validation.studies import Study
 
@@ -29,9 +29,7 @@ def check_report(
             raise InputError(f"{report}: --output and --report must name different files")
 
 
-def save_report(
-    what: PlanOrPolicyResult | Comparison | Study, report: Path | None, context: Context
-) -> None:
+def save_report(what: Groups | Comparison | Study, report: Path | None, context: Context) -> None:
     """Write the report, with the command and every setting that it ran with."""
     if report is None:
         return

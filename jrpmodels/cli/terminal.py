@@ -17,6 +17,7 @@ from jrpmodels.errors import (
     InputError,
     JRPError,
     JRPWarning,
+    UnclearFileError,
 )
 from jrpmodels.files.writing.result_json import to_json
 from jrpmodels.results import relative_gap
@@ -50,7 +51,11 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             try:
                 command(**arguments)
             except JRPError as error:
-                say(f"error: {error}")
+                message = f"error: {error}"
+                for line in (
+                    message.split("\n") if isinstance(error, UnclearFileError) else [message]
+                ):
+                    say(line)
                 is_infeasible = isinstance(error, InfeasiblePlanError | InfeasibleProblemError)
                 is_input = isinstance(error, InputError) and not is_infeasible
                 raise typer.Exit(BAD_INPUT if is_input else FAILED) from None

@@ -10,8 +10,8 @@ from jrpmodels.dynamic.problem import Limit
 from jrpmodels.errors import InputError
 from jrpmodels.files.cells.read_options import ReadOptions, flag, some
 from jrpmodels.files.layouts.item_data import ItemData, LimitFigure
-from jrpmodels.files.layouts.limit_labels import limit_label
 from jrpmodels.files.unit_loads import Loads, NoLoad
+from jrpmodels.files.vocabulary.limit_labels import limit_label
 from jrpmodels.table import amount
 
 
@@ -71,7 +71,7 @@ def settle_limits(
 
 def note_unread_limits(content: ItemData, mentions: Iterable[str], options: ReadOptions) -> None:
     """Name each label that speaks of a limit, and was not read as one."""
-    read = [figure.label for figure in content.limit_figures]
+    read = [figure.label for figure in content.limit_figures] + content.limit_labels_read
     read += [column.heading for column in content.fields.values()]
     truck_label = content.fields["truck_cost"].heading if "truck_cost" in content.fields else ""
     unread = [text for text in mentions if text not in read and not truck_label.startswith(text)]
@@ -190,6 +190,7 @@ def _apply_stated(
         options.notes.append(f'"{figure.label}" was not used: {error}')
         return
     size = f"{amount(figure.amount)} in every period" if isinstance(figure.amount, float) else ""
+    size = "as each supplier states it" if figure.is_of_group else size
     what = "fee for an order below the minimum" if figure.kind == "fee" else figure.kind
     options.notes.append(
         f'"{figure.label}" was read as the {what} {figure.name}'

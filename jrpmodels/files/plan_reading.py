@@ -1,22 +1,38 @@
 """Reads a plan or policy back, after a planner has edited it or made it elsewhere."""
 
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from jrpmodels import checks
+from jrpmodels.account import account_of
 from jrpmodels.dynamic.problem import DynamicProblem
-from jrpmodels.errors import InfeasiblePlanError, InputError
+from jrpmodels.errors import InfeasiblePlanError, InputError, JRPError
+from jrpmodels.files.cells.formula_guard import unguarded
 from jrpmodels.files.cells.read_options import ReadOptions, flag, some
-from jrpmodels.files.cells.sheet import Sheet, text_of, to_cell
+from jrpmodels.files.cells.sheet import Cell, Sheet, text_of, to_cell
 from jrpmodels.files.json_format import PLAN_VERSION, check_version
-from jrpmodels.files.plan_format import digest
-from jrpmodels.files.plan_table import PlanTable
-from jrpmodels.files.sheet_choice import sheet_named
+from jrpmodels.files.plan_format import (
+    GROUPED_VERSION,
+    ORDER_IN,
+    SUPPLIER,
+    digest,
+    is_next_order,
+    order_digest,
+    supplier_rows,
+)
+from jrpmodels.files.plan_table import ONLY_THE_NEXT_ORDER, Finder, NextOrderTable, PlanTable
+from jrpmodels.files.sheets.sheet_choice import sheet_named
 from jrpmodels.files.sources import Source, load, naming
+from jrpmodels.files.vocabulary.headings import role_of
 from jrpmodels.frozen import Floats
 from jrpmodels.solving import Decision, Problem, evaluate
+
+_PLAN_SHEETS = ("orders", "plan", "policy")
+_DERIVED_SHEETS = ("overview", "stock", "shortages", "loads", "costs")
 
 
 @dataclass(frozen=True)
@@ -27,60 +43,264 @@ class StoredPlan:
     saved_cost: float | None
 
 
-def read_plan(source: Source, problem: Problem, options: ReadOptions) -> StoredPlan:
-    """Read an order list, a table of items by periods, or a policy. Names decide, not positions."""
+def read_plans(
+    source: Source, problems: Mapping[str, Problem], options: ReadOptions, picks_one: bool = False
+) -> dict[str, StoredPlan]:
+    """Read each supplier's order list, table of items by periods, or policy.
+
+    Names decide, not positions. A problem that is no supplier's has the name "". With `picks_one`,
+    the file may hold other suppliers too.
+    """
     with naming(source):
         loaded = load(source, options)
-        sheets = _json_sheets(loaded, problem) if isinstance(loaded, dict) else loaded
-        figures = loaded if isinstance(loaded, dict) else _figures_in(sheets)
-        check_version(figures, (PLAN_VERSION,))
-        saved = figures.get("cost")
-        saved_cost = float(saved) if isinstance(saved, int | float) and abs(saved) < 1e300 else None
-        chosen = _plan_sheets(sheets, options)
-        tables = [PlanTable(sheet, options) for sheet in chosen]
-        if not isinstance(problem, DynamicProblem):
-            return StoredPlan(tables[0].policy(problem), saved_cost)
+        if isinstance(loaded, dict):
+            check_version(loaded, (PLAN_VERSION, GROUPED_VERSION))
+            records = _json_by_supplier(loaded, problems, picks_one)
+        else:
+            parts = _sheets_by_supplier(_wanted(loaded, options), problems, picks_one, options)
+        plans = {}
+        for name, problem in problems.items():
+            with naming_supplier(name):
+                if isinstance(loaded, dict):
+                    sheets = _wanted(_json_sheets(records[name], problem), options)
+                    figures = _json_figures(records[name])
+                else:
+                    sheets, figures = parts[name], _figures_in(parts[name])
+                plans[name] = _stored_plan(sheets, figures, problem, options)
+        return plans
 
-        plans = [table.quantities(problem) for table in tables]
-        unedited = [plan for plan in plans if digest(plan) == figures.get("plan_digest")]
-        edited = [plan for plan in plans if digest(plan) != figures.get("plan_digest")]
-        if unedited:
-            # Costing it afresh keeps a change in the problem from passing for an edit.
-            saved_cost = _cost_or_none(problem, unedited[0])
-        plans = edited or unedited
-        if not all(np.allclose(plan, plans[0], rtol=1e-12, atol=0) for plan in plans):
-            raise InputError(
-                f"{some([sheet.name for sheet in chosen])} disagree, and were either all edited or "
-                "lost the Costs sheet that tells which was; "
-                f"choose with {flag('plan_sheet', 'orders')} or {flag('plan_sheet', 'plan')}"
-            )
-        return StoredPlan(plans[0], saved_cost)
+
+@contextmanager
+def naming_supplier(name: str) -> Iterator[None]:
+    """Put the supplier's name, if there is one, before any error."""
+    try:
+        yield
+    except JRPError as error:
+        if not name:
+            raise
+        raise type(error)(f'supplier "{name}": {error}') from None
+
+
+def _wanted(sheets: list[Sheet], options: ReadOptions) -> list[Sheet]:
+    """Return the sheets with the plan or its costs. A planner may rename one, or edit a copy."""
+    next_orders = [sheet for sheet in sheets if is_next_order(sheet)]
+    others = [sheet for sheet in sheets if not is_next_order(sheet)]
+    whole = [sheet for sheet in others if sheet.name.casefold().startswith(_PLAN_SHEETS)]
+    if options.sheet is not None:
+        named = sheet_named(sheets, "plan_sheet", options.sheet)
+        next_orders, whole = ([named], whole) if is_next_order(named) else ([], [named])
+    if not whole:
+        if not others:
+            raise InputError(ONLY_THE_NEXT_ORDER)
+        if len(others) > 1:
+            raise InputError(f"has several sheets; name the plan's with {flag('plan_sheet')}")
+        whole = others
+    chosen = [*whole, *next_orders]
+    left = [sheet for sheet in sheets if sheet not in chosen]
+    unread = [sheet.name for sheet in left if sheet.name.casefold() not in _DERIVED_SHEETS]
+    if unread:
+        options.notes.append(f"sheets that were not read: {some(unread)}")
+    return [*chosen, *filter(_is_costs, left)]
+
+
+def _is_costs(sheet: Sheet) -> bool:
+    return sheet.name.casefold() == "costs"
 
 
 def _figures_in(sheets: list[Sheet]) -> dict[str, Any]:
     """Return the rows of the Costs sheet, by their labels."""
-    by_name = {sheet.name.casefold(): sheet for sheet in sheets}
-    rows = by_name["costs"].rows if "costs" in by_name else []
+    rows = [row for sheet in sheets if _is_costs(sheet) for row in sheet.rows]
     return {text_of(row[0]): row[1] for row in rows if len(row) > 1}
 
 
-def _plan_sheets(sheets: list[Sheet], options: ReadOptions) -> list[Sheet]:
-    """Return the sheets that hold the plan. A planner may rename one, or edit a copy of it."""
-    if options.sheet is not None:
-        chosen = [sheet_named(sheets, "plan_sheet", options.sheet)]
-    else:
-        our_names = ("orders", "plan", "policy")
-        chosen = [sheet for sheet in sheets if sheet.name.casefold().startswith(our_names)]
-    if not chosen:
-        if len(sheets) > 1:
-            raise InputError(f"has several sheets; name the plan's with {flag('plan_sheet')}")
-        return sheets
-    others = [sheet.name for sheet in sheets if sheet not in chosen]
-    derived = ("stock", "shortages", "loads", "costs")
-    unread = [name for name in others if name.casefold() not in derived]
-    if unread:
-        options.notes.append(f"sheets that were not read: {some(unread)}")
-    return chosen
+def _stored_plan(
+    sheets: list[Sheet], figures: dict[str, Any], problem: Problem, options: ReadOptions
+) -> StoredPlan:
+    check_version(figures, (PLAN_VERSION, GROUPED_VERSION))
+    saved = figures.get("cost")
+    saved_cost = float(saved) if isinstance(saved, int | float) and abs(saved) < 1e300 else None
+    others = [sheet for sheet in sheets if not is_next_order(sheet)]
+    whole = [sheet for sheet in others if not _is_costs(sheet)] or others
+    tables = [PlanTable(sheet, options) for sheet in whole]
+    if not isinstance(problem, DynamicProblem):
+        return StoredPlan(tables[0].policy(problem), saved_cost)
+
+    plans = [table.quantities(problem) for table in tables]
+    unedited = [plan for plan in plans if digest(plan) == figures.get("plan_digest")]
+    edited = [plan for plan in plans if digest(plan) != figures.get("plan_digest")]
+    if unedited:
+        # Costing it afresh keeps a change in the problem from passing for an edit.
+        saved_cost = _cost_or_none(problem, unedited[0])
+    plan, *rivals = edited or unedited
+    if not all(_agree(plan, rival) for rival in rivals):
+        raise InputError(
+            f"{some([sheet.name for sheet in whole])} disagree, and were either all edited or "
+            "lost the Costs sheet that tells which was; "
+            f"choose with {flag('plan_sheet', 'orders')} or {flag('plan_sheet', 'plan')}"
+        )
+    orders = [NextOrderTable(sheet, problem, options) for sheet in filter(is_next_order, sheets)]
+    for order in orders:
+        planned = (unedited or [plan])[0]
+        order.check_other_columns(planned[:, order.period])
+    plan = _with_next_order(plan, orders, figures.get("next_order_digest"), problem, options)
+    return StoredPlan(plan, saved_cost)
+
+
+def _agree(one: Floats, other: Floats) -> bool:
+    return bool(np.allclose(one, other, rtol=1e-12, atol=0))
+
+
+def _with_next_order(
+    plan: Floats,
+    orders: list[NextOrderTable],
+    saved_digest: object,
+    problem: DynamicProblem,
+    options: ReadOptions,
+) -> Floats:
+    """Put an edited next order in the place of the saved one. Edits to later orders stay."""
+    edited = [o for o in orders if order_digest(problem, o.period, o.quantities) != saved_digest]
+    if not edited:
+        if outdated := [o.name for o in orders if not _opens_with(plan, o)]:
+            options.notes.append(
+                f"the plan's next order was edited, and {some(outdated)} still shows the old one; "
+                "do not order from that"
+            )
+        return plan
+    order = edited[0]
+    if not all(o.period == order.period and _agree(o.quantities, order.quantities) for o in edited):
+        raise InputError(
+            f"{some([each.name for each in edited])} disagree; "
+            f"choose with {flag('plan_sheet', order.name)} or the name of another"
+        )
+    digests = (order_digest(problem, period, column) for period, column in enumerate(plan.T))
+    replaced = next((period for period, own in enumerate(digests) if own == saved_digest), None)
+    if replaced is None:
+        # The whole plan has its own version of this order.
+        if options.sheet is None and not _agree(plan[:, order.period], order.quantities):
+            raise InputError(
+                f'"{order.name}" and the whole plan disagree on the order of period '
+                f'"{problem.periods[order.period]}", and were either both edited or lost the Costs '
+                f"sheet that tells which was; choose with {flag('plan_sheet', order.name)}, "
+                f"{flag('plan_sheet', 'orders')} or {flag('plan_sheet', 'plan')}"
+            )
+        replaced = order.period
+    changed = plan.copy()
+    changed[:, replaced] = 0.0
+    changed[:, order.period] += order.quantities
+    return changed
+
+
+def _opens_with(plan: Floats, order: NextOrderTable) -> bool:
+    return not plan[:, : order.period].any() and _agree(plan[:, order.period], order.quantities)
+
+
+def _sheets_by_supplier(
+    sheets: list[Sheet], problems: Mapping[str, Problem], picks_one: bool, options: ReadOptions
+) -> dict[str, list[Sheet]]:
+    """Give each problem its own rows of each sheet."""
+    headings = {SUPPLIER, *(account_of(p).group_by.casefold() for p in problems.values())} - {""}
+    suppliers = Finder("supplier", list(problems))
+    parts: dict[str, list[Sheet]] = {name: [] for name in problems}
+    mentioned, skipped = {""}, []
+    for sheet in sheets:
+        split = supplier_rows(sheet, headings)
+        if split is None or ("" in problems and not split.is_ours):
+            if len(problems) > 1:
+                raise _lacks_suppliers(f'sheet "{sheet.name}": ' if sheet.name else "")
+            (name,) = problems
+            parts[name].append(sheet)
+            mentioned.add(name)
+            continue
+        own_rows: dict[str, list[int]] = {name: [] for name in problems}
+        in_file = list(split.rows)
+        for cell, numbers in split.rows.items():
+            place = f"{sheet.row_place(numbers[0])}: "
+            owner = _supplier_named(cell, in_file, suppliers, picks_one, place)
+            if owner is not None:
+                own_rows[owner] += numbers
+                mentioned.add(owner)
+            elif picks_one:
+                skipped.append(text_of(cell))
+        for name, numbers in own_rows.items():
+            if numbers or not is_next_order(sheet):
+                parts[name].append(split.part(sorted(numbers)))
+    if skipped:  # a misspelt name cannot be told from another supplier
+        options.notes.append(f"the rows of {some(list(dict.fromkeys(skipped)))} were not read")
+    if absent := [name for name in problems if name not in mentioned]:
+        options.notes.append(f"no row names {some(absent)}, so nothing is ordered there")
+    if any(map(is_next_order, sheets)):
+        _refuse_lost_blocks(parts)
+    return parts
+
+
+def _refuse_lost_blocks(parts: dict[str, list[Sheet]]) -> None:
+    """A deleted block may mean "order nothing", or only "do not print this"."""
+    for name, sheets in parts.items():
+        was_saved = "next_order_digest" in _figures_in(sheets)
+        if was_saved and not any(map(is_next_order, sheets)):
+            raise InputError(
+                f'supplier "{name}": its next order is gone. To order nothing, delete only its '
+                f"lines; to leave that sheet out, give {flag('plan_sheet', 'orders')}"
+            )
+
+
+def _supplier_named(
+    cell: Cell, in_file: list[Cell], suppliers: Finder, picks_one: bool, place: str = ""
+) -> str | None:
+    """Return whose problem a supplier of the file belongs to, or None if that is not checked."""
+    if "" in suppliers.names:
+        if len(in_file) > 1:
+            raise InputError(
+                f"holds a plan for each of the suppliers {some(list(map(text_of, in_file)))}; "
+                f"give the {flag('group_by')} that it was solved with"
+            )
+        return ""
+    if cell == "":
+        raise InputError(f"{place}names no supplier; fill that in, or delete the row")
+    if picks_one:
+        (name,) = suppliers.names
+        return name if unguarded(text_of(cell)).casefold() == name.casefold() else None
+    position = suppliers.position(cell)
+    if position is not None:
+        return suppliers.names[position]
+    if role_of(text_of(cell)) == "total":
+        return None
+    raise InputError(
+        f'{place}the problem has no supplier "{text_of(cell)}", only {some(list(suppliers.names))}'
+    )
+
+
+def _lacks_suppliers(place: str) -> InputError:
+    return InputError(
+        f"{place}names no suppliers; add a column {SUPPLIER} to a table, check one supplier's plan "
+        f"with {flag('group', 'NAME')}, or leave out {flag('group_by')}"
+    )
+
+
+def _json_by_supplier(
+    record: dict[str, Any], problems: Mapping[str, Problem], picks_one: bool
+) -> dict[str, dict[str, Any]]:
+    if "groups" not in record:
+        if len(problems) > 1:
+            raise _lacks_suppliers("")
+        return dict.fromkeys(problems, record)
+    groups = record["groups"]
+    if not isinstance(groups, dict) or not all(isinstance(g, dict) for g in groups.values()):
+        raise InputError("groups must be an object with a result for each supplier")
+    suppliers = Finder("supplier", list(problems))
+    names = {key: _supplier_named(key, list(groups), suppliers, picks_one) for key in groups}
+    missing = [name for name in problems if name not in names.values()]
+    if missing:
+        raise InputError(
+            f"holds no plan for {some(missing)}; solve again, or check one supplier with "
+            f"{flag('group', 'NAME')}"
+        )
+    return {name: groups[key] for key, name in names.items() if name is not None}
+
+
+def _json_figures(record: dict[str, Any]) -> dict[str, Any]:
+    order = record.get("next_order")
+    return record | {"next_order_digest": order.get("digest") if isinstance(order, dict) else None}
 
 
 def _cost_or_none(problem: DynamicProblem, quantities: Floats) -> float | None:
@@ -115,6 +335,10 @@ def _json_sheets(record: dict[str, Any], problem: Problem) -> list[Sheet]:
         if "orders" in record:
             keys = ["period", "item", "quantity"]
             tables["orders"] = [keys, *([order[key] for key in keys] for order in record["orders"])]
+        if tables and "next_order" in record:
+            order, keys = record["next_order"], ["item", "quantity", "packs", "arrival"]
+            lines = ([dict(line).get(key) for key in keys] for line in order["lines"])
+            tables["next order"] = [[ORDER_IN, order["period"]], keys, *lines]
     except (TypeError, ValueError, KeyError) as error:
         raise InputError(f"does not hold a plan for this problem ({error})") from None
     if not tables:

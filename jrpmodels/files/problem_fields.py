@@ -1,5 +1,7 @@
 """Turns what a file holds into a problem's fields: ranges, units, rates and blanks."""
 
+import math
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -9,36 +11,30 @@ import numpy as np
 from jrpmodels.dynamic.problem import Limit
 from jrpmodels.errors import InputError
 from jrpmodels.files.calendar.moments import same_period
+from jrpmodels.files.calendar.timeline import other_length
 from jrpmodels.files.cells.read_options import PERIODS_PER_YEAR, ReadOptions, flag, some
 from jrpmodels.files.layouts.column_meanings import span
-from jrpmodels.files.layouts.headings import (
+from jrpmodels.files.layouts.item_data import Column, ItemData, numbered_copies
+from jrpmodels.files.rule_fields import settle_on_order, settle_unavailable
+from jrpmodels.files.vocabulary.headings import (
     RULE_FIELDS,
     WHOLE_ORDER_COSTS,
     is_bare_minimum,
+    mentions_packs,
     mentions_scale,
     time_unit,
 )
-from jrpmodels.files.layouts.item_data import Column, ItemData, numbered_copies
-from jrpmodels.files.layouts.limit_labels import is_load
-from jrpmodels.files.rule_fields import settle_on_order, settle_unavailable
+from jrpmodels.files.vocabulary.limit_labels import is_load
 from jrpmodels.frozen import Floats
 
 _ZERO_IF_BLANK = ("initial_stock", "safety_stock", "lead_time", *RULE_FIELDS)
+_LIKELY_DAYS = 7  # a lead time this long is more often in days than in periods
 
 
 def keep_items(content: ItemData, wanted: str | None) -> None:
     """Cut `content` down to a range of items."""
-    if wanted is None or content.demand is None:
-        return
-    kept = span(content.items, "item_range", wanted)
-    rows = slice(kept.start, kept.stop)
-    content.items, content.demand = content.items[rows], content.demand[rows]
-    for role, column in content.fields.items():
-        if column.is_by_item(role):
-            content.fields[role] = column.of_items(kept)
-    content.limits = [
-        replace(limit, per_unit=np.asarray(limit.per_unit)[rows]) for limit in content.limits
-    ]
+    if wanted is not None and content.demand is not None:
+        content.keep_items(span(content.items, "item_range", wanted))
 
 
 def keep_periods(content: ItemData, options: ReadOptions) -> None:
@@ -83,20 +79,27 @@ def problem_fields(
     content: ItemData, given: Mapping[str, Any], options: ReadOptions
 ) -> dict[str, Any]:
     """Return the constructor's arguments, as far as the file and `given` supply them."""
+    _check_period_length(content, options)
     fields: dict[str, Any] = {"items": _distinct_items(content, options), "demand": content.demand}
     headings = {role: column.heading for role, column in content.fields.items()}
     for heading in filter(mentions_scale, [content.demand_heading, *headings.values()]):
         options.notes.append(
             f'"{heading}" names a scale, which was not applied; rescale the column'
         )
+    for role in ("unit_cost", "initial_stock", "safety_stock"):
+        if mentions_packs(headings.get(role, "")) and not mentions_packs(content.demand_heading):
+            options.notes.append(
+                f'"{headings[role]}" was taken to count in the same units as the demand; '
+                "if it does not, convert the column"
+            )
     for role, column in content.fields.items():
         if not is_load(role):
             fields[role] = _checked(role, column, content)
     if content.unreachable and content.periods is not None:
         fields["unreachable"] = content.unreachable
-    if "holding_rate" in fields and "%" in headings["holding_rate"]:
+    if "holding_rate" in fields and not content.fields["holding_rate"].had_percent_signs:
         rates = fields["holding_rate"]
-        fields["holding_rate"] = _from_percent(rates, headings["holding_rate"], options)
+        fields["holding_rate"] = _as_shares(rates, headings["holding_rate"], options)
 
     if "holding_rate" in given:
         fields.pop("holding_cost", None)
@@ -119,6 +122,13 @@ def problem_fields(
     if isinstance(closed, list | tuple) and all(isinstance(name, str) for name in closed):
         closed = closed_labels(list(closed), content.periods)
     return {"periods": content.periods} | fields | {"closed_periods": closed}
+
+
+def _check_period_length(content: ItemData, options: ReadOptions) -> None:
+    """Periods that were not gathered must not get the costs of another length."""
+    units = content.time_unit, options.period_length
+    if content.periods and all(units) and len(set(units)) > 1 and not options.takes_file_order:
+        raise other_length(content.periods[0], *map(str, units))
 
 
 def _distinct_items(content: ItemData, options: ReadOptions) -> list[str]:
@@ -168,6 +178,12 @@ def _settle_lead_time(
 ) -> None:
     unit = time_unit(headings.get("lead_time", ""))
     if unit is None:
+        heading, own_unit = headings.get("lead_time"), options.period_length or content.time_unit
+        is_unclear = heading not in (None, "", "lead_time") and own_unit != "day"
+        if is_unclear and np.max(fields["lead_time"]) >= _LIKELY_DAYS:
+            options.notes.append(
+                f'"{heading}" was read in periods; if it is in days, add (days) to the heading'
+            )
         return
     periods = fields["lead_time"] * _periods_per(unit, "the lead time", content, options)
     fields["lead_time"] = np.ceil(periods - 0.02)  # 7 days are 0.997 of a 52nd of a year
@@ -198,8 +214,34 @@ def _checked(role: str, column: Column, content: ItemData) -> Floats:
     raise InputError(f"{place} must be 0 or more{period}, got {value:g}")
 
 
-def _from_percent(rates: Floats, heading: str, options: ReadOptions) -> Floats:
+def as_rate(given: Any, option: str) -> Any:
+    """Turn "25%" into 0.25. A bare 25 is refused, as it hardly ever means 2,500%."""
+    if isinstance(given, str):
+        try:
+            number = float(given.strip().removesuffix("%"))
+        except ValueError:
+            raise InputError(f"{flag(option)} must be like 25% or 0.25, got {given!r}") from None
+        if given.strip().endswith("%"):
+            return number / 100
+        given = number
+    if isinstance(given, int | float) and 1 < given < math.inf:
+        raise InputError(
+            f"{flag(option)} {given:g} would be {100 * given:,g}%; is {given:g}% meant? Then give "
+            f"{flag(option, f'{given:g}%')}, and otherwise {flag(option, f'{100 * given:g}%')}"
+        )
+    return given
+
+
+def _as_shares(rates: Floats, heading: str, options: ReadOptions) -> Floats:
     """A cell formatted as 20% holds 0.2, while a typed one under "(%)" holds 20."""
+    if not re.search("(?i)%|percent|pct", heading):
+        if rates.max() > 1:
+            raise InputError(
+                f'"{heading}" has {rates.max():g}, which would be {100 * rates.max():,g}%; is '
+                f"{rates.max():g}% meant? Then add (%) to the heading, or give "
+                f"{flag('holding_rate', f'{rates.max():g}%')} for all items"
+            )
+        return rates
     if rates.max() >= 1:
         return rates / 100
     options.notes.append(
@@ -213,6 +255,8 @@ def _settle_holding_cost(
 ) -> None:
     rate = fields.pop("holding_rate", None)
     role = "holding_cost" if "holding_cost" in fields or rate is None else "holding_rate"
+    if role == "holding_cost" and rate is not None:
+        options.notes.append("the holding rate was not used, as there is a holding cost too")
     if role == "holding_rate":
         if "unit_cost" not in fields:
             raise InputError(

@@ -1,50 +1,63 @@
-"""`read`: a problem from a file, a stream or a data frame."""
+"""`read`: a problem from a file, a stream or a data frame, and the account of how it was read."""
 
-import dataclasses
-import os
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, overload
 
-import numpy as np
-
-from jrpmodels import checks
+from jrpmodels.account import Account, account_of, keep_account
 from jrpmodels.errors import InputError, JRPWarning
 from jrpmodels.files import json_format
-from jrpmodels.files.cells.frames import is_frame
-from jrpmodels.files.cells.read_options import ReadOptions, flag, some
-from jrpmodels.files.cells.sheet import Sheet
-from jrpmodels.files.cost_joining import join_cost_sheets
-from jrpmodels.files.layouts.headings import FIELDS, HOLDING_FIELDS, RULE_FIELDS
-from jrpmodels.files.layouts.item_data import Column, ItemData, LimitFigure
-from jrpmodels.files.layouts.limit_cells import limit_mentions
-from jrpmodels.files.layouts.order_lines import read_open_orders
-from jrpmodels.files.limit_fields import load_names, note_unread_limits, settle_limits
-from jrpmodels.files.open_orders import headings_in, named_for_open_orders, open_order_sheets
-from jrpmodels.files.problem_fields import keep_items, keep_periods, problem_fields
-from jrpmodels.files.sheet_choice import demand_sheet, sheet_named
-from jrpmodels.files.sources import Source, load, naming, source_name
+from jrpmodels.files.cells.read_options import flag, some
+from jrpmodels.files.gathering import Gathered, gather, unread_in_words
+from jrpmodels.files.groups import Group, add_lead_times, groups_of
+from jrpmodels.files.layouts.item_data import ItemData, LimitFigure
+from jrpmodels.files.limit_fields import note_unread_limits, settle_limits
+from jrpmodels.files.problem_fields import problem_fields
+from jrpmodels.files.sources import Source, naming, source_name
+from jrpmodels.files.vocabulary.clues import bearing_on_plan
+from jrpmodels.files.vocabulary.headings import RULE_FIELDS, role_of
+from jrpmodels.files.weighing.left_out import note_what_bears_on_the_plan
 from jrpmodels.solving import Problem
 from jrpmodels.table import counted
 
 SUFFIXES = (".csv", ".tsv", ".json", ".xlsx", ".xlsm", ".xls", ".ods")
 
-_OPTIONS = [f.name for f in dataclasses.fields(ReadOptions) if f.name not in ("loads", "notes")]
 _PLAIN_LAYOUTS = ("JSON", "items in rows")
 
 
 @dataclass(frozen=True)
 class Reading:
-    """A problem, with how its file was understood. A plain file needs no such account."""
+    """Each supplier's problem, or the only one under the name "", and how the file was understood.
 
-    problem: Problem
+    A plain file needs no such account.
+    """
+
+    problems: dict[str, Problem]
     summary: str
     notes: list[str]
     is_plain: bool
 
+    @property
+    def problem(self) -> Problem:
+        return self.problems[""]
 
-def read(source: Source, costs: Source | None = None, **keywords: Any) -> Problem:
+
+@overload
+def read(
+    source: Source, costs: Source | None = None, *, group_by: None = None, **keywords: Any
+) -> Problem: ...
+
+
+@overload
+def read(
+    source: Source, costs: Source | None = None, *, group_by: str, **keywords: Any
+) -> dict[str, Problem]: ...
+
+
+def read(
+    source: Source, costs: Source | None = None, *, group_by: str | None = None, **keywords: Any
+) -> Problem | dict[str, Problem]:
     """Read a problem from CSV, TSV, xlsx, xls, ods or JSON, a stream, "-", or a data frame.
 
     Keywords named after a problem's fields, and `holding_rate`, fill in or override the file.
@@ -53,6 +66,9 @@ def read(source: Source, costs: Source | None = None, **keywords: Any) -> Proble
 
     Args:
         costs: A second source with costs, joined by item name.
+        group_by: A heading, such as "Supplier". The result is then a dict of problems.
+        group_costs: A source with a row for each supplier: joint cost, limits and lead time.
+        holding_rate: A share of the unit cost, as 0.25 or "25%".
         on_order: Also a source with open orders: item, due date and quantity. One amount for each
             item is taken to arrive just before any new order can.
         unavailable: Also a mapping from items to the names of periods.
@@ -63,21 +79,22 @@ def read(source: Source, costs: Source | None = None, **keywords: Any) -> Proble
         layout: "rows" or "columns", for where the items are, or "long".
         item_column, period_column, demand_column: Headings. The last may be "FIRST:LAST".
         columns: Headings for other fields, such as {"order_cost": "Handling"}.
+        where: The rows that count, such as "Type=Sale" or "Status!=Cancelled"; or a list.
         item_range, period_range: "FIRST:LAST", by name or counted from 1.
         encoding, delimiter, decimal: Such as "cp1250", ";" and ",".
-        date_order: "dmy", "mdy", or "as-is" to keep the periods as they stand.
-        negative: "zero" reads negative demand as none.
+        date_order: "dmy" or "mdy"; "as-is" or "reversed" goes by the file's order.
+        negative: "zero" reads negative demand as none, and "demand" as issues from stock.
         period_length, holding_per: "day", "week", "month", "quarter" or "year".
 
     >>> import io
     >>> read(io.StringIO("item,Jan,Feb\\nbolt,4,9"), joint_cost=55, order_cost=12, holding_cost=1)
     DynamicProblem(1 item, 2 periods)
     """
-    reading = understand(source, costs, keywords)
+    reading = understand(source, costs, {**keywords, "group_by": group_by})
     if not reading.is_plain:
         for message in [reading.summary, *reading.notes]:
             warnings.warn(message, JRPWarning, stacklevel=2)
-    return reading.problem
+    return reading.problems if group_by else reading.problem
 
 
 def understand(
@@ -87,211 +104,126 @@ def understand(
     limit_flags: Sequence[LimitFigure] = (),
 ) -> Reading:
     """Do the work of `read`, and leave it to the caller to tell the user."""
-    options, given = _options_and_fields(keywords)
-    overridden = given.keys() & set(FIELDS)
-    if overridden & HOLDING_FIELDS:
-        overridden |= HOLDING_FIELDS
-    open_orders = given.pop("on_order") if _is_source(given.get("on_order"), options) else None
+    gathered = gather(source, costs, keywords, limit_flags)
+    return reading_of(gathered, problems_in(gathered))
 
-    with naming(source):
-        loaded = load(source, options)
-    cost_sheets = [] if costs is None else _cost_sheets(costs, options)
-    # A limit on one sheet may count a column of another, so all are searched for limits first.
-    mentions = limit_mentions([*([] if isinstance(loaded, dict) else loaded), *cost_sheets])
-    notes = options.notes
-    options = dataclasses.replace(options, loads=load_names(given, limit_flags, mentions))
-    options.notes.extend(notes)
 
-    with naming(source):
-        if isinstance(loaded, dict):
-            content = _json_content(loaded, given)
-            keep_items(content, options.item_range)
-        else:
-            content = _sheets_content(loaded, options, overridden, has_costs_file=costs is not None)
-    if costs is not None:
-        with naming(costs):
-            _join_costs_file(content, costs, cost_sheets, options, overridden)
-    if open_orders is not None:
-        with naming(open_orders):
-            _add_open_orders_file(content, open_orders, options)
-    with naming(source):
-        for role in given.keys() & set(RULE_FIELDS):
-            content.fields.pop(role, None)
-        keep_periods(content, options)
-        _check_named_columns(content, options, overridden)
+def problems_in(gathered: Gathered, lacking: list[str] | None = None) -> dict[str, Problem]:
+    """Make the problems. With a list for what is `lacking`, a missing cost is 1 and no error."""
+    content, given, options = gathered.content, gathered.given, gathered.options
+    with naming(gathered.source):
+        if not options.group_by:
+            fields = problem_fields(content, given, options)
+            return {"": _problem(Group("", content, fields, given), gathered, lacking)}
+        add_lead_times(content, given, options)
         fields = problem_fields(content, given, options)
-        settle_limits(fields, content, given, limit_flags, options)
-        note_unread_limits(content, mentions, options)
-        problem = _problem(content, fields)
-
-    name = source_name(source)
-    needs_account = options.notes or content.ignored or content.is_guessed
-    needs_account = needs_account or not set(_rule_headings(content)) <= set(RULE_FIELDS)
-    return Reading(
-        problem=problem,
-        summary=f"{name}: {_summary(content)}",
-        notes=[f"{name}: {note}" for note in dict.fromkeys(options.notes)],
-        is_plain=content.layout in _PLAIN_LAYOUTS and not needs_account,
-    )
-
-
-def _options_and_fields(keywords: Mapping[str, Any]) -> tuple[ReadOptions, dict[str, Any]]:
-    """Split the keywords into hints on how to read, and values for the problem's fields."""
-    known = [*json_format.field_names("dynamic"), "holding_rate", *_OPTIONS]
-    for name in keywords:
-        checks.one_of("a keyword of read", name, known)
-    given = {name: value for name, value in keywords.items() if value is not None}
-    options = ReadOptions(**{name: value for name, value in given.items() if name in _OPTIONS})
-    return options, {name: value for name, value in given.items() if name not in _OPTIONS}
+        _fill_in(fields, ("order_cost", "holding_cost"), "", lacking)
+        _check_fields(content, {"joint_cost": None} | fields)
+        problems = {}
+        for group in groups_of(content, fields, given, options):
+            own = replace(gathered, options=replace(options))  # with notes of its own
+            try:
+                problems[group.name] = _problem(group, own, lacking)
+            except InputError as error:
+                raise type(error)(f'supplier "{group.name}": {error}') from None
+            for note in own.options.notes:
+                content.notes_by_group.setdefault(note, []).append(group.name)
+            content.limit_labels_read += [figure.label for figure in group.content.limit_figures]
+            content.limit_labels_read += [c.heading for c in group.content.fields.values()]
+            content.ignored += [x for x in group.content.ignored if x not in content.ignored]
+        return problems
 
 
-def _sheets_content(
-    sheets: list[Sheet], options: ReadOptions, overridden: set[str], has_costs_file: bool
-) -> ItemData:
-    """Return the demand, with any costs from the same file."""
-    # With open orders from elsewhere, a sheet's name refers to that other file.
-    own_options = (
-        dataclasses.replace(options, on_order_sheet=None) if "on_order" in overridden else options
-    )
-    order_sheets = open_order_sheets(sheets, own_options, overridden)
-    remaining = [sheet for sheet in sheets if sheet not in order_sheets]
-    chosen, other_sheets = demand_sheet(remaining, options, overridden)
-    content = chosen.content
-    if len(sheets) > 1:
-        content.layout += f', sheet "{chosen.name}"'
-    for sheet in order_sheets:
-        if "on_order" in overridden:
-            content.ignored.append(sheet.name)
-        else:
-            content.open_orders = (content.open_orders or []) + read_open_orders(
-                sheet, content.items, options
-            )
-            content.layout += f', open orders from sheet "{sheet.name}"'
-    options.notes.extend(chosen.options.notes)
-    keep_items(content, options.item_range)
-    if options.costs_sheet and not has_costs_file:
-        other_sheets = [sheet_named(sheets, "costs_sheet", options.costs_sheet)]
-    used = join_cost_sheets(content, other_sheets, "", options, overridden)
-    _note_unread_sheets(remaining, [chosen.name, *used], flag("on_order_sheet"), options)
-    return content
-
-
-def _note_unread_sheets(
-    sheets: list[Sheet], used: list[str], remedy: str, options: ReadOptions
+def _fill_in(
+    fields: dict[str, Any], needed: Sequence[str], group: str, lacking: list[str] | None
 ) -> None:
-    unread = [sheet.name for sheet in sheets if sheet.name not in used and headings_in(sheet)]
-    if unread:
-        options.notes.append(
-            f"sheets with items that were not read: {some(unread)}; "
-            f"if one lists open orders, give {remedy}"
+    for name in needed:
+        if lacking is not None and name not in fields:
+            fields[name] = 1
+            lacking.append(f'{name} for "{group}"' if group else name)
+
+
+def _problem(group: Group, gathered: Gathered, lacking: list[str] | None) -> Problem:
+    content, fields = group.content, group.fields
+    settle_limits(fields, content, group.given, gathered.limit_flags, gathered.options)
+    _fill_in(fields, json_format.REQUIRED_FIELDS, group.name, lacking)
+    if group.name and "joint_cost" not in fields:
+        raise InputError(
+            'has no joint_cost; give a table of suppliers with a column "Joint cost", as a sheet '
+            f"or with {flag('group_costs', 'FILE')}, or give {flag('joint_cost')} for all"
         )
+    _check_fields(content, fields)
+    kind = "stationary" if content.periods is None else "dynamic"
+    problem: Problem = json_format.PROBLEM_TYPES[kind](**fields)
+    if "description" in content.labels:
+        keep_account(problem, Account(descriptions=tuple(content.labels["description"].texts)))
+    return problem
 
 
-def _cost_sheets(costs: Source, options: ReadOptions) -> list[Sheet]:
-    with naming(costs):
-        sheets = load(costs, options)
-        if isinstance(sheets, dict):
-            raise InputError("costs must be a table, or a JSON list of records")
-    return sheets
-
-
-def _join_costs_file(
-    content: ItemData,
-    costs: Source,
-    sheets: list[Sheet],
-    options: ReadOptions,
-    overridden: set[str],
-) -> None:
-    if options.costs_sheet:
-        sheets = [sheet_named(sheets, "costs_sheet", options.costs_sheet)]
-    used = join_cost_sheets(content, sheets, source_name(costs), options, overridden)
-    if not used:
-        raise InputError(f"has no column that names a cost; give {flag('column', 'FIELD=HEADING')}")
-    if "on_order" not in overridden:
-        _note_unread_sheets(sheets, used, flag("on_order", source_name(costs)), options)
-
-
-def _is_source(on_order: Any, options: ReadOptions) -> bool:
-    """Tell a table of open orders from the field's own value, which may be a data frame too."""
-    if is_frame(on_order) and getattr(on_order, "ndim", 2) == 2:
-        sheets = load(on_order, options)
-        return isinstance(sheets, list) and bool(headings_in(sheets[0]))
-    return isinstance(on_order, str | os.PathLike) or hasattr(on_order, "read")
-
-
-def _add_open_orders_file(content: ItemData, source: Source, options: ReadOptions) -> None:
-    sheets = load(source, options)
-    if isinstance(sheets, dict):
-        raise InputError("open orders must be a table, or a JSON list of records")
-    chosen = sheets if len(sheets) == 1 else named_for_open_orders(sheets)
-    if options.on_order_sheet:
-        chosen = [sheet_named(sheets, "on_order_sheet", options.on_order_sheet)]
-    if not chosen:
-        raise InputError(f"has several sheets; name the right one with {flag('on_order_sheet')}")
-    content.open_orders = [
-        order for sheet in chosen for order in read_open_orders(sheet, content.items, options)
-    ]
-    content.layout += f", open orders from {source_name(source)}"
-
-
-def _check_named_columns(content: ItemData, options: ReadOptions, overridden: set[str]) -> None:
-    if options.on_order_sheet and content.open_orders is None and "on_order" not in overridden:
-        raise InputError(f'{flag("on_order_sheet")}: there is no sheet "{options.on_order_sheet}"')
-    for role, heading in (options.columns or {}).items():
-        if role == "on_order" and content.open_orders is not None:
-            continue
-        if role not in content.fields and role not in overridden and role != "closed_periods":
-            raise InputError(f'{flag("column")}: there is no column "{heading}"')
-
-
-def _json_content(record: dict[str, Any], given: dict[str, Any]) -> ItemData:
-    """Check JSON by making its problem, with stand-ins for what the flags will supply."""
-    kind, fields = json_format.problem_fields(record)
-    if "demand" not in fields:
-        raise InputError("demand is missing")
-    own = {name: value for name, value in given.items() if name in json_format.field_names(kind)}
-    stand_ins = dict.fromkeys(("joint_cost", "order_cost", "holding_cost"), 1)
-    # Open orders and flags may yet bring demand within reach, so that is checked later.
-    for name in ("on_order", "unavailable", "limits", "truck_cost"):
-        own.pop(name, None)
-    lenient = {"unreachable": "lost"} if kind == "dynamic" else {}
-    problem = json_format.PROBLEM_TYPES[kind](**stand_ins | fields | own | lenient)
-    content = ItemData("JSON", list(problem.items), demand=problem.demand)
-    if kind == "dynamic":
-        content.periods, content.closed = list(problem.periods), list(problem.closed_periods)
-        content.unreachable = fields.get("unreachable")
-        content.limits = list(problem.limits)
-    for name in fields.keys() & {*FIELDS, "truck_cost"} - {"closed_periods", "unreachable", *given}:
-        if getattr(problem, name) is not None:
-            content.fields[name] = Column("", np.asarray(getattr(problem, name), dtype=float))
-    return content
-
-
-def _problem(content: ItemData, fields: dict[str, Any]) -> Problem:
+def _check_fields(content: ItemData, fields: dict[str, Any]) -> None:
     missing = [name for name in json_format.REQUIRED_FIELDS if name not in fields]
     if missing:
+        costs = [name for name in content.ignored if bearing_on_plan(name) == "a cost"]
+        unused = f"; not yet used: {some(costs, 8)}" if costs else ""
+        unused += unread_in_words(content)
         raise InputError(
             f"has no {' or '.join(missing)}; give {', '.join(map(flag, missing))}, "
-            f"a table of costs with {flag('costs')}, or {flag('column', 'FIELD=HEADING')}"
+            f"a table of costs with {flag('costs')}, or {flag('column', 'FIELD=HEADING')}{unused}"
         )
     kind = "stationary" if content.periods is None else "dynamic"
     unusable = [name for name in fields if name not in json_format.field_names(kind)]
     if unusable:
         raise InputError(f"{unusable[0]} needs demand by period, but this demand is constant")
-    problem: Problem = json_format.PROBLEM_TYPES[kind](**fields)
-    return problem
 
 
-def _summary(content: ItemData) -> str:
+def reading_of(gathered: Gathered, problems: dict[str, Problem]) -> Reading:
+    """Word the account, and let the problems remember it."""
+    content, options = gathered.content, gathered.options
+    for note, groups in content.notes_by_group.items():
+        options.notes.append(
+            note if len(groups) == len(problems) else f"for {some(groups)}, {note}"
+        )
+    note_unread_limits(content, gathered.mentions, options)
+    options.notes.extend(content.warned)
+    note_what_bears_on_the_plan(content, gathered.mentions, options)
+
+    name = source_name(gathered.source)
+    summary, notes = f"{name}: {_summary(content, problems)}", list(dict.fromkeys(options.notes))
+    for problem in problems.values():
+        account = replace(
+            account_of(problem),
+            summary=summary,
+            notes=tuple(notes),
+            group_by=content.labels["group"].heading if options.group_by else "",
+        )
+        keep_account(problem, account)
+    has_own_words = any(
+        role_of(name) != name for name in [*content.replaced, *_rule_headings(content)]
+    )
+    needs_account = any(
+        [notes, content.ignored, content.is_guessed, options.group_by, has_own_words]
+    )
+    is_plain = content.layout in _PLAIN_LAYOUTS and not needs_account
+    return Reading(problems, summary, [f"{name}: {note}" for note in notes], is_plain)
+
+
+def _summary(content: ItemData, problems: Mapping[str, Problem]) -> str:
     periods = content.periods
     horizon = "constant demand"
     if periods is not None:
         ends = '" to "'.join(dict.fromkeys([periods[0], periods[-1]]))
         horizon = f'{counted(len(periods), "period")} ("{ends}")'
-    ignored = f"; ignored {some(content.ignored)}" if content.ignored else ""
-    headings = _rule_headings(content)
-    rules = f"; rules from {some(headings, 5)}" if headings else ""
-    return f"{counted(len(content.items), 'item')}, {horizon}, {content.layout}{rules}{ignored}"
+    items = counted(len(content.items), "item")
+    if "group" in content.labels and problems:
+        items += f' in {counted(len(problems), "group")} by "{content.labels["group"].heading}"'
+    parts = [f"{items}, {horizon}, {content.layout}"]
+    if headings := _rule_headings(content):
+        parts.append(f"rules from {some(headings, 5)}")
+    if content.ignored:
+        parts.append(f"ignored {some(list(dict.fromkeys(content.ignored)))}")
+    if content.replaced:
+        parts.append(f"flags replace {some(list(dict.fromkeys(content.replaced)), 12)}")
+    return "; ".join(filter(None, [*parts, content.sources]))
 
 
 def _rule_headings(content: ItemData) -> list[str]:

@@ -9,9 +9,9 @@ from jrpmodels import checks
 from jrpmodels.errors import InputError
 from jrpmodels.files.calendar.due_dates import positions_in
 from jrpmodels.files.cells.read_options import ReadOptions, flag, some
-from jrpmodels.files.layouts.headings import names_period_ends
 from jrpmodels.files.layouts.item_data import Column, ItemData, OpenOrder, folded
 from jrpmodels.files.layouts.rule_columns import NO, YES
+from jrpmodels.files.vocabulary.headings import names_period_ends
 from jrpmodels.frozen import Floats
 from jrpmodels.table import amount, counted
 

@@ -15,7 +15,7 @@ from jrpmodels.files.cells.sheet import Sheet, to_cell
 from jrpmodels.files.cells.text import decoded, text_sheet
 from jrpmodels.files.cells.workbooks import is_workbook, workbook_sheets
 from jrpmodels.files.json_format import parse_json
-from jrpmodels.files.layouts.headings import role_of
+from jrpmodels.files.vocabulary.headings import role_of
 
 Source = str | os.PathLike[str] | IO[str] | IO[bytes] | Frame
 """A path, "-" for standard input, an open stream, or a data frame."""
@@ -47,7 +47,7 @@ def load(source: Source, options: ReadOptions) -> list[Sheet] | dict[str, Any]:
         return [frame_sheet(source, is_label_heading=_names_items_or_periods)]
     content = _content(source)
     if isinstance(content, bytes) and is_workbook(content):
-        return workbook_sheets(content)
+        return workbook_sheets(content, options)
     text = content if isinstance(content, str) else decoded(content, options)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:

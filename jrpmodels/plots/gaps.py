@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
 from jrpmodels.plots import style
-from jrpmodels.results import relative_gap
+from jrpmodels.purchases import gap_on_rest, rest_of, unavoidable_purchases
 from jrpmodels.table import percent
 from jrpmodels.validation.comparison import Comparison
 from jrpmodels.validation.studies import Study
@@ -22,7 +22,10 @@ def comparison(found: Comparison, ax: Axes | None = None) -> Axes:
     )
     rows = [(run.method, run.cost) for run in sorted(runs, key=lambda run: -run.cost)]
     rows += [(f"{b.method} bound", b.value) for b in sorted(found.bounds, key=lambda b: -b.value)]
-    gaps = np.array([100 * (relative_gap(value, best) or 0.0) for _, value in rows])
+    unavoidable = unavoidable_purchases(found.problem)
+    if not rest_of(best, unavoidable):
+        unavoidable = 0.0  # nothing would be left to take a percentage of
+    gaps = np.array([100 * (gap_on_rest(value, best, unavoidable) or 0.0) for _, value in rows])
     ax = style.axes_for(ax, height=1.4 + 0.27 * len(rows))
     places = np.arange(len(rows))
     ax.hlines(places, 0, gaps, color=style.PALE, linewidth=3)
@@ -49,7 +52,10 @@ def comparison(found: Comparison, ax: Axes | None = None) -> Axes:
             fontsize="small",
         )
     reference = "the optimum" if found.optimum is not None else "the best cost found"
-    _gap_axis(ax, f"distance from {reference}", [name for name, _ in rows], gaps.max(initial=0))
+    label = f"distance from {reference}" + (
+        ", without\nunavoidable purchases" if unavoidable else ""
+    )
+    _gap_axis(ax, label, [name for name, _ in rows], gaps.max(initial=0))
     ax.margins(x=0.14)
     style.legend_above(ax, handles, ["method", "lower bound", reference])
     return ax

@@ -1,22 +1,35 @@
 """The answer in words, for readers who will not look at the tables."""
 
-from jrpmodels.dynamic.net import order_rules_of
+from collections.abc import Mapping
+
 from jrpmodels.dynamic.plan import Plan, fees_paid
 from jrpmodels.dynamic.problem import DynamicProblem, netted, rules_in_use
-from jrpmodels.errors import InfeasiblePlanError
+from jrpmodels.files.cells.read_options import some
+from jrpmodels.files.writing.groups import Groups
+from jrpmodels.files.writing.next_order import next_order, timing_in_words, total_of
+from jrpmodels.purchases import gap_on_rest, rest_of, split_in_words, unavoidable_purchases
+from jrpmodels.report.baseline import saving_in_words
 from jrpmodels.results import Status, own_objective, rule_notes
-from jrpmodels.solving import PlanOrPolicyResult, Problem, solve
-from jrpmodels.stationary.policy import Policy
+from jrpmodels.solving import PlanOrPolicyResult, Problem, kind_of
 from jrpmodels.table import amount, counted, money, percent
 from jrpmodels.validation.studies import Study
 from jrpmodels.validation.studies.summary import INFEASIBLE
 
+READING_TITLE = "How the file was read"
 BOUND_MEANINGS = {
     "lp": "The cheapest plan if orders could be placed in fractions.",
     "dual": "Each item planned alone, paying a carefully chosen share of the joint cost.",
     "allocation": "Each item planned alone, with shares from the cost-covering heuristic.",
     "relaxation": "The cheapest policy if multipliers need not be whole numbers.",
     "independent": "Each item at its own best order size, with no joint cost at all.",
+}
+_RULE_MEANINGS = {
+    "pack_size": "whole packs",
+    "min_quantity": "minimum quantities",
+    "on_order": "open orders",
+    "unavailable": "periods in which an item is unavailable",
+    "backorder_cost": "backorders",
+    "unreachable": "demand that no order can reach in time",
 }
 
 
@@ -28,31 +41,87 @@ def size_in_words(problem: Problem) -> str:
     return f"{items} with constant demand"
 
 
-def separate_cost(problem: Problem) -> float:
-    """Return the cost if each item is ordered alone, and pays the joint cost every time."""
-    if isinstance(problem, DynamicProblem):
-        return float(solve(problem, "independent", time_limit=None).details["separate_cost"])
-    fixed = problem.joint_cost + problem.order_cost
-    return float(((2 * fixed * problem.holding_cost * problem.demand) ** 0.5).sum())
+def title_of(groups: Groups) -> str:
+    """Return the heading of a page of results."""
+    problems = [result.solution.problem for result in groups.results.values()]
+    noun = "Order plan" if groups.plans else "Order policy"
+    if not groups.has_suppliers:
+        return f"{noun} for {size_in_words(problems[0])}"
+    items = counted(sum(len(problem.items) for problem in problems), "item")
+    return f"{noun} for {items} from {counted(len(problems), 'supplier')}"
 
 
-_RULE_MEANINGS = {
-    "pack_size": "whole packs",
-    "min_quantity": "minimum quantities",
-    "on_order": "open orders",
-    "unavailable": "periods in which an item is unavailable",
-    "backorder_cost": "backorders",
-    "unreachable": "demand that no order can reach in time",
-}
+def opening(groups: Groups, bounds: Mapping[str, float]) -> list[str]:
+    """Say what to order now, whether anything is short, what all costs, and if that is proved."""
+    sentences = []
+    if groups.plans:
+        sentences.append(_what_to_order(groups))
+    if groups.unsolved:
+        sentences.append(f"The run was interrupted, and leaves out {some(list(groups.unsolved))}.")
+    if short := sum(int(plan.shortages.any(axis=1).sum()) for plan in groups.plans.values()):
+        sentences.append(f"Some demand for {counted(short, 'item')} is not met on time.")
+    whole = "The whole plan" if groups.plans else "The policy"
+    cost = f"{whole} costs {money(groups.cost)}{'' if groups.plans else ' per unit of time'}"
+    if groups.unavoidable:
+        cost += f", or {money(rest_of(groups.cost, groups.unavoidable))} without the purchases "
+        cost += "that no plan can avoid"
+    results = groups.results
+    if any(own_objective(result) is not None for result in results.values()):
+        return [*sentences, f"{cost}. It was chosen for the model's objective, not for its cost."]
+    is_proved = not groups.unsolved and all(_is_proved(results[n], bounds[n]) for n in results)
+    return [*sentences, f"{cost}. That is {'' if is_proved else 'not '}proved optimal."]
 
 
-def answer(result: PlanOrPolicyResult, bound: float) -> list[str]:
+def _what_to_order(groups: Groups) -> str:
+    orders = {name: next_order(plan) for name, plan in groups.plans.items()}
+    due = [order for order in orders.values() if order.is_now]
+    lines = [line for order in due for line in order.lines]
+    value = total_of(lines, "value")
+    worth = "" if value is None else f" The value is {money(value)}."
+    if not groups.has_suppliers:
+        return timing_in_words(groups.plans[""], orders[""]) + worth
+    if not due:
+        return "Nothing is to be ordered now, from any supplier."
+    suppliers = counted(len(due), "supplier")
+    return f"Order {counted(len(lines), 'line')} now, in {due[0].period}, from {suppliers}.{worth}"
+
+
+def _is_proved(result: PlanOrPolicyResult, bound: float) -> bool:
+    return result.status is Status.OPTIMAL or result.cost <= bound
+
+
+def notes_in_words(count: int) -> list[str]:
+    """Point to the reader's notes, if there are any."""
+    if not count:
+        return []
+    return [f'See "{READING_TITLE}" for {counted(count, "note")} on what was ignored or assumed.']
+
+
+def answer(result: PlanOrPolicyResult, bound: float, baseline: float | None) -> list[str]:
     """Say what a solution costs and saves, how good it is, and what it leaves short."""
-    sentences = _cost_and_quality(result, bound)
+    problem = result.solution.problem
+    unavoidable = unavoidable_purchases(problem)
+    sentences = [_cost_in_words(result)]
+    if unavoidable:
+        sentences.append(split_in_words(result.cost, unavoidable))
+    sentences.append(saving_in_words(kind_of(problem), result.cost, baseline, unavoidable))
+    sentences.append(_quality(result, bound, unavoidable))
     if isinstance(result.solution, Plan):
         sentences += _limits_trucks_and_fees(result.solution)
         sentences += [*_rules_and_shortages(result.solution), *rule_notes(result)]
     return sentences
+
+
+def total_answer(groups: Groups, baselines: Mapping[str, float | None]) -> list[str]:
+    """Say what the suppliers' results cost and save together."""
+    sentences = [f"The whole {'plan' if groups.plans else 'policy'} costs {money(groups.cost)}."]
+    if groups.unavoidable:
+        sentences.append(split_in_words(groups.cost, groups.unavoidable))
+    known = [cost for cost in baselines.values() if cost is not None]
+    if groups.unsolved or len(known) < len(baselines):
+        return sentences  # no command would print that sum
+    kind = "dynamic" if groups.plans else "stationary"
+    return [*sentences, saving_in_words(kind, groups.cost, sum(known), groups.unavoidable)]
 
 
 def _limits_trucks_and_fees(plan: Plan) -> list[str]:
@@ -67,27 +136,6 @@ def _limits_trucks_and_fees(plan: Plan) -> list[str]:
         orders = counted(int(fees_paid(plan).any(axis=0).sum()), "order")
         sentences.append(f"It pays {money(plan.fee_cost)} in fees, for {orders} below a minimum.")
     return sentences
-
-
-def _saving(solution: Plan | Policy) -> str:
-    """Compare with ordering each item alone, which under order limits must keep them too."""
-    problem, cost = solution.problem, solution.cost
-    baseline = "ordering each item independently"
-    if isinstance(solution, Plan) and solution.problem.limits:
-        baseline = "planning each item alone and then repairing the orders for the limits"
-        try:
-            alone = solve(solution.problem, "independent", time_limit=None).cost
-        except InfeasiblePlanError:
-            return f"No saving is shown, as {baseline} gives no feasible plan."
-    else:
-        alone = separate_cost(problem)
-        if isinstance(solution, Plan) and order_rules_of(solution.problem):
-            baseline += " and then repairing that for the rules"
-    share = percent(abs(alone - cost) / alone if alone else 0.0, 1)
-    return (
-        f"That is {money(abs(alone - cost))} ({share}) {'less' if cost <= alone else 'more'} than "
-        f"{baseline}, which costs {money(alone)}."
-    )
 
 
 def _rules_and_shortages(plan: Plan) -> list[str]:
@@ -105,36 +153,36 @@ def _rules_and_shortages(plan: Plan) -> list[str]:
     return sentences
 
 
-def _cost_and_quality(result: PlanOrPolicyResult, bound: float) -> list[str]:
-    solution, cost = result.solution, result.cost
+def _cost_in_words(result: PlanOrPolicyResult) -> str:
+    solution, cost = result.solution, money(result.cost)
     if isinstance(solution, Plan):
-        noun = "plan"
-        orders = counted(len(solution.order_periods), "joint order")
-        opening = f"The plan costs {money(cost)}, with {orders}."
-    else:
-        noun = "policy"
-        opening = f"The policy costs {money(cost)} per unit of time, "
-        opening += f"with a basic cycle of {solution.cycle:.4g}."
-    saving = _saving(solution)
+        return f"The plan costs {cost}, with {counted(len(solution.order_periods), 'joint order')}."
+    cycle = amount(solution.cycle, 4)
+    return f"The policy costs {cost} per unit of time, with a basic cycle of {cycle}."
+
+
+def _quality(result: PlanOrPolicyResult, bound: float, unavoidable: float) -> str:
     objective = own_objective(result)
     if objective is not None:
         proof = "is" if result.status is Status.OPTIMAL else "is not"
-        own = (
+        return (
             f"The model's objective is {amount(objective)}, which {proof} proved optimal. "
             f"As for cost, no plan costs less than {money(bound)}."
         )
-        return [opening, saving, own]
+    noun = "plan" if isinstance(result.solution, Plan) else "policy"
     rivals = f"{noun} within the model's constraints" if result.method == "model" else noun
-    if result.status is Status.OPTIMAL or cost <= bound:
+    if _is_proved(result, bound):
         grid = result.details.get("base_period")
-        among = f" whose cycle is a whole multiple of {grid:g}" if grid else ""
-        return [opening, saving, f"It is proved optimal: no {rivals}{among} costs less."]
+        among = f" whose cycle is a whole multiple of {amount(grid)}" if grid else ""
+        return f"It is proved optimal: no {rivals}{among} costs less."
     quality = f"It is not proved optimal. No {rivals} costs less than {money(bound)}"
-    if bound > 0:
+    gap = gap_on_rest(result.cost, bound, unavoidable)
+    if gap is not None:
         # Round up, since this is a promise.
-        quality += f", so it is at most {percent(cost / bound - 1 + 5e-6)} above the optimum"
+        subject, best = ("the rest", "the optimum's") if unavoidable else ("it", "the optimum")
+        quality += f", so {subject} is at most {percent(gap + 5e-6)} above {best}"
     stopped = "" if result.status is Status.FEASIBLE else f" The search ended with {result.status}."
-    return [opening, saving, f"{quality}.{stopped}"]
+    return f"{quality}.{stopped}"
 
 
 def study_answer(found: Study) -> list[str]:

@@ -22,12 +22,12 @@ from jrpmodels.frozen import Frozen
 from jrpmodels.methods import bounding_methods, methods_for, solving_methods
 from jrpmodels.methods.entry import Kind, Method
 from jrpmodels.mip.models.flows import fits
+from jrpmodels.purchases import gap_on_rest, rest_of, unavoidable_purchases
 from jrpmodels.results import (
     PROOF_TOLERANCE,
     Bound,
     Status,
     bounds_table,
-    relative_gap,
     rule_notes,
     status_in_words,
 )
@@ -42,7 +42,7 @@ from jrpmodels.solving import (
     name_of,
     solve,
 )
-from jrpmodels.table import Displayed, Table, money, percent, seconds
+from jrpmodels.table import Displayed, Table, amount, money, percent, seconds
 from jrpmodels.validation.isolation import Isolated
 
 SOLVER_VARIABLES = 20_000
@@ -96,15 +96,23 @@ class Comparison(Frozen, Displayed):
     def _tables(self) -> Sequence[Table]:
         bound = self._bound_to_show()
         is_dynamic = isinstance(self.problem, DynamicProblem)
-        header = ["method", "status", "cost", f"gap to {bound.method if bound else 'bound'}"]
+        unavoidable = unavoidable_purchases(self.problem)
+        header = ["method", "status", "cost", *(["the rest"] if unavoidable else [])]
+        header += [f"gap to {bound.method if bound else 'bound'}"]
         header += ["gap to optimum", "joint orders" if is_dynamic else "cycle", "time"]
         rows = [self._row(result, bound) for result in self.every_result()]
         no_figures = ["-"] * (len(header) - 2)
         rows += [[failure.method, "failed", *no_figures] for failure in self.failures]
         failed = [f"{failure.method} failed: {failure.message}" for failure in self.failures]
         of_rules = dict.fromkeys(note for run in self.every_result() for note in rule_notes(run))
+        notes = [*failed, *of_rules]
+        if unavoidable:
+            notes.append(
+                f"Each cost and bound holds {money(unavoidable)} for purchases that no plan can "
+                "avoid. The gaps are percentages of the rest."
+            )
         return [
-            Table(header, rows, notes=[*failed, *of_rules], labels=2),
+            Table(header, rows, notes=notes, labels=2),
             replace(bounds_table(self.bounds), notes=[*self._verdicts(), *self.notes]),
         ]
 
@@ -116,16 +124,17 @@ class Comparison(Frozen, Displayed):
         return max(self.bounds, key=lambda bound: bound.value, default=None)
 
     def _row(self, result: PlanOrPolicyResult, bound: Bound | None) -> list[str]:
-        solution = result.solution
+        solution, unavoidable = result.solution, unavoidable_purchases(self.problem)
         return [
             result.method,
             status_in_words(result),
             money(result.cost),
-            percent(relative_gap(result.cost, bound.value if bound else None)),
-            percent(relative_gap(result.cost, self.optimum)),
-            str(len(solution.order_periods))
-            if isinstance(solution, Plan)
-            else f"{solution.cycle:.6g}",
+            *([money(rest_of(result.cost, unavoidable))] if unavoidable else []),
+            percent(gap_on_rest(result.cost, bound.value if bound else None, unavoidable)),
+            percent(gap_on_rest(result.cost, self.optimum, unavoidable)),
+            amount(
+                len(solution.order_periods) if isinstance(solution, Plan) else solution.cycle, 6
+            ),
             seconds(result.runtime),
         ]
 

@@ -20,6 +20,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Unpack
 
+from jrpmodels.account import account_of, keep_account
 from jrpmodels.control import DEFAULT_TIME_LIMIT, LEAST_SECONDS, limit_set_by_user
 from jrpmodels.errors import JRPWarning, SolverError
 from jrpmodels.solving import Heuristic, PlanOrPolicyResult, Problem, SolveOptions, name_of, solve
@@ -79,9 +80,11 @@ class Isolated:
             options["threads"] = chosen_threads()  # for the solves that the function makes
         try:
             request = (self._pickled_loader, problem, options, self.time_limit is not None)
-            return _running_child().ask(request, self)
+            result = _running_child().ask(request, self)
         except _CannotCross:
             return solve(problem, self._unguarded_function, **options)
+        keep_account(result.solution.problem, account_of(problem))  # a pickle leaves it out
+        return result
 
     @cached_property
     def _unguarded_function(self) -> Heuristic:

@@ -1,16 +1,19 @@
 """Measures a plan made elsewhere against the best that we can find and prove."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from jrpmodels.control import ProgressCallback
 from jrpmodels.dynamic.plan import Plan, costs_by_kind, shortage_table
 from jrpmodels.dynamic.problem import has_limits
 from jrpmodels.errors import SolverError
+from jrpmodels.files.cells.read_options import some
+from jrpmodels.files.writing.groups import Groups
 from jrpmodels.files.writing.load_table import load_table
+from jrpmodels.purchases import gap_on_rest, rest_of, split_in_words, unavoidable_purchases
 from jrpmodels.results import PROOF_TOLERANCE, Outcome, Status, judged
 from jrpmodels.solving import Decision, PlanOrPolicyResult, Problem, evaluate, lower_bound, solve
-from jrpmodels.table import Displayed, Table, money, percent
+from jrpmodels.table import Displayed, Table, money, percent, tables_of
 
 _ORDERS_SHOWN = 30
 
@@ -47,16 +50,13 @@ class PlanCheck(Displayed):
         for kind in (*kinds, "cost"):
             own, other = (getattr(run.solution, kind) for run in (self.result, self.best))
             label = "total" if kind == "cost" else kind.replace("_", " ")
-            rows.append([label, money(own), money(other), money(round(own - other, 9) + 0.0)])
-        if self.result.status is Status.OPTIMAL:
-            verdict = "The plan is feasible, and optimal."
-        else:
-            verdict = (
-                f"The plan is feasible. It costs {money(abs(self.extra_cost))} "
-                f"{'more' if self.extra_cost >= 0 else 'less'} than {best}; its gap to the lower "
-                f"bound {money(self.result.lower_bound)} is {percent(self.result.gap)}."
-            )
-        notes = []
+            rows.append([label, money(own), money(other), _difference(own - other)])
+        notes, unavoidable = [], unavoidable_purchases(solution.problem)
+        if unavoidable:
+            own, other = (rest_of(run.cost, unavoidable) for run in (self.result, self.best))
+            rows.append(["the rest", money(own), money(other), rows[-1][-1]])
+            notes.append(split_in_words(self.result.cost, unavoidable))
+        verdict = _verdict(Groups({"": self.result}), self.extra_cost, best)
         if self.edit_cost and abs(self.edit_cost) > PROOF_TOLERANCE * self.result.cost:
             notes.append(
                 f"The edits {'cost' if self.edit_cost > 0 else 'save'} {money(abs(self.edit_cost))}"
@@ -70,6 +70,60 @@ class PlanCheck(Displayed):
         if isinstance(solution, Plan) and solution.shortages.any():
             tables.append(shortage_table(solution))
         return tables
+
+
+@dataclass(frozen=True)
+class SupplierChecks(Displayed):
+    """Each supplier's check. `unchecked` names those that an interrupted run did not reach."""
+
+    checks: Mapping[str, PlanCheck]
+    unchecked: tuple[str, ...]
+
+    @property
+    def groups(self) -> Groups:
+        """The checked plans as one whole."""
+        return Groups({name: each.result for name, each in self.checks.items()}, self.unchecked)
+
+    def total(self, figure: str) -> float | None:
+        """Add up a figure of `PlanCheck`, if every supplier has it."""
+        figures = [getattr(each, figure) for each in self.checks.values()]
+        return None if self.unchecked or None in figures else float(sum(figures))
+
+    def _tables(self) -> Sequence[Table]:
+        tables, rows, groups = [], [], self.groups
+        for name, each in self.checks.items():
+            verdict, *others = tables_of(each)
+            tables += [replace(verdict, title=f"{name}: {verdict.title}"), *others]
+            figures = each.result.cost, each.extra_cost, each.edit_cost
+            rows.append([name, each.result.status.value, *map(_difference, figures)])
+        if self.unchecked:
+            title = f"Interrupted: feasible, but not measured: {some(list(self.unchecked))}."
+        else:
+            best = "the best plans found" if self.total("optimum") is None else "the optimum"
+            title = "All suppliers: " + _verdict(groups, self.total("extra_cost") or 0.0, best)
+            figures = groups.cost, self.total("extra_cost") or 0.0, self.total("edit_cost")
+            rows.append(["total", groups.status.value, *map(_difference, figures)])
+        notes = [split_in_words(groups.cost, groups.unavoidable)] if groups.unavoidable else []
+        header = ["supplier", "status", "cost", "above the best", "cost of edits"]
+        return [*tables, Table(header, rows, title, notes, labels=2)]
+
+
+def _difference(value: float | None) -> str:
+    return money(None if value is None else round(value, 9) + 0.0)
+
+
+def _verdict(checked: Groups, extra_cost: float, best: str) -> str:
+    if checked.status is Status.OPTIMAL:
+        return "The plan is feasible, and optimal."
+    gap = gap_on_rest(checked.cost, checked.lower_bound, checked.unavoidable)
+    difference = f"{money(abs(extra_cost))} {'more' if extra_cost >= 0 else 'less'} than"
+    verdict = f"The plan is feasible. It costs {difference if extra_cost else 'the same as'} {best}"
+    if gap is None:
+        return f"{verdict}; the lower bound is {money(checked.lower_bound)}."
+    return (
+        f"{verdict}; its gap to the lower bound {money(checked.lower_bound)} is {percent(gap)}"
+        f"{' on the rest' if checked.unavoidable else ''}."
+    )
 
 
 def check_plan(

@@ -2,8 +2,12 @@
 
 import datetime
 import io
+import re
+import shlex
 import textwrap
 import warnings
+
+import pytest
 
 import jrpmodels as jrp
 
@@ -100,3 +104,31 @@ def _ods(file, sheets):
             pd.DataFrame([dict(enumerate(row)) for row in rows]).to_excel(
                 book, sheet_name=name, header=False, index=False
             )
+
+
+UNIT_COSTS = {"joint_cost": 10, "order_cost": 1, "holding_cost": 1}
+
+
+def demand_of(content, **keywords):
+    """Return each item's demand by its name, and the warnings."""
+    problem, notes = read(content, **UNIT_COSTS | keywords)
+    return dict(zip(problem.items, problem.demand.tolist(), strict=True)), notes
+
+
+def keywords_of(flags):
+    """Return the keywords of `read` for flags as a message spells them."""
+    words, keywords = shlex.split(flags), {}
+    for name, value in zip(words[::2], words[1::2], strict=True):
+        if name == "--column":
+            keywords["columns"] = dict([value.split("=", 1)])
+        else:
+            keywords[name.removeprefix("--").replace("-", "_")] = value
+    return keywords
+
+
+def offers(content, **keywords):
+    """Return the keywords for each way out that a refusal of the file shows."""
+    with pytest.raises(jrp.InputError) as refusal:
+        demand_of(content, **keywords)
+    value = r"(?:'[^']*'|[^\s']*[^\s',;])"
+    return list(map(keywords_of, re.findall(rf"(?:--[a-z-]+ {value} ?)+", str(refusal.value))))

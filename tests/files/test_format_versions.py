@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pytest
+
 import jrpmodels as jrp
 
 FORMATS = Path(__file__).with_name("formats")
@@ -34,6 +36,13 @@ def test_files_of_format_version_1_open_whole(cli):
     rows = jrp.study([expected], ["kao", "lot-for-lot"], output="study.csv").rows
     assert Path("study.csv").read_text() == stored
     assert repr(rows[0]["runtime"]) in stored
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
+def test_plans_of_several_suppliers_in_format_version_2_open_whole(cli, suffix):
+    paths = FORMATS / "v2-suppliers.csv", FORMATS / f"v2-plans.{suffix}"
+    checked = cli("check --json --group-by Supplier --joint-cost 10", *paths).json
+    assert (checked["status"], checked["cost"]) == ("optimal", 49)
 
 
 def test_order_limits_in_format_version_2_open_whole():

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import jrpmodels as jrp
 from jrpmodels.files.cells.read_options import ReadOptions
 from jrpmodels.files.json_format import problem_record
-from jrpmodels.files.plan_reading import read_plan
+from jrpmodels.files.plan_reading import read_plans
 from tests.files.samples import CLEAN, ROWS, read, workbook
 from tests.oracles import general_problem
 
@@ -128,7 +128,7 @@ def test_damaged_files_give_only_our_errors(tmp_path):
         jrp.write(jrp.solve(CLEAN), path := tmp_path / f"plan.{suffix}")
         for _ in range(200):
             with contextlib.suppress(jrp.InputError):
-                read_plan(io.BytesIO(damaged(path.read_bytes(), rng)), CLEAN, ReadOptions())
+                read_plans(io.BytesIO(damaged(path.read_bytes(), rng)), {"": CLEAN}, ReadOptions())
 
 
 WORDS = "item period year demand total joint_cost order_cost holding_cost closed Jan Feb W1 a b"

@@ -11,7 +11,7 @@ import pytest
 import jrpmodels as jrp
 from jrpmodels import plots
 from jrpmodels.errors import InfeasibleProblemError, SolverError
-from jrpmodels.report import wording
+from jrpmodels.report import baseline
 from jrpmodels.validation import comparison, generators, plan_check
 
 NAME = "=<b>kg"
@@ -48,7 +48,7 @@ def failing(monkeypatch):
                 raise error
             return jrp.solve(problem, method, **options)
 
-        for module in (comparison, plan_check, wording):
+        for module in (comparison, plan_check, baseline):
             monkeypatch.setattr(module, "solve", solve)
 
     return make_fail

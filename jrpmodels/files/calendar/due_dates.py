@@ -103,6 +103,8 @@ def _shortest_step(positions: list[float]) -> float:
 def _position(label: str, assumption: str, calendar: _Calendar) -> int | None:
     scale, positions, meanings = calendar.scale, calendar.positions, readings(label)
     reading = meanings.get("") or meanings.get(assumption) or meanings.get(f"{scale}s")
+    if not scale.startswith("#"):
+        reading = meanings.get("serial", reading)
     moment = None if reading is None else _on_scale(reading, scale)
     if moment is None:
         return None

@@ -31,12 +31,18 @@ _MONTH = {
 }
 _WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
 _CLOCK = re.compile(
-    r"[ t]+(\d{1,2}):(\d\d)(?::\d\d(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?$"
+    r"[ t]+(\d{1,2}):(\d\d)(?::\d\d(?:[.,]\d+)?)? ?([ap]m)? ?"
+    r"(?:z|utc|gmt|[a-z]{1,3}[sd]?t)? ?(?:[-+]\d\d(?::?\d\d)?)?$"
 )
 
 _RANGE = re.compile(
     r"(\d{4}-\d\d-\d\d)/.+|(\d+[-./]\d+[-./]\d+) (?:-|\u2013|to) .+|(\d\d?)-\d\d?( [a-z]{3}.*)"
 )
+
+_MEASURE = "demand|sales|forecast|qty|quantity|units|actuals?"
+# A spreadsheet counts days from the end of 1899. These are the years 1982 to 2064.
+_SERIAL = re.compile(r"([345]\d{4})(?:[.,]\d+)?")
+_SERIAL_ZERO = datetime.date(1899, 12, 30).toordinal()
 
 COUNTER_UNITS: dict[str, str | None] = {
     **dict.fromkeys(["w", "wk", "week", "kw", "cw"], "week"),
@@ -60,6 +66,11 @@ def readings(label: str) -> dict[str, Moment]:
     """Return a label's meanings, keyed by what each assumes; the key "" assumes nothing."""
     text = unicodedata.normalize("NFKD", label[:80].lstrip("'")).casefold()
     text = "".join(character for character in text if not unicodedata.combining(character))
+    if serial := _SERIAL.fullmatch(text):
+        day = Moment("day", _SERIAL_ZERO + int(serial[1]))
+        return {"": Moment("#", int(serial[1])), "serial": day}
+    if _CLOCK.fullmatch(f" {text}"):
+        return {}  # 09:09:50 is no day
     if dates := _RANGE.fullmatch(text):
         text = "".join(filter(None, dates.groups()))  # a range stands for its first day
     time_of_day = 0.0
@@ -71,7 +82,8 @@ def readings(label: str) -> dict[str, Moment]:
         rf"^{_WEEKDAY}\b\.?,? (?=\w)|(?<=\d)(?:st|nd|rd|th)\b|[年月日]|\b(?:of|de)\b", " ", text
     )
     text = re.sub(
-        r"^(?:w/?[ce]|week (?:ending|commencing)|demand|sales|forecast|qty)[ _]+(?=\D|\d+\D)",
+        rf"^(?:w/?[ce]|week (?:ending|commencing)|{_MEASURE})[ _]+(?=\D|\d+\D)"
+        rf"|(?<=\w)[ _(]+(?:{_MEASURE})\)?$| ?\((?:[afe]|act|fcst|est)\)$|^fy ?(?=\d+\W*q\d$)",
         "",
         text,
     )
@@ -120,8 +132,9 @@ def _by_shape(shape: str, tokens: list[str], v: list[int], text: str) -> dict[st
             "mdy": _day(2001, v[0], v[1]),
             "months": _month(v[1], v[0]),
         }
-    if shape in ("Yan", "anY", "ann"):
-        year, word, number = (v[0], tokens[1], v[2]) if shape == "Yan" else (v[2], tokens[0], v[1])
+    if shape in ("Yan", "anY", "ann") or (shape == "nan" and tokens[1] == "q"):
+        is_year_first = shape[1] == "a"
+        year, word, number = (v[0], tokens[1], v[2]) if is_year_first else (v[2], tokens[0], v[1])
         unit = COUNTER_UNITS.get(word)
         if unit == "quarter" and 1 <= number <= 4:
             return {"": Moment("quarter", _full_year(year) * 4 + number - 1)}
@@ -166,6 +179,16 @@ def family(label: str) -> str | None:
     """Return what a label shares with other periods of its kind: "date", or "#" and a prefix."""
     scale = next((moment.scale for moment in readings(label).values()), None)
     return scale if scale is None or scale.startswith("#") or scale == "quarter" else "date"
+
+
+def is_weekday(label: str) -> bool:
+    """Say whether a label is like "Mon" or "Tuesday"."""
+    return bool(re.fullmatch(_WEEKDAY, label.casefold()))
+
+
+def is_serial(label: str) -> bool:
+    """Say whether a label may be a date that a spreadsheet shows as its number, such as 45292."""
+    return "serial" in readings(label)
 
 
 def is_surely_time(kind: str | None) -> bool:

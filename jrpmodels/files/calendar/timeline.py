@@ -1,20 +1,16 @@
 """Puts period labels in time order, and finds the periods that a regular calendar lacks."""
 
-import calendar
-import datetime
-import itertools
-import math
-import re
-import statistics
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from jrpmodels.errors import InputError
-from jrpmodels.files.calendar.moments import COUNTER_UNITS, MONTHS, Moment, month_of, readings
-from jrpmodels.files.cells.read_options import ReadOptions, flag, some
+from jrpmodels.files.calendar.grids import Grid, day_name, gathered, grid_of
+from jrpmodels.files.calendar.moments import Moment, is_serial, is_weekday, readings
+from jrpmodels.files.calendar.relative import offsets
+from jrpmodels.files.cells.read_options import PERIODS_PER_YEAR, ReadOptions, flag, some
 
 _AS_IS = flag("date_order", "as-is")
-_UNIT_OF_MONTHS = {1: "month", 3: "quarter", 12: "year"}
+_EITHER_ORDER = f"{flag('date_order', 'dmy')} or {flag('date_order', 'mdy')}"
 
 
 @dataclass(frozen=True)
@@ -28,48 +24,88 @@ class Timeline:
     is_gathered: bool = False
 
 
-@dataclass(frozen=True)
-class _Grid:
-    """Whole steps for the labels, and how to name a step that none of them has."""
-
-    steps: list[int]
-    name: Callable[[int], str] = str
-    unit: str | None = None
-    is_regular: bool = True
-    days: Sequence[int] = ()
-
-    @property
-    def missing(self) -> int:
-        return max(self.steps) - min(self.steps) + 1 - len(set(self.steps))
-
-
 def timeline(given: Sequence[str], options: ReadOptions) -> Timeline:
     """Order distinct labels. Those that mean the same moment get the same position."""
+    if options.takes_file_order:
+        return in_file_order(given, options)
+    from_now = offsets(given)
+    if len(from_now) == len(given):
+        labels = sorted(given, key=from_now.__getitem__)
+        options.notes.append(f'"{labels[0]}" was read as the earliest period, counted from now')
+        return Timeline(labels, list(map(labels.index, given)), is_dated=True)
+    grid = _grid_or_none(given, options)
+    if grid is None:
+        unit = "day" if all(map(is_weekday, given)) else None
+        return replace(in_file_order(given, options), unit=unit)
+    if grid.days and is_serial(given[0]):
+        options.notes.append(f"numbers such as {given[0]} were read as a spreadsheet's dates")
+    longer = _in_asked_periods(grid, given, options)
+    if longer is not None:
+        grid, given = longer, list(map(longer.name, longer.steps))
+        options.notes.append(f"dates were gathered into {grid.unit}s")
+    elif grid.days and _shows_more_than_days(grid, given):
+        given = list(map(day_name, grid.days))
+    return replace(_without_gaps(grid, given, options), is_gathered=longer is not None)
+
+
+def in_file_order(labels: Sequence[str], options: ReadOptions) -> Timeline:
+    """Take the labels as they stand, or from the last to the first if the user says so."""
+    step = -1 if options.date_order == "reversed" else 1
+    return Timeline(list(labels)[::step], list(range(len(labels)))[::step])
+
+
+def _grid_or_none(given: Sequence[str], options: ReadOptions) -> Grid | None:
     meanings = [readings(label) for label in given]
     unread = [label for label, meaning in zip(given, meanings, strict=True) if not meaning]
-    scales = {moment.scale for meaning in meanings for moment in meaning.values()}
-    has_dates = any(not scale.startswith("#") for scale in scales)
-    grid = None if unread or options.date_order == "as-is" else _best_grid(given, meanings, options)
-    if grid is None:
-        if options.date_order != "as-is" and has_dates and len(unread) * 2 < len(given):
+    grid = None if unread else _best_grid(given, meanings, options)
+    if grid is None and len(unread) * 2 < len(given):
+        scales = {moment.scale for meaning in meanings for moment in meaning.values()}
+        if any(not scale.startswith("#") for scale in scales):
             odd = unread or [min(given, key=lambda label: _peers(label, meanings))]
             raise InputError(
                 f'period "{odd[0]}" is not a date like the others; correct it, or keep the '
                 f"periods in the file's order with {_AS_IS}"
             )
-        return Timeline(list(given), list(range(len(given))))
-    is_finer = bool(grid.days) and grid.unit in (None, "day")
-    is_gathered = is_finer and options.period_length in ("week", "month")
-    if is_gathered:
-        grid = _gathered(grid.days, str(options.period_length))
-        given = [grid.name(step) for step in grid.steps]
-        options.notes.append(f"dates were gathered into {grid.unit}s")
+    return grid
+
+
+def _in_asked_periods(grid: Grid, given: Sequence[str], options: ReadOptions) -> Grid | None:
+    """Gather the steps into periods of the length that the user gave, unless they have it."""
+    unit = options.period_length
+    if unit is None or unit == grid.unit or not (grid.unit or grid.days):
+        return None
+    is_shorter = PERIODS_PER_YEAR[unit] > PERIODS_PER_YEAR.get(grid.unit or "", 365)
+    are_days = readings(given[0]).get("", Moment("day", 0)).scale == "day"
+    # A few order lines may fall on one weekday, or one day of the month, by chance.
+    is_by_chance = are_days and (grid.unit == "week" or len(given) < 3 or grid.missing > 0)
+    longer = gathered(grid, unit) if is_by_chance or not is_shorter else None
+    if longer is None:
+        raise other_length(given[0], str(grid.unit), unit)
+    return longer
+
+
+def other_length(label: str, own_unit: str, asked_unit: str) -> InputError:
+    """Return the error for a period length that the periods neither have nor add up to."""
+    return InputError(
+        f'periods such as "{label}" are {own_unit}s, and cannot be turned into {asked_unit}s; '
+        f"leave {flag('period_length')} out, or if each is a {asked_unit} after all, add {_AS_IS}"
+    )
+
+
+def _shows_more_than_days(grid: Grid, given: Sequence[str]) -> bool:
+    """Say whether labels are a spreadsheet's numbers for days, or several times within a day."""
+    has_times = len(set(grid.steps)) < len(given) and any(":" in label for label in given)
+    return is_serial(given[0]) or has_times
+
+
+def _without_gaps(grid: Grid, given: Sequence[str], options: ReadOptions) -> Timeline:
     first = min(grid.steps)
     if grid.missing > max(400, 20 * len(given)):
         ends = [given[grid.steps.index(end(grid.steps))] for end in (min, max)]
+        longer = f", gather them with {flag('period_length', 'month')}" if grid.days else ""
         raise InputError(
             f'the periods from "{ends[0]}" to "{ends[1]}" leave {grid.missing:,} out; correct '
-            f"them, or take them as they stand with {_AS_IS}"
+            f"them{longer}, or take them as they stand with {_AS_IS}"
         )
     named = dict(zip(reversed(grid.steps), reversed(given), strict=True))
     span = range(first, max(grid.steps) + 1)
@@ -82,21 +118,7 @@ def timeline(given: Sequence[str], options: ReadOptions) -> Timeline:
             "the dates are unevenly spaced, so each counts as one period; "
             f"{flag('period_length', 'week')} or month gathers them"
         )
-    return Timeline(labels, [step - first for step in grid.steps], grid.unit, True, is_gathered)
-
-
-def _gathered(days: Sequence[int], unit: str) -> _Grid:
-    if unit == "week":
-        return _Grid([(day - 1) // 7 for day in days], _week_name, unit)
-    return _Grid(list(map(month_of, days)), _month_name, unit)
-
-
-def _week_name(week: int) -> str:
-    return f"{datetime.date.fromordinal(7 * week + 1):%G-W%V}"
-
-
-def _month_name(month: int) -> str:
-    return f"{month // 12}-{month % 12 + 1:02}"
+    return Timeline(labels, list(grid.positions), grid.unit, True)
 
 
 def _peers(label: str, meanings: list[dict[str, Moment]]) -> int:
@@ -106,14 +128,14 @@ def _peers(label: str, meanings: list[dict[str, Moment]]) -> int:
 
 def _best_grid(
     given: Sequence[str], meanings: list[dict[str, Moment]], options: ReadOptions
-) -> _Grid | None:
+) -> Grid | None:
     assumptions = sorted({key for meaning in meanings for key in meaning} - {""}) or [""]
     if options.date_order in ("dmy", "mdy") and {"dmy", "mdy"} & set(assumptions):
         assumptions = [options.date_order]
     grids = {}
     for assumption in assumptions:
         moments = [found for m in meanings if (found := m.get(assumption) or m.get(""))]
-        if len(moments) == len(given) and (grid := _grid(moments, given[0])):
+        if len(moments) == len(given) and (grid := grid_of(moments, given[0])):
             grids[assumption] = grid
     if not grids:
         return None
@@ -123,115 +145,19 @@ def _best_grid(
 
     smoothest = [key for key in grids if roughness(key) == min(map(roughness, grids))]
     best = grids["months" if "months" in smoothest else smoothest[0]]
+    if options.period_length == "week" and "weeks" in smoothest and given[0].isdecimal():
+        options.notes.append(f'"{given[0]}" was read as a year and a week, not a month')
+        best = grids["weeks"]
     rivals = [grids[key] for key in ("dmy", "mdy") if key in grids]
     is_clear = best.is_regular and best.missing * 2 < len(given)
     doubtful = [grids[key] for key in smoothest] if is_clear or len(rivals) < 2 else rivals
-    if len({tuple(step - min(g.steps) for step in g.steps) for g in doubtful}) > 1:
+    if len({grid.positions for grid in doubtful}) > 1:
         label = next(label for label in given if len(set(readings(label).values())) > 1)
-        remedy = f"{flag('date_order', 'dmy')} or {flag('date_order', 'mdy')}" if rivals else _AS_IS
+        remedy = _EITHER_ORDER if rivals else _AS_IS
         raise InputError(f'period "{label}" can be read in two ways; give {remedy}')
     units = {grid.unit for grid in doubtful}
-    return best if len(units) == 1 or not rivals else replace(best, unit=None, days=())
-
-
-def _grid(moments: list[Moment], example: str) -> _Grid | None:
-    scales = {moment.scale for moment in moments}
-    if scales == {"day", "month"}:  # a spreadsheet turned some of the months into dates
-        return _month_grid([int(p) if s == "month" else month_of(p) for s, p in moments])
-    if len(scales) > 1:
-        return None
-    scale = moments[0].scale
-    positions = [int(moment.position) for moment in moments]
-    if scale == "day":
-        if len(set(positions)) < len(set(moments)):  # several times of day
-            return _ranked([moment.position for moment in moments])
-        return replace(_day_grid(positions), days=positions)
-    if scale == "month":
-        return _month_grid(positions)
-    if scale == "month name":
-        return _month_grid(_unwrapped(positions, 12), lambda month: MONTHS[month % 12])
-    if scale == "quarter":
-        return _Grid(positions, lambda q: f"{q // 4}-Q{q % 4 + 1}", "quarter")
-    if scale == "week":
-        return _Grid(positions, _week_name, "week")
-    return _counter_grid(positions, COUNTER_UNITS.get(scale[1:]), example)
-
-
-def _counter_grid(numbers: list[int], unit: str | None, example: str) -> _Grid:
-    prefix = re.sub(r"-?\d+\W*$", "", example)
-    low = min(numbers)
-    high = max(numbers)
-    falls = sum(later < earlier for earlier, later in itertools.pairwise(numbers))
-    turns_once = falls == 1 and numbers[-1] < numbers[0]
-    is_split = high - low + 1 > 2 * len(numbers)
-    if low == 1 and high in (12, 52, 53) and (turns_once or (is_split and unit == "week")):
-        # Weeks or months that run past the end of a year.
-        steps = _unwrapped([number - 1 for number in numbers], high)
-        return _Grid(steps, lambda step: f"{prefix}{step % high + 1}", unit)
-    grid = _stepped(numbers, range(5, 1000), lambda number: f"{prefix}{number}", unit)
-    return grid if grid.steps == numbers else _Grid(grid.steps, grid.name)
-
-
-def _unwrapped(positions: list[int], cycle: int) -> list[int]:
-    """Choose where the year begins, for labels without a year."""
-    ordered = sorted(set(positions))
-    gaps = {
-        p: (p - before) % cycle for before, p in zip([ordered[-1], *ordered], ordered, strict=False)
-    }
-    starts = [p for p in ordered if gaps[p] == max(gaps.values())]
-    in_turn = [(p - positions[0]) % cycle for p in positions]
-    keeps_file_order = positions == sorted(positions) or positions[0] in starts
-    start = positions[0] if keeps_file_order and in_turn == sorted(in_turn) else starts[0]
-    return [start + (p - start) % cycle for p in positions]
-
-
-def _stepped(
-    positions: list[int], strides: Sequence[int], name: Callable[[int], str], unit: str | None
-) -> _Grid:
-    """Count in strides if three or more labels all keep to one of the likely ones."""
-    first = min(positions)
-    stride = math.gcd(*(position - first for position in positions))
-    if stride not in strides or len(set(positions)) < 3:
-        return _Grid(positions, name, unit)
-    return _Grid(
-        [(p - first) // stride for p in positions], lambda s: name(first + s * stride), unit
-    )
-
-
-def _month_grid(months: list[int], name: Callable[[int], str] = _month_name) -> _Grid:
-    grid = _stepped(months, (3, 6, 12), name, None)
-    stride = (max(months) - min(months)) // max(1, max(grid.steps) - min(grid.steps)) or 1
-    return _Grid(grid.steps, grid.name, _UNIT_OF_MONTHS.get(stride))
-
-
-def _day_grid(days: list[int]) -> _Grid:
-    dates = [datetime.date.fromordinal(day) for day in days]
-    gaps = [later - earlier for earlier, later in itertools.pairwise(sorted(set(days)))]
-    if not gaps:
-        return _Grid(days)
-    at_month_end = all(d.day == calendar.monthrange(d.year, d.month)[1] for d in dates)
-    is_weekly = math.gcd(*gaps) % 7 == 0
-    if (
-        at_month_end
-        or len({date.day for date in dates}) == 1
-        or (set(gaps) <= set(range(27, 35)) and not is_weekly)
-    ):
-        months = [month_of(day) for day in days]
-        if len(set(months)) == len(set(days)):
-            return _month_grid(months)
-
-    def name(day: int) -> str:
-        return datetime.date.fromordinal(day).isoformat()
-
-    if is_weekly:
-        weeks = [(day - min(days)) // 7 for day in days]
-        grid = _stepped(weeks, (2, 4), lambda week: name(min(days) + 7 * week), "week")
-        return grid if grid.steps == weeks else _Grid(grid.steps, grid.name)
-    return (
-        _Grid(days, name, "day") if statistics.median_low(gaps) <= 4 or 1 in gaps else _ranked(days)
-    )
-
-
-def _ranked(positions: Sequence[float]) -> _Grid:
-    rank = {position: index for index, position in enumerate(sorted(set(positions)))}
-    return _Grid([rank[position] for position in positions], is_regular=False)
+    if len(units) == 1 or not rivals:
+        return best
+    if options.period_length not in (None, *units):  # the days decide how they are gathered
+        raise InputError(f'period "{given[0]}" can be read in two ways; give {_EITHER_ORDER}')
+    return replace(best, unit=None, days=())

@@ -9,7 +9,7 @@ import numpy as np
 
 from jrpmodels.errors import InputError
 from jrpmodels.files.cells.read_options import ReadOptions, flag
-from jrpmodels.files.cells.sheet import Cell
+from jrpmodels.files.cells.sheet import CALCULATE, UNSAVED, Cell
 from jrpmodels.frozen import Floats
 
 BLANKS = frozenset(["", "-", "\u2013", "\u2014", "na", "n/a", "n.a.", "nan", "null", "none"])
@@ -50,6 +50,14 @@ def looks_numeric(cell: Cell) -> bool:
     return bool(parts and any(form.fullmatch(parts["digits"]) for form in _SPELLINGS.values()))
 
 
+def rough_value(cell: Cell) -> float:
+    """Return a number's value before its sheet's decimal mark is known, for comparing columns."""
+    if not isinstance(cell, str):
+        return cell if math.isfinite(cell) else 0.0
+    value = _value(cell, ".") or _value(cell, ",") or 0.0
+    return value if math.isfinite(value) else 0.0
+
+
 def is_blank(cell: Cell) -> bool:
     """Say whether a cell is empty, or holds a usual mark for a missing value."""
     return isinstance(cell, str) and cell.lower() in BLANKS
@@ -86,6 +94,8 @@ class NumberReader:
         texts = [cell for cell in distinct if isinstance(cell, str) and not is_blank(cell)]
         decimal = self._decimal or self._settle(texts, fail)
         for text in texts:
+            if text == UNSAVED:
+                raise fail(text, f"must be a number, got {text!r}; {CALCULATE}")
             value = _value(text, decimal)
             if value is None:
                 hint = (

@@ -1,7 +1,7 @@
 """How to read a file where it does not say so itself, and the limits on what is read."""
 
 import shlex
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from jrpmodels import checks
@@ -13,11 +13,13 @@ MAX_CELLS = 30_000_000
 
 PERIODS_PER_YEAR = {"day": 365, "week": 52, "month": 12, "quarter": 4, "year": 1}
 
+INTERNAL = ("loads", "known_items", "notes")  # the options that are no keywords of `read`
+
 _CHOICES = {
     "layout": ("rows", "columns", "long"),
     "decimal": (".", ","),
-    "date_order": ("dmy", "mdy", "as-is"),
-    "negative": ("error", "zero"),
+    "date_order": ("dmy", "mdy", "as-is", "reversed"),
+    "negative": ("error", "zero", "demand"),
     "period_length": tuple(PERIODS_PER_YEAR),
     "holding_per": (*PERIODS_PER_YEAR, "period"),
 }
@@ -27,7 +29,8 @@ _CHOICES = {
 class ReadOptions:
     """`read` documents these, up to `holding_per`.
 
-    `loads` names the columns that order limits count. `notes` collects what to tell the user.
+    `loads` names the columns that order limits count, and `known_items` the items that a table of
+    costs should list. `notes` collects what to tell the user.
     """
 
     sheet: str | None = None
@@ -38,6 +41,8 @@ class ReadOptions:
     period_column: str | None = None
     demand_column: str | None = None
     columns: Mapping[str, str] | None = None
+    where: Sequence[str] | None = None
+    group_by: str | None = None
     item_range: str | None = None
     period_range: str | None = None
     encoding: str | None = None
@@ -48,17 +53,26 @@ class ReadOptions:
     period_length: str | None = None
     holding_per: str | None = None
     loads: tuple[str, ...] = ()
+    known_items: frozenset[str] = frozenset()
     notes: list[str] = field(default_factory=list, init=False)
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if value is None or name in ("loads", "notes"):
+            if value is None or name in INTERNAL:
+                continue
+            is_list = isinstance(value, list | tuple) and all(isinstance(x, str) for x in value)
+            if name == "where" and is_list:
                 continue
             if not isinstance(value, Mapping if name == "columns" else str):
                 wanted = "a mapping from fields to headings" if name == "columns" else "text"
                 raise InputError(f"{name} must be {wanted}, got {value!r}")
             if name in _CHOICES:
                 checks.one_of(name, value, _CHOICES[name])
+
+    @property
+    def takes_file_order(self) -> bool:
+        """Say whether the periods' places in the file tell their order, and not their names."""
+        return self.date_order in ("as-is", "reversed")
 
 
 def flag(option: str, value: str = "") -> str:

@@ -7,19 +7,29 @@ from dataclasses import dataclass
 Cell = str | float
 """Trimmed text ("" if empty), or a number that the source stored as one."""
 
+UNSAVED = "a formula without a saved value"
+"""What stands in the cell of a formula that was never calculated."""
+
+CALCULATE = "open the workbook in a spreadsheet program, recalculate it, and save it"
+
 
 @dataclass(frozen=True)
 class Sheet:
-    """`delimiter` is empty unless the source was text. Rows may differ in length."""
+    """`delimiter` is empty unless the source was text. Rows may differ in length.
+
+    If this is one of several tables on a sheet, `whole` is that sheet's name.
+    """
 
     name: str
     rows: list[list[Cell]]
     delimiter: str = ""
     line_numbers: list[int] | None = None
+    whole: str | None = None
 
     def row_place(self, row: int) -> str:
         number = self.line_numbers[row] if self.line_numbers else row + 1
-        return f'sheet "{self.name}", row {number}' if self.name else f"row {number}"
+        name = self.name if self.whole is None else self.whole
+        return f'sheet "{name}", row {number}' if name else f"row {number}"
 
 
 def to_cell(value: object) -> Cell:

@@ -6,18 +6,14 @@ import zipfile
 from xml.etree import ElementTree
 
 from jrpmodels.errors import InputError, TooLargeError
-from jrpmodels.files.cells.read_options import MAX_UNPACKED_BYTES, check_cells
-from jrpmodels.files.cells.sheet import Sheet, to_cell
+from jrpmodels.files.cells.read_options import MAX_UNPACKED_BYTES, ReadOptions, check_cells, some
+from jrpmodels.files.cells.sheet import UNSAVED, Sheet, to_cell
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]{1,4})(\d{1,9})"[^>]*(?<!/)>')
-# calamine returns both as empty, and they would then pass for zero demand.
-_ERROR_CELL = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"[^>]*\bt="e"[^>]*>.{0,2000}?<v>([^<]*)</v>', re.DOTALL
-)
-_UNSAVED_FORMULA = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
-)
+_MAY_HAVE_FAULTS = re.compile(rb"""<(?:\w+:)?f[\s/>]|\bt=["']e["']""")
+
+_Faults = list[tuple[int, int, str]]
 
 
 def is_workbook(content: bytes) -> bool:
@@ -25,17 +21,20 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _OLD_EXCEL))
 
 
-def workbook_sheets(content: bytes) -> list[Sheet]:
-    """Return the visible sheets that hold anything."""
+def workbook_sheets(content: bytes, options: ReadOptions) -> list[Sheet]:
+    """Return the sheets that hold anything. A hidden one counts only if an option names it."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
         faults = _inspect(zipfile.ZipFile(io.BytesIO(content))) if content.startswith(_ZIP) else {}
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = []
+        sheets, hidden = [], []
         cells = 0
         for entry in workbook.sheets_metadata:
-            if entry.typ != SheetTypeEnum.WorkSheet or entry.visible != SheetVisibleEnum.Visible:
+            if entry.typ != SheetTypeEnum.WorkSheet:
+                continue
+            if entry.visible != SheetVisibleEnum.Visible and not _is_named(entry.name, options):
+                hidden.append(entry.name)
                 continue
             sheet = workbook.get_sheet_by_name(entry.name)
             if sheet.end is not None:
@@ -55,10 +54,18 @@ def workbook_sheets(content: bytes) -> list[Sheet]:
         ) from None
     if not sheets:
         raise InputError("has no visible sheet with anything in it")
+    if hidden:
+        options.notes.append(f"hidden sheets were not read: {some(hidden, 40)}")
     return sheets
 
 
-def _inspect(archive: zipfile.ZipFile) -> dict[str, list[tuple[int, int, str]]]:
+def _is_named(sheet: str, options: ReadOptions) -> bool:
+    names = [options.sheet, options.on_order_sheet, options.costs_sheet]
+    names += (options.costs_sheet or "").split(",")
+    return sheet.casefold() in [name.strip().casefold() for name in names if name]
+
+
+def _inspect(archive: zipfile.ZipFile) -> dict[str, _Faults]:
     """Check sizes before calamine allocates. Return each xlsx sheet's cells without a value."""
     if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise TooLargeError(f"unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MiB")
@@ -68,8 +75,10 @@ def _inspect(archive: zipfile.ZipFile) -> dict[str, list[tuple[int, int, str]]]:
         return {}
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {link.get("Id"): link.get("Target", "") for link in links}
-    faults = {}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+    faults: dict[str, _Faults] = {}
+    results: dict[str, _Faults] = {}
+    workbook = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    for sheet in workbook.iterfind(".//{*}sheet"):
         target = next(targets[value] for key, value in sheet.items() if key.endswith("}id"))
         xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
         letters, last_row = {b"A"}, b"0"
@@ -78,11 +87,39 @@ def _inspect(archive: zipfile.ZipFile) -> dict[str, list[tuple[int, int, str]]]:
             if (len(cell[2]), cell[2]) > (len(last_row), last_row):
                 last_row = cell[2]
         check_cells(int(last_row) * (max(map(_column, letters)) + 1))
-        found = _ERROR_CELL.findall(xml) if b't="e"' in xml else []
-        if b"<f" in xml:
-            unsaved = b"a formula without a saved value"
-            found += [(*place, unsaved) for place in _UNSAVED_FORMULA.findall(xml)]
-        faults[sheet.get("name", "")] = [(int(r) - 1, _column(c), t.decode()) for c, r, t in found]
+        if _MAY_HAVE_FAULTS.search(xml):
+            name = sheet.get("name", "")
+            faults[name] = _faults(xml, results.setdefault(name, []))
+    settings = workbook.find(".//{*}calcPr")
+    is_stale = settings is not None and settings.get("fullCalcOnLoad") in ("1", "true")
+    # Programs that write formulas, and calculate none, store 0 for each and ask for a calculation.
+    if is_stale and all(text == "0" for cells in results.values() for *_, text in cells):
+        for name, cells in results.items():
+            faults[name] += [(row, column, UNSAVED) for row, column, _ in cells]
+    return faults
+
+
+def _faults(xml: bytes, results: _Faults) -> _Faults:
+    """Return the errors and the formulas without a value, and add the others to `results`.
+
+    calamine returns both kinds as empty, and they would then pass for zero demand.
+    """
+    faults, row = [], -1
+    for _, line in ElementTree.iterparse(io.BytesIO(xml)):
+        if line.tag.rpartition("}")[2] != "row":
+            continue
+        row, column = int(line.get("r", row + 2)) - 1, -1
+        for cell in line:
+            letters = cell.get("r", "").rstrip("0123456789")
+            column = _column(letters.encode()) if letters else column + 1
+            parts = {part.tag.rpartition("}")[2]: part.text or "" for part in cell}
+            if cell.get("t") == "e":
+                faults.append((row, column, parts.get("v") or "#ERROR"))
+            elif "f" in parts and not parts.get("v") and cell.get("t") not in ("str", "inlineStr"):
+                faults.append((row, column, UNSAVED))
+            elif "f" in parts:
+                results.append((row, column, parts.get("v", "")))
+        line.clear()
     return faults
 
 

@@ -1,7 +1,7 @@
-"""From a sheet of cells to items, periods, demand and costs.
+"""From a sheet of cells to its table, and from a table in a known layout to `item_data`.
 
-`tables` finds the table in a sheet, and `headings` and `column_meanings` say what its columns
-hold. Start with `guessing`, which chooses the layout and calls `wide` or `long`. They return an
-`item_data.ItemData`, with help from `period_columns`, `rule_columns`, `reshaping` and `totals`.
-`order_lines` reads a table of open orders. `limit_labels` and `limit_cells` read order limits.
+Start with `tables`, which finds the table, with `headers`. `column_meanings` and `period_columns`
+say what its columns may hold. `wide` and `long` read it, with `totals`, `rule_columns`,
+`group_columns` and `limit_cells` for their special rows and columns. `order_lines` reads a table of
+open orders.
 """

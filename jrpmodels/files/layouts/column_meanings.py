@@ -1,5 +1,6 @@
 """Which column of a table holds which field. What a column holds is called its role."""
 
+import re
 from collections.abc import Collection, Sequence
 
 from jrpmodels import checks
@@ -8,13 +9,21 @@ from jrpmodels.files.calendar.moments import family, is_surely_time
 from jrpmodels.files.cells.numbers import is_blank, is_money, looks_numeric
 from jrpmodels.files.cells.read_options import ReadOptions, flag, some
 from jrpmodels.files.cells.sheet import Cell, text_of
-from jrpmodels.files.layouts.headings import FIELDS, RULE_FIELDS, is_bare_minimum, role_of
-from jrpmodels.files.layouts.limit_labels import headings_for, load_role
+from jrpmodels.files.layouts.group_columns import group_column
 from jrpmodels.files.layouts.tables import Table
+from jrpmodels.files.vocabulary.headings import FIELDS, RULE_FIELDS, is_bare_minimum, role_of
+from jrpmodels.files.vocabulary.limit_labels import headings_for, load_role
 
 Roles = dict[str, int]
 
-_SYMBOLS = {"i": "item", "d": "demand", "h": "holding_cost", "s": "order_cost", "k": "order_cost"}
+_SYMBOLS = {
+    "c_t": "unit_cost",
+    "i": "item",
+    "d": "demand",
+    "h": "holding_cost",
+    "s": "order_cost",
+    "k": "order_cost",
+}
 
 
 def is_text(cells: Sequence[Cell]) -> bool:
@@ -23,20 +32,26 @@ def is_text(cells: Sequence[Cell]) -> bool:
     return bool(filled) and not any(map(looks_numeric, filled))
 
 
+def _folded(name: str) -> str:
+    """A heading may be wrapped over two lines, which nobody types in a flag."""
+    return " ".join(name.casefold().split())
+
+
 def span(names: Sequence[str], option: str, wanted: str) -> range:
-    """Return the positions of NAME or FIRST:LAST. A number that is no name counts from 1."""
-    folded = {name.casefold(): index for index, name in reversed(list(enumerate(names)))}
+    """Return the positions of NAME or FIRST:LAST. #N, or a number that is no name, counts."""
+    folded = {_folded(name): index for index, name in reversed(list(enumerate(names)))}
 
     def position(name: str, default: int) -> int:
         if not name:
             return default
-        if name.casefold() in folded:
-            return folded[name.casefold()]
-        if name.isdecimal() and len(name) < 10 and 1 <= int(name) <= len(names):
-            return int(name) - 1
+        if _folded(name) in folded:
+            return folded[_folded(name)]
+        number = name.removeprefix("#")
+        if number.isdecimal() and len(number) < 10 and 1 <= int(number) <= len(names):
+            return int(number) - 1
         raise InputError(f'{flag(option)}: there is no "{name}" among {some(list(names), 8)}')
 
-    first, colon, last = (wanted, "", "") if wanted.casefold() in folded else wanted.partition(":")
+    first, colon, last = (wanted, "", "") if _folded(wanted) in folded else wanted.partition(":")
     start = position(first.strip(), 0)
     stop = position(last.strip(), len(names) - 1) if colon else start
     if stop < start:
@@ -49,47 +64,86 @@ def find_column(table: Table, option: str, wanted: str) -> list[int]:
     return list(span(table.header, option, wanted))
 
 
-def roles_of(table: Table, options: ReadOptions, given: Collection[str]) -> Roles:
-    """Return a column for each role that the options or the headings name."""
+def _symbol(heading: str) -> str:
+    return re.sub(r"_[it]$", "", heading).lower()
+
+
+def are_symbols(labels: Sequence[str]) -> bool:
+    """Say whether labels are like "d_t", "K_t" and "h_t", or like "Demand", "K" and "h"."""
+    letters = [_symbol(label) for label in labels if role_of(label) != "demand"]
+    has_demand = len(letters) < len(labels) or any(re.fullmatch("[dD]_t", x) for x in labels)
+    return has_demand and "h" in letters and set(letters) <= set("dhkscp")
+
+
+def usual_roles(table: Table) -> list[str | None]:
+    """Return what each heading means, if it is a usual one or a textbook's symbol."""
+    symbols = [name if name == "c_t" else _symbol(name) for name in table.header]
+    has_symbols = "h" in symbols and ("d" in symbols or are_symbols(table.header[1:]))
+    return [
+        _SYMBOLS[symbol] if has_symbols and symbol in _SYMBOLS else role_of(heading)
+        for heading, symbol in zip(table.header, symbols, strict=True)
+    ]
+
+
+def named_roles(table: Table, options: ReadOptions) -> Roles:
+    """Return the columns that `--column` and `--group-by` name, where this table has them."""
     roles: Roles = {}
-    for role in ("item", "period", "demand"):
-        if wanted := getattr(options, f"{role}_column"):
-            columns = find_column(table, f"{role}_column", wanted)
-            if len(columns) == 1:
-                roles[role] = columns[0]
+    headings = list(map(_folded, table.header))
     for role, heading in (options.columns or {}).items():
-        checks.one_of("the field of a column", role, FIELDS)
-        headings = [name.casefold() for name in table.header]
-        if heading.casefold() in headings:
-            roles[role] = headings.index(heading.casefold())
+        checks.one_of("the field of a column", role, (*FIELDS, "demand", "description"))
+        name, _, copy = _folded(heading).rpartition("#")
+        copies = [column for column, own in enumerate(headings) if own == name]
+        if _folded(heading) in headings:
+            roles[role] = headings.index(_folded(heading))
+        elif copy.isdecimal() and 1 <= int(copy) <= len(copies):
+            roles[role] = copies[int(copy) - 1]
+    if (group := group_column(table.header, options)) is not None:
+        roles["group"] = group
+    return roles
+
+
+def is_switched_off(role: str, options: ReadOptions) -> bool:
+    """Say whether the user gave `--column ROLE=none`."""
+    return (options.columns or {}).get(role, "").lower() == "none"
+
+
+def field_roles(table: Table, options: ReadOptions, given: Collection[str], keys: Roles) -> Roles:
+    """Return a column for each cost, rule and load, beside those that `keys` have taken."""
+    roles = named_roles(table, options)
+    roles.pop("demand", None)
+    taken = {*roles.values(), *keys.values()}
     found: dict[str, list[int]] = {}
-    symbols = [heading.removesuffix("_i").lower() for heading in table.header]
-    for column, heading in enumerate(table.header):
-        known = role_of(heading)
-        if symbols[column] in _SYMBOLS and "d" in symbols and "h" in symbols:
-            known = _SYMBOLS[symbols[column]]
-        if known in RULE_FIELDS and _is_no_rule(table, column):
+    for column, role in enumerate(usual_roles(table)):
+        is_settled = role in given or role in roles or is_switched_off(str(role), options)
+        if role is None or role not in FIELDS or is_settled or column in taken:
             continue
-        if known and known != "total" and known not in roles and column not in roles.values():
-            found.setdefault(known, []).append(column)
-    if options.demand_column:
-        found.pop("demand", None)
+        if not (role in RULE_FIELDS and _is_no_rule(table, column)):
+            found.setdefault(role, []).append(column)
     for role, columns in found.items():
-        if role == "period":
-            roles[role] = max(columns, key=lambda column: _dated(table.column(column)))
-        elif role in ("item", "year") or len(columns) == 1:
-            roles[role] = columns[0]
-        elif role not in given:
-            remedy = (
-                flag("demand_column") if role == "demand" else flag("column", f"{role}=HEADING")
-            )
-            rivals = some([table.header[column] for column in columns])
-            if role == "on_order":
-                both = "+".join(table.header[column] for column in columns)
-                remedy += f", or add them up with {flag('column', f'on_order={both}')}"
-            raise InputError(f"{rivals} could each be the {role}; choose with {remedy}")
-    roles |= _load_roles(table, roles, options, given)
+        roles[role] = only_column(table, role, columns)
+    roles |= _load_roles(table, roles | keys, options, given)
     return {role: column for role, column in roles.items() if role not in given}
+
+
+def only_column(table: Table, role: str, columns: list[int]) -> int:
+    """Choose among the columns whose headings name one field, or say how the user can."""
+    if role == "unit_cost":  # beside a cost, a price is what the customer pays
+        paid = [c for c in columns if re.search("(?i)cost|purchas", table.header[c])]
+        columns = paid or columns
+    are_alike = all(table.column(column) == table.column(columns[0]) for column in columns[1:])
+    if len(columns) == 1 or (are_alike and role != "on_order"):
+        return columns[0]
+    headings = [table.header[column] for column in columns]
+    choices = [
+        f"{heading}#{headings[: index + 1].count(heading)}"
+        if headings.count(heading) > 1
+        else heading
+        for index, heading in enumerate(headings)
+    ]
+    remedy = " or ".join(flag("column", f"{role}={choice}") for choice in choices)
+    if role == "on_order":
+        remedy += f", or add them up with {flag('column', 'on_order=' + '+'.join(headings))}"
+    raise InputError(f"{some(headings)} could each be the {role}; choose with {remedy}")
 
 
 def _load_roles(table: Table, roles: Roles, options: ReadOptions, given: Collection[str]) -> Roles:
@@ -134,8 +188,3 @@ def _is_no_rule(table: Table, column: int) -> bool:
         return True
     lists_periods = role == "on_order" and any(":" in text_of(cell) for cell in cells)
     return is_text(cells) and not lists_periods
-
-
-def _dated(cells: list[Cell]) -> tuple[int, bool]:
-    """Of "Week" and "Date", the finer and then the surer one names the period."""
-    return len(set(cells)), family(text_of(cells[0])) == "date" if cells else False

@@ -14,12 +14,15 @@ from jrpmodels.files.cells.formula_guard import unguarded
 from jrpmodels.files.cells.numbers import is_percentage
 from jrpmodels.files.cells.read_options import ReadOptions, flag, some
 from jrpmodels.files.cells.sheet import Cell, text_of
-from jrpmodels.files.layouts.headings import HOLDING_FIELDS, WHOLE_ORDER_COSTS
+from jrpmodels.files.layouts.tables import Labelled
+from jrpmodels.files.vocabulary.headings import HOLDING_FIELDS, WHOLE_ORDER_COSTS
 from jrpmodels.frozen import Floats
 from jrpmodels.table import counted
 
 UNNAMED = "(unnamed)"
 
+_IF_RETURNS = f"if negative amounts are returns, count them as 0 with {flag('negative', 'zero')}"
+_IF_ISSUES = f"if negative amounts are issues from stock, give {flag('negative', 'demand')}"
 _NO = ("", "0", "no", "n", "false", "open")
 
 
@@ -35,6 +38,7 @@ class Column:
     values: Floats
     place: Callable[[int], str] = str
     texts: Sequence[str] = ()
+    had_percent_signs: bool = False
 
     def is_by_item(self, role: str) -> bool:
         """Say whether the first axis follows the items."""
@@ -48,7 +52,22 @@ class Column:
         """Return the values of some items, which still know where they came from."""
         texts = [self.texts[row] for row in rows] if self.texts else []
         values = self.values[list(rows)]
-        return Column(self.heading, values, lambda item: self.place(rows[item]), texts)
+        return replace(self, values=values, place=lambda item: self.place(rows[item]), texts=texts)
+
+
+class Labels(NamedTuple):
+    """A text for each item, such as its description, and the heading that they stand under."""
+
+    heading: str
+    texts: list[str]
+
+
+class ColumnUse(NamedTuple):
+    """What one column of a sheet was taken for, as `inspect` shows it."""
+
+    sheet: str
+    column: str
+    role: str
 
 
 class OpenOrder(NamedTuple):
@@ -71,6 +90,7 @@ class LimitFigure(NamedTuple):
     amount: float | dict[str, float] | None
     label: str
     unit: str = ""
+    is_of_group: bool = False
 
 
 @dataclass
@@ -94,10 +114,45 @@ class ItemData:
     open_orders: list[OpenOrder] | None = None  # from a table of their own
     earlier_periods: list[str] = field(default_factory=list)  # those that a range has cut off
     later_periods: list[str] = field(default_factory=list)
+    labels: dict[str, Labels] = field(default_factory=dict)  # "description" and "group"
+    group_figures: dict[str, list[Labelled]] = field(default_factory=dict)  # by folded name
+    sources: str = ""  # the columns of items, periods and demand, in words
+    uses: list[ColumnUse] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
+    unread_labels: list[str] = field(default_factory=list)  # of rows, and of cells around the table
+    warned: list[str] = field(default_factory=list)  # notes on some of those, if they stay unread
+    replaced: list[str] = field(default_factory=list)  # the headings that flags override
+    conditions_met: list[str] = field(default_factory=list)  # those of `where` that found a column
+    conditions_met_elsewhere: list[str] = field(default_factory=list)
+    items_filtered_out: list[str] = field(default_factory=list)  # by those, in a table of costs
+    unread_sheets: list[str] = field(default_factory=list)
+    limit_labels_read: list[str] = field(default_factory=list)  # those that only a group has
+    notes_by_group: dict[str, list[str]] = field(default_factory=dict)  # each note's groups
     demand_heading: str = ""
     is_certain: bool = True  # that this is demand, and not a table of something else
     is_guessed: bool = False  # the layout, since no heading told it
+
+    def of_items(self, kept: Sequence[int]) -> "ItemData":
+        """Return what the file holds about some of its items."""
+        rows = list(kept)
+        return replace(
+            self,
+            items=[self.items[row] for row in rows],
+            demand=np.asarray(self.demand)[rows],
+            fields={
+                role: column.of_items(rows) if column.is_by_item(role) else column
+                for role, column in self.fields.items()
+            },
+            labels={
+                role: Labels(heading, [texts[row] for row in rows])
+                for role, (heading, texts) in self.labels.items()
+            },
+            limits=[replace(one, per_unit=np.asarray(one.per_unit)[rows]) for one in self.limits],
+            ignored=list(self.ignored),
+        )
+
+    def keep_items(self, kept: Sequence[int]) -> None:
+        vars(self).update(vars(self.of_items(kept)))
 
 
 def item_names(
@@ -171,16 +226,28 @@ def cleaned_demand(
             f"{counted(int(blank.sum()), 'blank demand cell')} read as 0, the first in {first}"
         )
         demand[blank] = 0.0
-    negative = demand < 0
-    if negative.any():
-        cell = divmod(int(negative.argmax()), negative.shape[1])
-        if options.negative != "zero":
-            raise InputError(
-                f"{place(*cell)} must be 0 or more, got {demand[cell]:g}; correct it, or count "
-                f"returns as no demand with {flag('negative', 'zero')}"
-            )
-        options.notes.append(f"{counted(int(negative.sum()), 'negative demand')} read as 0")
-        demand[negative] = 0.0
+    negatives, positives = int((demand < 0).sum()), int((demand > 0).sum())
+    are_all_issues = options.negative is None and negatives > 1 and not positives
+    if options.negative == "demand" or are_all_issues:
+        if positives and not negatives:
+            raise InputError(f"no amount is negative, so leave {flag('negative', 'demand')} out")
+        receipts = f", and {counted(positives, 'positive one')} left out" if positives else ""
+        options.notes.append(f"negative amounts were read as issues, and so as demand{receipts}")
+        np.maximum(0.0 - demand, 0.0, out=demand)
+    elif negatives and options.negative == "zero":
+        options.notes.append(f"{counted(negatives, 'negative demand')} read as 0")
+        if negatives > positives:
+            options.notes.append(f"most amounts are negative; {_IF_ISSUES}")
+        demand[demand < 0] = 0.0
+    elif negatives:
+        cell = divmod(int((demand < 0).argmax()), demand.shape[1])
+        remedies = (
+            [_IF_ISSUES, _IF_RETURNS] if negatives >= positives else [_IF_RETURNS, _IF_ISSUES]
+        )
+        raise InputError(
+            f"{place(*cell)} must be 0 or more, got {demand[cell]:g}; correct it, or "
+            + "; ".join(remedies)
+        )
     return demand
 
 
@@ -193,7 +260,7 @@ def add_field(content: ItemData, role: str, column: Column, cells: list[Cell]) -
     """Store a field. Percent signs make a holding cost a rate, and are then already divided out."""
     if role in HOLDING_FIELDS and any(map(is_percentage, cells)):
         role = "holding_rate"
-        column = replace(column, heading=column.heading.replace("%", ""))
+        column = replace(column, had_percent_signs=True)
     if role == "backorder_cost" and ("%" in column.heading or any(map(is_percentage, cells))):
         raise InputError(
             f'"{column.heading}" must be a cost for each unit and period, got a percentage; '

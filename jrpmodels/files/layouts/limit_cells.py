@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -16,10 +15,10 @@ from jrpmodels.files.cells.numbers import (
     looks_numeric,
 )
 from jrpmodels.files.cells.sheet import Cell, Sheet, text_of
-from jrpmodels.files.layouts.headings import label_role, mentions_scale, role_of, time_unit
 from jrpmodels.files.layouts.item_data import LimitFigure
-from jrpmodels.files.layouts.limit_labels import is_unit, limit_label, mentions_limit
 from jrpmodels.files.layouts.tables import Labelled, Table, label_and_value
+from jrpmodels.files.vocabulary.headings import label_role, mentions_scale, role_of, time_unit
+from jrpmodels.files.vocabulary.limit_labels import is_unit, limit_label, mentions_limit
 
 _ROWS_SEARCHED_IN_FULL = 50
 _COLUMNS_OF_LABELS = 4
@@ -93,15 +92,7 @@ def without_limit_columns(table: Table, numbers: NumberReader) -> tuple[Table, l
         figures += found
         if not found:
             kept.append(column)
-    if not figures:
-        return table, []
-    rest = replace(
-        table,
-        header=[table.header[column] for column in kept],
-        body=[[row[column] for column in kept] for row in table.body],
-        column_place=lambda index: table.column_place(kept[index]),
-    )
-    return rest, figures
+    return table.with_columns(kept), figures
 
 
 def _is_total(row: Sequence[Cell]) -> bool:

@@ -11,10 +11,10 @@ from jrpmodels.files.cells.formula_guard import unguarded
 from jrpmodels.files.cells.numbers import NumberReader, is_blank, is_money
 from jrpmodels.files.cells.read_options import ReadOptions, flag, some
 from jrpmodels.files.cells.sheet import Sheet, text_of
-from jrpmodels.files.layouts.headings import is_due_heading, role_of
-from jrpmodels.files.layouts.item_data import OpenOrder
-from jrpmodels.files.layouts.tables import Table, find_table
+from jrpmodels.files.layouts.item_data import ColumnUse, ItemData, OpenOrder
+from jrpmodels.files.layouts.tables import Table
 from jrpmodels.files.layouts.totals import note_totals
+from jrpmodels.files.vocabulary.headings import is_due_heading, role_of
 from jrpmodels.frozen import Floats
 from jrpmodels.table import counted
 
@@ -23,10 +23,18 @@ def _quantity_heading(words: str) -> re.Pattern[str]:
     return re.compile(rf"(?i)(?:(?:qty|quantity)[ _.]*)?(?:{words})(?:[ _]*(?:qty|quantity))?\.?")
 
 
-_OPEN = _quantity_heading("open|outstanding|remaining|pending|balance|due(?=.)|(?<=.)due")
+_OPEN = _quantity_heading(
+    r"open|outstanding|remaining|pending|balance|due(?=.)|(?<=.)due"
+    r"|(?:still )?to be delivered(?: \(qty\))?"
+)
 _ORDERED = _quantity_heading("ordered")
 _RECEIVED = _quantity_heading("received|delivered")
-_PLACED = re.compile(r"(?i)order|placed|created")
+_STATUS = re.compile(r"(?i)(?:\w+[ _])?(?:status|state)")
+_NOT_OPEN = re.compile(
+    r"(?i)(?:fully )?(?:received|delivered|billed)|closed|completed?|done|cancel\w*|deleted|void\w*"
+    r"|rejected|draft|proposed|rfq(?: sent)?"
+)
+_PLACED = re.compile(r"(?i)order|placed|created|document")
 
 
 def names_open_quantity(heading: str) -> bool:
@@ -34,12 +42,20 @@ def names_open_quantity(heading: str) -> bool:
     return bool(_OPEN.fullmatch(heading) or _ORDERED.fullmatch(heading))
 
 
-def read_open_orders(sheet: Sheet, items: Collection[str], options: ReadOptions) -> list[OpenOrder]:
-    """Return a sheet's open orders, with their due dates as it spells them."""
-    table = find_table(sheet, options)
+def names_what_is_still_open(heading: str) -> bool:
+    """Say whether a heading is like "Open qty"."""
+    return bool(_OPEN.fullmatch(heading))
+
+
+def read_order_table(
+    sheet: Sheet, table: Table, content: ItemData, options: ReadOptions
+) -> list[OpenOrder]:
+    """Return a sheet's open orders, with due dates as it spells them, and record its columns."""
     source = f'sheet "{sheet.name}"' if sheet.name else "the table of open orders"
     if table.body:
-        return _OrderTable(table, source, sheet, items, options).orders()
+        reader = _OrderTable(table, source, sheet, content.items, options)
+        content.uses += reader.uses(sheet.name or "open orders")
+        return reader.orders()
     if sheet.delimiter and sum(map(any, sheet.rows)) > 1:
         raise InputError(f"found no columns that {sheet.delimiter!r} parts; save it with that mark")
     options.notes.append(f"{source} lists no open orders")
@@ -59,14 +75,23 @@ class _OrderTable:
         self._amounts = periods if self._is_grid else [self._quantity_column()]
         self._received = None if self._is_grid else self._received_column()
 
+    def uses(self, sheet: str) -> list[ColumnUse]:
+        roles = {self._item: "item", self._due: "due date", self._received: "already received"}
+        roles |= dict.fromkeys(self._amounts, "on_order")
+        return [
+            ColumnUse(sheet, self._table.column_name(column), roles.get(column, "ignored"))
+            for column in range(len(self._table.header))
+        ]
+
     def orders(self) -> list[OpenOrder]:
         table = self._table
         read = (self._item, self._due, self._received, *self._amounts)
         unread = [name for column, name in enumerate(table.header) if name and column not in read]
+        unread = [name for name in unread if not _STATUS.fullmatch(name)]
         if unread:
-            self._note(f"these columns were not read: {some(unread)}")
+            self._note(f"these columns were not read: {some(unread, 12)}")
         names = self._names_by_row()
-        rows = list(names)
+        rows = self._still_open(list(names))
         quantities = self._open_quantities(rows)
         orders = []
         for line, index in np.argwhere(quantities).tolist():
@@ -75,6 +100,17 @@ class _OrderTable:
             place = table.row_place(row) + self._of_file
             orders.append(OpenOrder(names[row], unguarded(due), quantities[line, index], place))
         return orders
+
+    def _still_open(self, rows: list[int]) -> list[int]:
+        for column, heading in enumerate(self._table.header):
+            if not _STATUS.fullmatch(heading):
+                continue
+            states = {row: text_of(self._table.body[row][column]) for row in rows}
+            rows = [row for row in rows if not _NOT_OPEN.fullmatch(states[row])]
+            for what, own in [("count as open", rows), ("were left out", states.keys() - rows)]:
+                if names := sorted({states[row] for row in own}):
+                    self._note(f'rows with {some(names, 8)} in "{heading}" {what}')
+        return rows
 
     def _note(self, text: str) -> None:
         self._options.notes.append(f"in {self._source}, {text}")

@@ -10,9 +10,9 @@ from jrpmodels.files.cells.numbers import NumberReader, is_blank
 from jrpmodels.files.cells.read_options import ReadOptions, flag
 from jrpmodels.files.cells.sheet import Cell, text_of
 from jrpmodels.files.layouts.column_meanings import Roles
-from jrpmodels.files.layouts.headings import PERIOD_RULES, is_due_heading
 from jrpmodels.files.layouts.item_data import Column
 from jrpmodels.files.layouts.tables import Table
+from jrpmodels.files.vocabulary.headings import PERIOD_RULES, is_due_heading, role_of
 from jrpmodels.frozen import Floats, Ints
 
 YES = ("1", "yes", "y", "true", "x", "all")
@@ -23,13 +23,16 @@ def due_column(table: Table, roles: Roles) -> int | None:
     """Return the column that says when the amounts on order are due."""
     if "on_order" not in roles:
         return None
-    for column, heading in enumerate(table.header):
-        if is_due_heading(heading) and column not in roles.values():
-            return column
-    # Where periods run across, no column holds them, and a delivery date is that of the order.
-    period = roles.get("period")
-    is_delivery = period is not None and "delivery" in table.header[period].lower()
-    return period if is_delivery and "demand" not in roles else None
+    free = [column for column in range(len(table.header)) if column not in roles.values()]
+    due = [column for column in free if is_due_heading(table.header[column])]
+    if "demand" not in roles:  # periods run across, so a delivery date is that of the open order
+        due += [
+            column
+            for column in free
+            if role_of(table.header[column]) == "period"
+            and "delivery" in table.header[column].lower()
+        ]
+    return next(iter(due), None)
 
 
 def with_open_orders_added(table: Table, numbers: NumberReader, options: ReadOptions) -> Table:
@@ -77,7 +80,7 @@ def _item_column(
     texts = list(map(_text, cells))
     values = np.zeros(len(rows))
     if role == "on_order":
-        due = due_column(table, roles)
+        due = roles.get("due date")
         amounts: list[list[Cell]] = [["" if ":" in text_of(cell) else cell] for cell in cells]
         values = numbers.read(amounts, lambda item, _: place(item))[:, 0]
         dates = ["" if due is None else _text(table.body[row][due]) for row in rows]

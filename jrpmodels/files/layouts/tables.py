@@ -1,28 +1,33 @@
 """Finds the table in a sheet: its header, its body, and the labelled cells around it."""
 
+import itertools
 import re
 import statistics
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from jrpmodels.errors import InputError
-from jrpmodels.files.calendar.moments import family, is_surely_time
-from jrpmodels.files.cells.numbers import is_blank, looks_numeric
+from jrpmodels.files.calendar.moments import family
+from jrpmodels.files.cells.numbers import NumberReader, is_blank, looks_numeric
 from jrpmodels.files.cells.read_options import ReadOptions, check_cells, some
-from jrpmodels.files.cells.sheet import Cell, Sheet, text_of
-from jrpmodels.files.layouts.headings import FIELDS, label_role, role_of
-from jrpmodels.files.layouts.limit_labels import is_limit_row, mentions_limit
+from jrpmodels.files.cells.sheet import CALCULATE, UNSAVED, Cell, Sheet, text_of
+from jrpmodels.files.layouts.headers import filled_columns, header_rows, merged_header
+from jrpmodels.files.vocabulary.clues import bearing_on_plan
+from jrpmodels.files.vocabulary.headings import FIELDS, NUMBER_FIELDS, label_role, role_of
+from jrpmodels.files.vocabulary.limit_labels import is_limit_row, mentions_limit
 
 _LIMIT = "limit"  # stands for a role, though a sheet may have several
 
 
 @dataclass(frozen=True)
 class Labelled:
-    """A label such as "Joint cost", with the cells after it."""
+    """A label such as "Joint cost", with the cells after it. A `role` overrules the label."""
 
     label: str
     cells: list[Cell]
     place: str
+    role: str = ""
+    numbers: NumberReader | None = None  # that of its sheet, if it is read later
 
 
 @dataclass(frozen=True)
@@ -35,9 +40,36 @@ class Table:
     column_place: Callable[[int], str]
     labelled: dict[str, Labelled] = field(default_factory=dict)
     limits: list[Labelled] = field(default_factory=list)  # those that may state an order limit
+    unread_labels: list[str] = field(default_factory=list)  # others that may bear on a plan
+    gaps: tuple[int, ...] = ()  # the rows that have an empty row above them
 
     def column(self, index: int) -> list[Cell]:
         return [row[index] for row in self.body]
+
+    def column_name(self, index: int) -> str:
+        """Return a column's heading, or else its place."""
+        return self.header[index] or self.column_place(index)
+
+    def with_columns(self, kept: Sequence[int]) -> "Table":
+        if len(kept) == len(self.header):
+            return self
+        return replace(
+            self,
+            header=[self.header[column] for column in kept],
+            body=[[row[column] for column in kept] for row in self.body],
+            column_place=lambda index: self.column_place(kept[index]),
+        )
+
+    def with_rows(self, kept: Sequence[int]) -> "Table":
+        if len(kept) == len(self.body):
+            return self
+        gaps = set(self.gaps)
+        return replace(
+            self,
+            body=[self.body[row] for row in kept],
+            row_place=lambda index: self.row_place(kept[index]),
+            gaps=tuple(index for index, row in enumerate(kept) if row in gaps),
+        )
 
     def transposed(self, corner: str, side: list[str], columns: list[int]) -> "Table":
         """Turn `columns` into rows. `side` gives each old row its heading."""
@@ -47,6 +79,7 @@ class Table:
             body=[[self.header[index], *self.column(index)] for index in columns],
             row_place=lambda row: self.column_place(columns[row]),
             column_place=lambda index: f'{self.row_place(index - 1)} ("{side[index - 1]}")',
+            gaps=(),
         )
 
 
@@ -63,8 +96,9 @@ def find_table(sheet: Sheet, options: ReadOptions) -> Table:
     labelled: dict[str, Labelled] = {}
     limits: list[Labelled] = []
     kept = []
+    footer = _footer(sheet, filled[start:])
     for count, index in enumerate(filled):
-        found = _labelled(sheet, index, is_above=count < start)
+        found = _labelled(sheet, index, is_above=count < start or index in footer)
         for role, entry in found:
             if role == _LIMIT:
                 limits.append(entry)
@@ -74,10 +108,11 @@ def find_table(sheet: Sheet, options: ReadOptions) -> Table:
             labelled[role] = entry
         if count >= start and not found:
             kept.append(index)
+    read = {entry.label for entry in labelled.values()}
     if len(kept) < 2:
-        return Table([], [], str, str, labelled, limits)
+        return Table([], [], str, str, labelled, limits, _unread_labels(sheet, filled, read))
 
-    heads = _header_rows(sheet, kept, filled[start - 1] if start else None)
+    heads = header_rows(sheet, kept, filled[start - 1] if start else None)
     width = max(len(sheet.rows[index]) for index in heads)
     body = _body_rows(
         sheet, [index for index in kept if index > heads[-1]], heads[-1], width, options
@@ -88,7 +123,9 @@ def find_table(sheet: Sheet, options: ReadOptions) -> Table:
         row = sheet.rows[index]
         return row if len(row) == width else (row + [""] * width)[:width]
 
-    header = _merged([list(map(text_of, padded(index))) for index in heads])
+    for index in heads:
+        _check_calculated(sheet, index)
+    header = merged_header([list(map(text_of, padded(index))) for index in heads])
     rows = list(map(padded, body))
     used = [c for c in range(width) if header[c] or any(row[c] != "" for row in rows)]
     if len(used) < width:
@@ -99,13 +136,60 @@ def find_table(sheet: Sheet, options: ReadOptions) -> Table:
         return f'column "{heading}"' if heading else f"column {column_letters(used[index])}"
 
     names = [header[column] for column in used]
+    is_filled = set(filled)
+    outside = sorted(is_filled.difference(heads, body))
+    outside = [index for index in outside if sheet.rows[index] != sheet.rows[heads[-1]]]
     return Table(
-        names, rows, lambda row: sheet.row_place(body[row]), column_place, labelled, limits
+        header=names,
+        body=rows,
+        row_place=lambda row: sheet.row_place(body[row]),
+        column_place=column_place,
+        labelled=labelled,
+        limits=limits,
+        unread_labels=_unread_labels(sheet, outside, read),
+        gaps=_gaps(body, is_filled),
     )
 
 
-def _filled(row: list[Cell]) -> list[int]:
-    return [index for index, cell in enumerate(row) if cell != ""]
+def _gaps(body: list[int], filled: set[int]) -> tuple[int, ...]:
+    pairs = enumerate(itertools.pairwise(body), start=1)
+    return tuple(row for row, (above, own) in pairs if not filled.issuperset(range(above, own)))
+
+
+def _check_calculated(sheet: Sheet, header: int) -> None:
+    for column, cell in enumerate(sheet.rows[header]):
+        if cell in (UNSAVED, "#REF!", "#VALUE!", "#NAME?"):
+            raise InputError(
+                f"{sheet.row_place(header)}, column {column_letters(column)}: the heading is "
+                f"{cell}; {CALCULATE if cell == UNSAVED else 'correct it'}"
+            )
+
+
+def _footer(sheet: Sheet, rows: list[int]) -> set[int]:
+    """Return the last rows, if they stand apart with one figure each below a table of periods."""
+    header = sheet.rows[rows[0]] if rows else []
+    if sum(bool(family(text_of(cell))) for cell in header[:200]) < 2:
+        return set()
+    footer: set[int] = set()
+    for position in range(len(rows) - 1, 1, -1):
+        if sum(map(looks_numeric, sheet.rows[rows[position]])) > 1:
+            break
+        if rows[position - 1] < rows[position] - 1:
+            footer = set(rows[position:])
+    return footer
+
+
+def _unread_labels(sheet: Sheet, rows: list[int], read: set[str]) -> list[str]:
+    """Return the texts outside the table that seem to give a cost or a rule some value."""
+    labels = []
+    for index in rows:
+        cells = [cell for cell in sheet.rows[index] if cell != ""]
+        for position, cell in enumerate(cells[:20]):
+            label = text_of(label_and_value(text_of(cell))[0])
+            has_value = position + 1 < len(cells) or re.search(r"[:=] ?\S|\b\d{1,3}\b", label)
+            if has_value and label not in read and bearing_on_plan(label):
+                labels.append(label.removesuffix(":"))
+    return list(dict.fromkeys(labels))
 
 
 def _labelled(sheet: Sheet, index: int, is_above: bool) -> list[tuple[str, Labelled]]:
@@ -155,7 +239,7 @@ def _states_a_limit(row: list[Cell], first: str) -> bool:
 
 def _header_start(sheet: Sheet, filled: list[int]) -> int:
     """Return the count of title rows: the header is the first row about as wide as the body."""
-    sample = [_filled(sheet.rows[index]) for index in filled[:200]]
+    sample = [filled_columns(sheet.rows[index]) for index in filled[:200]]
     wide = [columns for columns in sample if len(columns) > 1]
     if not wide:
         return len(filled)
@@ -164,6 +248,8 @@ def _header_start(sheet: Sheet, filled: list[int]) -> int:
     for position, columns in enumerate(sample):
         texts = [text_of(sheet.rows[filled[position]][column]) for column in columns]
         is_setting = label_role(texts[0]) and not any(map(role_of, texts[1:3]))
+        if columns[0] and role_of(texts[0]) in NUMBER_FIELDS and len(texts) > 2:
+            is_setting = is_setting and any(map(looks_numeric, texts))  # else the corner is blank
         is_setting = is_setting or (
             [text.lower() for text in texts[1:2]] == ["value"]
             and len(texts) < 4
@@ -183,70 +269,6 @@ def _header_start(sheet: Sheet, filled: list[int]) -> int:
     return len(filled)
 
 
-def _header_rows(sheet: Sheet, kept: list[int], above: int | None) -> list[int]:
-    heads = [kept[0]]
-    if above is not None:
-        upper = [text_of(cell) for cell in sheet.rows[above] if cell != ""]
-        years = [text for text in upper if _is_year(text)]
-        if (years and sheet.rows[above][0] != upper[0]) or (years and role_of(upper[0]) == "year"):
-            heads.insert(0, above)
-    for index in kept[1:-1][:3]:
-        previous, row = sheet.rows[heads[-1]], sheet.rows[index]
-        columns = _filled(row)
-        corner = min(columns[0], _filled(sheet.rows[kept[-1]])[0], _filled(previous)[0])
-        label = text_of(row[corner])
-        upper_label = text_of(previous[corner])
-        has_numbers = any(looks_numeric(row[column]) for column in columns)
-        over = [text_of(previous[c]) if c < len(previous) else "" for c in columns if c != corner]
-        is_unfinished = "" in over or len(set(over)) < len(over) or all(map(_is_year, over))
-        if label == "" or label.startswith(("(", "[")) or label.lower() in ("unit", "units"):
-            is_header = not has_numbers or (label == "" and is_unfinished)
-        elif role_of(label) in ("item", "period") and role_of(upper_label) != "item":
-            is_header = not has_numbers or is_unfinished
-        else:
-            is_header = False
-        if not is_header:
-            break
-        heads.append(index)
-    return heads
-
-
-def _is_year(text: str) -> bool:
-    return bool(re.fullmatch(r"(?:19|20)\d\d", text))
-
-
-def _merged(rows: list[list[str]]) -> list[str]:
-    """Make one heading per column. A year stands over the months or weeks to its right."""
-    if len(rows) == 1:
-        return [re.sub(r"^Unnamed: \d+$", "", heading) for heading in rows[0]]
-
-    def periods(row: list[str]) -> int:
-        return len({cell for cell in row if family(cell) and not _is_year(cell)})
-
-    main = max(rows, key=lambda row: (periods(row), len(set(row) - {""})))
-    header, year = [], ""
-    for column, own in enumerate(main):
-        parts = [row[column] for row in rows if row[column]]
-        others = [part for part in parts if part != own]
-        year = next(filter(_is_year, others), year)
-        joined = " ".join(dict.fromkeys(parts))
-        named = [part for part in parts if role_of(part) not in (None, "demand", "year")]
-        if family(own) and "total" not in map(role_of, parts):
-            is_short = not is_surely_time(family(own)) or not re.search(r"\d{4}", own)
-            if not (year and is_short):
-                header.append(own)
-            else:
-                header.append(f"{year}-{own}" if own.isdigit() else f"{own} {year}")
-        elif role_of(joined):
-            header.append(joined)
-        elif main_part := (named[-1] if named else own or (parts[0] if parts else "")):
-            units = " ".join(part for part in parts if part != main_part)
-            header.append(f"{main_part} ({units})" if units and role_of(main_part) else main_part)
-        else:
-            header.append("")
-    return header
-
-
 def _body_rows(
     sheet: Sheet, rows: list[int], head: int, width: int, options: ReadOptions
 ) -> list[int]:
@@ -262,7 +284,7 @@ def _body_rows(
         if row == sheet.rows[head]:
             continue
         if row.count("") == len(row) - 1 and _is_remark(sheet, index, width):
-            skipped.append(text_of(row[_filled(row)[0]]))
+            skipped.append(text_of(row[filled_columns(row)[0]]))
         else:
             body.append(index)
     if skipped:
@@ -273,6 +295,6 @@ def _body_rows(
 def _is_remark(sheet: Sheet, index: int, width: int) -> bool:
     """A lone cell may also be an item without demand, so it must stand apart or read as prose."""
     row = sheet.rows[index]
-    text = text_of(row[_filled(row)[0]])
+    text = text_of(row[filled_columns(row)[0]])
     stands_apart = all(map(is_blank, sheet.rows[index - 1])) or len(row) < width
     return (stands_apart and not family(text)) or bool(re.match(r"[#*]\s|\w+: ", text))

@@ -5,23 +5,13 @@ from functools import partial
 import numpy as np
 
 from jrpmodels.errors import InputError
-from jrpmodels.files.calendar.moments import family
 from jrpmodels.files.cells.formula_guard import unguarded
 from jrpmodels.files.cells.numbers import NumberReader, is_blank
 from jrpmodels.files.cells.read_options import ReadOptions, check_cells, flag, some
 from jrpmodels.files.cells.sheet import Cell, text_of
 from jrpmodels.files.layouts import totals
-from jrpmodels.files.layouts.column_meanings import Roles, is_text
-from jrpmodels.files.layouts.headings import (
-    COST_AND_STOCK_FIELDS,
-    NUMBER_FIELDS,
-    PERIOD_RULES,
-    RULE_FIELDS,
-    WHOLE_ORDER_COSTS,
-    label_role,
-    role_of,
-    time_unit,
-)
+from jrpmodels.files.layouts.column_meanings import Roles
+from jrpmodels.files.layouts.group_columns import labels_by_item
 from jrpmodels.files.layouts.item_data import (
     Column,
     ItemData,
@@ -31,12 +21,21 @@ from jrpmodels.files.layouts.item_data import (
     item_names,
 )
 from jrpmodels.files.layouts.limit_cells import figure_by_period
-from jrpmodels.files.layouts.limit_labels import is_limit_row, is_load, mentions_limit
-from jrpmodels.files.layouts.period_columns import header_timeline, period_columns
-from jrpmodels.files.layouts.rule_columns import due_column, rules_by_item
+from jrpmodels.files.layouts.period_columns import header_timeline
+from jrpmodels.files.layouts.rule_columns import rules_by_item
 from jrpmodels.files.layouts.tables import Table
+from jrpmodels.files.vocabulary.clues import names_a_figure
+from jrpmodels.files.vocabulary.headings import (
+    ITEM_FIELDS,
+    NUMBER_FIELDS,
+    WHOLE_ORDER_COSTS,
+    label_role,
+    role_of,
+    time_unit,
+)
+from jrpmodels.files.vocabulary.limit_labels import is_limit_row, is_load, mentions_limit
 
-_BY_PERIOD = (
+BY_PERIOD = (
     "joint_cost",
     "order_cost",
     "holding_cost",
@@ -50,17 +49,14 @@ _BY_PERIOD = (
 def read_wide(
     table: Table,
     roles: Roles,
+    periods: list[int],
     numbers: NumberReader,
     options: ReadOptions,
-    costs_only: bool,
     is_turned: bool = False,
 ) -> ItemData:
-    """Read items in rows. A table that `is_turned` had them in columns."""
-    item = roles.get("item", _label_column(table, roles))
-    due = due_column(table, roles)
-    taken = roles | {"item": -1 if item is None else item, "due": -1 if due is None else due}
-    periods = [] if costs_only else period_columns(table, taken, options, is_turned)
-    demand = periods or ([roles["demand"]] if "demand" in roles and not costs_only else [])
+    """Read items in rows, with demand under `periods`. A table that `is_turned` had columns."""
+    item = roles.get("item")
+    demand = periods or ([roles["demand"]] if "demand" in roles else [])
     fields = [role for role in (*NUMBER_FIELDS, "joint_cost") if role in roles]
     fields += filter(is_load, roles)
     columns = [*demand, *(roles[role] for role in fields)]
@@ -71,7 +67,7 @@ def read_wide(
     shared = {
         role: row
         for row, label in enumerate(labels if periods else [])
-        if (role := role_of(label)) in _BY_PERIOD and role not in roles and role is not None
+        if (role := role_of(label)) in BY_PERIOD and role not in roles and role is not None
     }
     # So is one named after a limit or the truck cost, unless it has an item's own figures.
     bare = [
@@ -98,23 +94,25 @@ def read_wide(
         return f"{table.row_place(rows[row])}{name}, {table.column_place(columns[index])}: {what}"
 
     values = numbers.read([[table.body[row][c] for c in columns] for row in rows], place)
-    summing = totals.summing_rows([labels[row] for row in rows], values[:, : len(demand)])
+    names = ["" if item is None and row == rows[-1] else labels[row] for row in rows]
+    summing = totals.summing_rows(names, values[:, : len(demand)])
     kept = [index for index in range(len(rows)) if index not in summing]
     rows = [rows[index] for index in kept]
     values = values[kept]
     dropped = sorted(set(range(len(labels))) - {*rows, *no_items})
-    totals.note_totals([labels[row] or table.row_place(row) for row in dropped], options)
+    totals.note_totals(
+        [
+            table.row_place(row) if item is None or not labels[row] else labels[row]
+            for row in dropped
+        ],
+        options,
+    )
     if not rows:
         raise InputError("the table has a header but no items")
 
     names = item_names([cells[row] for row in rows], lambda k: table.row_place(rows[k]), options)
-    used = {item, due, *columns, *(roles.get(role) for role in PERIOD_RULES)}
-    ignored = [
-        heading or table.column_place(column).removeprefix("column ")
-        for column, heading in enumerate(table.header)
-        if column not in used and role_of(heading) not in (*COST_AND_STOCK_FIELDS, "joint_cost")
-    ]
-    content = ItemData("items in rows", names, ignored=ignored, is_guessed="item" not in roles)
+    content = ItemData("items in columns" if is_turned else "items in rows", names)
+    content.labels = labels_by_item(table, roles, rows, range(len(rows)), names, options)
     for index, role in enumerate(fields, start=len(demand)):
         column = Column(table.header[roles[role]], values[:, index], partial(place, index=index))
         add_field(
@@ -128,6 +126,12 @@ def read_wide(
         amounts = cleaned_demand(values[:, : len(demand)], place, options)
         content.demand, content.demand_heading = amounts[:, 0], table.header[demand[0]]
         content.time_unit = time_unit(content.demand_heading)
+        totals.note_row_that_adds_up(names, amounts, options)
+        if not is_turned and item is not None:
+            totals.note_subtotals(names, amounts, table.header[item], options)
+        _note_figures_as_items(
+            names, "" if is_turned or item is None else table.header[item], options
+        )
         if dropped:
             stated = [table.body[dropped[-1]][column] for column in demand]
             totals.check_grand_total(labels[dropped[-1]], stated, amounts, numbers, options)
@@ -138,11 +142,16 @@ def read_wide(
         np.add.at(content.demand.T, line.positions, amounts.T)
         content.periods, content.time_unit = line.labels, line.unit
         content.is_certain = line.is_dated or not fields
-        content.is_guessed |= not (line.is_dated or fields)
+        content.is_guessed = not (line.is_dated or fields)
         _note_rules_in_rows(content, shared, labels, options)
         for role, row in shared.items():
             if role == "on_order" and len(content.items) > 1:
                 continue
+            if line.is_gathered and role == "on_order":
+                raise InputError(
+                    f"{table.row_place(row)}: open orders in a row cannot be gathered; "
+                    f"list them by item and due date, and give {flag('on_order', 'FILE')}"
+                )
             by_period = dict(
                 zip(line.positions, (table.body[row][c] for c in periods), strict=True)
             )
@@ -156,6 +165,16 @@ def read_wide(
     return content
 
 
+def _note_figures_as_items(names: list[str], heading: str, options: ReadOptions) -> None:
+    figures = [name for name in names if names_a_figure(name) and role_of(name) not in ITEM_FIELDS]
+    if figures:
+        remedy = flag("where", f"{heading}!={','.join(figures[:8])}")
+        options.notes.append(
+            f"read as an item, though it may be a cost or another figure: {some(figures, 8)}; "
+            f"to leave it out, {f'give {remedy}' if heading else 'remove it'}"
+        )
+
+
 def _note_rules_in_rows(
     content: ItemData, shared: dict[str, int], labels: list[str], options: ReadOptions
 ) -> None:
@@ -164,9 +183,9 @@ def _note_rules_in_rows(
             f'"{labels[shared["on_order"]]}" was left out, as it names no item; list open orders '
             f"by item, due date and quantity, and give {flag('on_order', 'FILE')}"
         )
-    like_rules = [name for name in content.items if role_of(name) in RULE_FIELDS]
+    like_rules = [name for name in content.items if role_of(name) in ITEM_FIELDS]
     if like_rules:
-        options.notes.append(f"{some(like_rules)} was read as an item; a rule needs a column")
+        options.notes.append(f"{some(like_rules, 8)} was read as an item; a rule needs a column")
 
 
 def _add_by_period(
@@ -188,20 +207,7 @@ def _one_value(column: Column) -> Column:
     if len(distinct) != 1:
         raise InputError(
             f'column "{column.heading}": all items share one joint cost, got {len(distinct)} '
-            f"different values; give it with {flag('joint_cost')}"
+            f"different values; give it with {flag('joint_cost')}, or if each supplier has its "
+            f"own, name their column with {flag('group_by')}"
         )
     return Column(column.heading, distinct.reshape(()))
-
-
-def _label_column(table: Table, roles: Roles) -> int | None:
-    """Without a heading for them, names are in the first column, unless that holds demand."""
-    free = [
-        c for c in range(len(table.header)) if c not in roles.values() or c == roles.get("period")
-    ]
-    if not free or family(table.header[free[0]]):
-        return None
-    first = free[0]
-    texts = [c for c in free[:4] if is_text(table.column(c))]
-    if not table.header[first] and texts:  # a saved data frame's row numbers come first
-        return texts[0]
-    return first if first == 0 or first in texts else None

@@ -6,7 +6,7 @@ from jrpmodels.dynamic.plan import Plan, fees_paid
 from jrpmodels.dynamic.rules import counted_loads, limit_table
 from jrpmodels.files.plan_format import LOADS_CORNER
 from jrpmodels.frozen import Floats
-from jrpmodels.table import Table, amount, counted
+from jrpmodels.table import Table, amount, cents, counted
 
 
 def load_rows(plan: Plan) -> list[list[str | float | None]]:
@@ -21,14 +21,17 @@ def load_rows(plan: Plan) -> list[list[str | float | None]]:
 
 def load_table(plan: Plan, most: int) -> Table:
     """Return the first of those rows as text."""
-    header, *rows = ([_as_text(cell) for cell in row] for row in load_rows(plan))
+    header, *rows = ([load_as_text(cell) for cell in row] for row in load_rows(plan))
     notes = [f"... and {counted(len(rows) - most, 'more joint order')}"] if rows[most:] else []
     return Table(header, rows[:most], notes=notes)
 
 
-def _as_text(cell: str | float | None) -> str:
+def load_as_text(cell: str | float | None) -> str:
+    """Round a load for reading. None stands for no limit."""
     if isinstance(cell, float):
-        return amount(round(cell, 2) if cell >= 10 else float(f"{cell:.4g}"))
+        if cell < 10:
+            return amount(cell, 4)
+        return cents(cell) if round(cell, 2) % 1 else amount(round(cell))
     return "-" if cell is None else cell
 
 

@@ -3,6 +3,7 @@
 import io
 import json
 import os
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -12,13 +13,14 @@ from jrpmodels.dynamic.problem import DynamicProblem, has_limits
 from jrpmodels.errors import InputError
 from jrpmodels.files.cells.formula_guard import csv_text
 from jrpmodels.files.json_format import REQUIRED_FIELDS, problem_record
-from jrpmodels.files.layouts.headings import NUMBER_FIELDS, PERIOD_RULES
 from jrpmodels.files.reading import understand
+from jrpmodels.files.vocabulary.headings import NUMBER_FIELDS, PERIOD_RULES
 from jrpmodels.files.writing.atomic import replacing
-from jrpmodels.files.writing.plan_tables import Rows, plan_csv, plan_json, plan_tables
+from jrpmodels.files.writing.groups import Groups, Results, Rows, as_groups
+from jrpmodels.files.writing.plan_tables import plan_csv, plan_json
 from jrpmodels.files.writing.workbook import write_workbook
 from jrpmodels.results import Result
-from jrpmodels.solving import PlanOrPolicyResult, Problem
+from jrpmodels.solving import Problem
 
 PROBLEM_SUFFIXES = (".csv", ".json")
 PLAN_SUFFIXES = (".csv", ".json", ".xlsx")
@@ -26,30 +28,29 @@ PLAN_SUFFIXES = (".csv", ".json", ".xlsx")
 _KEPT_IF_ZERO = (*REQUIRED_FIELDS, "backorder_cost")
 
 
-def write(
-    what: Problem | PlanOrPolicyResult, path: str | os.PathLike[str], table: str | None = None
-) -> None:
+def write(what: Problem | Results, path: str | os.PathLike[str], table: str | None = None) -> None:
     """Write a problem (.csv, .json) or a result (.csv, .json, .xlsx), wholly or not at all.
 
-    A result's CSV file holds one `table`: "orders" (the default), "plan", "stock", "shortages",
-    "loads" or "costs".
+    A mapping of suppliers' names to results goes into one file too. A result's CSV file holds one
+    `table`: "orders" (the default), "next-order", "plan", "stock", "shortages", "loads", "costs",
+    or for a mapping "overview".
     """
     target = Path(path)
-    is_result = isinstance(what, Result)
+    is_result = isinstance(what, Result | Mapping | Groups)
     suffix = checked_suffix(target, PLAN_SUFFIXES if is_result else PROBLEM_SUFFIXES)
     if table is not None and not (is_result and suffix == ".csv"):
         raise InputError(
             "table chooses what a result's CSV file holds; other files hold everything"
         )
     with replacing(target) as scratch:
-        if not isinstance(what, Result):
+        if not isinstance(what, Result | Mapping | Groups):
             _write_text(scratch, _problem_json(what) if suffix == ".json" else problem_csv(what))
         elif suffix == ".xlsx":
-            write_workbook(plan_tables(what), scratch)
+            write_workbook(as_groups(what), scratch)
         elif suffix == ".json":
-            _write_text(scratch, plan_json(what))
+            _write_text(scratch, plan_json(as_groups(what)))
         else:
-            _write_text(scratch, plan_csv(what, table))
+            _write_text(scratch, plan_csv(as_groups(what), table))
 
 
 def _write_text(path: Path, text: str) -> None:

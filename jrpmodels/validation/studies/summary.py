@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from jrpmodels.results import PROOF_TOLERANCE, REPAIRED_NOTE, Status
-from jrpmodels.table import Table, counted, percent, seconds
+from jrpmodels.table import Table, amount, counted, percent, seconds
 
 Row = dict[str, Any]
 
@@ -78,11 +78,12 @@ def summary_table(rows: Sequence[Row], by: Sequence[str]) -> Table:
 
 
 def _summary_line(record: Row, by: Sequence[str]) -> list[str]:
-    labels_and_counts = (*by, "method", "against_optimum", "against_bound", "without_gap")
+    counts = ("against_optimum", "against_bound", "without_gap")
     gaps = ("mean_gap", "margin_95", "median_gap", "largest_gap")
     shares = ("share_optimal", "share_above_5_percent")
     return [
-        *(str(record[key]) for key in labels_and_counts),
+        *(str(record[key]) for key in (*by, "method")),
+        *(amount(record[key]) for key in counts),
         *(percent(record[key], 2) for key in gaps),
         *(percent(record[key], 1) for key in shares),
         "-" if record["mean_runtime"] is None else seconds(record["mean_runtime"]),

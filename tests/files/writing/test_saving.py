@@ -28,8 +28,9 @@ def test_names_stay_text_and_read_back(cli, output):
             )
     if path.endswith("xlsx"):
         book = openpyxl.load_workbook(path)
-        assert book.sheetnames == ["Orders", "Plan", "Stock", "Costs"]
+        assert book.sheetnames == ["Next order", "Orders", "Plan", "Stock", "Costs"]
         assert (book["Plan"]["A2"].value, book["Plan"]["A2"].data_type) == ("=1+1", "s")
+        assert (book["Next order"]["A5"].value, book["Next order"]["A5"].data_type) == ("=1+1", "s")
 
 
 @pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])

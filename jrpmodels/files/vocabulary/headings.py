@@ -9,7 +9,7 @@ _ORDERING = r"(?:order|ordering|setup|set up|fixed|replenishment)"
 _HOLDING = r"(?:inventory |stock |unit )?(?:holding|carrying|storage)"
 _ROLES = {
     "item": r"(?:item|sku|product|part|article|artikel|material|make|produkt|unique)s?"
-    r"(?: (?:name|number|no|nr|id|code))?|name|code|id",
+    r"(?: (?:name|number|no|nr|id|code))?|name|code|id|row labels",
     "period": r"(?:order |demand |delivery |time )?(?:period|date|datum|week|month|day|quarter)s?"
     r"(?: (?:number|no|nr|id|of|ending|end|start|starting|commencing|beginning)(?: date)?)?"
     r"|time|ds|timestamp|year month|yearmonth|year week|woche|monat|periode",
@@ -24,11 +24,14 @@ _ROLES = {
     "unit_cost": r"(?:unit |purchase |purchasing )?price|cost price|cost"
     r"|(?:unit|purchase|purchasing) (?:cost|value)",
     "initial_stock": r"(?:initial|opening|starting|start|beginning|current) (?:stock|inventory)"
-    r"|(?:stock |inventory |quantity |qty )?on hand|stock|inventory",
+    r"|(?:stock |inventory |quantity |qty |units )?on ?hand(?: (?:qty|quantity|stock))?|qoh"
+    r"|(?:physical )?(?:stock|inventory)|(?:lager|anfangs)?bestand",
     "safety_stock": r"(?:safety|buffer|minimum|min) (?:stock|inventory)",
     "lead_time": r"lead ?time",
     "closed_periods": r"closed(?: (?:periods?|weeks?|months?|days?))?",
-    "total": r"(?:grand |sub ?|row |column )?(?:totals?|sum|summe|gesamt)(?: (?:demand|result))?"
+    "total": r"(?:grand |sub ?|row |column )?"
+    r"(?:totals?|sum|summe|gesamt|totale|totaal|totaux|razem|\u03c3)"
+    r"(?: (?:demand|result))?"
     r"|all(?: (?:items|products))?"
     r"|min|max|minimum|maximum|mean|average|avg|median|std|stdev|std dev",
 }
@@ -36,20 +39,30 @@ _AMOUNT = r"(?:qty|quantity|units)"
 _PACK = r"(?:case|pack|carton|box)"
 # "In" and "per" are part of these headings, and do not begin their units.
 _RULES = {
-    "pack_size": rf"(?:{_PACK}|package|packing|packaging) (?:size|{_AMOUNT})|(?:case|inner) pack"
+    "pack_size": rf"(?:{_PACK}|package|packing|packaging) (?:size|{_AMOUNT})"
+    r"|(?:case|inner) (?:pack|pk)"
     rf"(?: (?:size|{_AMOUNT}))?|(?:{_AMOUNT}|pcs|pieces) per {_PACK}|rounding (?:value|{_AMOUNT})"
     rf"|(?:order|purchase|lot|lot size|{_AMOUNT}|order {_AMOUNT}) multiples?|multiple {_AMOUNT}"
-    r"|spq|vpe|verpackungseinheit",
+    r"|size ?multiple|spq|vpe|verpackungseinheit",
     "min_quantity": rf"(?:min|minimum)(?: (?:order|purchase|lot))? {_AMOUNT}(?: moq)?"
     r"|(?:min|minimum) (?:order|lot size|order size)|(?:supplier |vendor )?moq|m o q"
-    r"|mindest(?:bestell)?menge",
-    "on_order": rf"(?:(?:{_AMOUNT}|stock) )?(?:on ?order|in ?transit)(?: {_AMOUNT})?"
+    r"|size ?minimum|mindest(?:bestell)?menge",
+    "on_order": rf"(?:(?:{_AMOUNT}|stock) )?(?:on ?order|on po|in ?transit)(?: {_AMOUNT})?"
     rf"|scheduled receipts?|open (?:orders?|pos?|purchase orders?)(?: {_AMOUNT})?",
     "unavailable": r"(?:unavailable|not available)(?: (?:periods?|weeks?|months?|days?|in))?",
     "backorder_cost": r"(?:back ?order(?:ing)?|backlog(?:ging)?) (?:costs?|penalty)(?: per .*)?",
     "unreachable": r"unreachable(?: demand)?",
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
+# What follows "in" or "per" is mostly a unit, but not here.
+_IN_STOCK = re.compile(rf"(?:{_AMOUNT} )?in (?:stock|inventory|hand)")
+_PER_PACKAGE = re.compile(rf"{_AMOUNT} per (?:unit|item|pallet|order|layer|truck)s?")
+_NO_PIECES = re.compile(r"(?i)[$€£¥]|\b(?:days|weeks|wks|months|value|eur|usd|gbp|chf)\b")
+# A textbook adds a symbol to a name, as in "Setup cost K" or "Demand d(t)".
+_SYMBOL = re.compile(
+    r"(?:(?<=[Ii]tem)|(?<=[Pp]roduct)),? [ij]$|(?<=[Pp]eriod),? t$"
+    r"|(?<=[Dd]emand),? (?:d|[dD]_?[it])$|(?<=[Cc]ost),? (?:[hksHKS]|[A-Za-z]_?[it0])$"
+)
 _BRACKETS = re.compile(r"\((.*?)\)|\[(.*?)\]")
 _PIECES = r"(?:(?:in|per) )?(?:pcs|pieces?|units?|ea|each|qty|stk|stück|moq)"
 _NAMED_RULES = "|".join(f"(?P<{rule}>{pattern})" for rule, pattern in _RULES.items())
@@ -102,7 +115,8 @@ def words_of(text: str) -> str:
 
 def _core(text: str) -> str:
     """Return a heading without its units."""
-    core = words_of(re.sub(r"\(.*?\)|\[.*?\]|(?<=[^\d\s]) ?/.*", " ", text[:200])) or words_of(text)
+    bare = re.sub(r"\(.*?\)|\[.*?\]|(?<=[^\d\s]) ?/.*", " ", text[:200]).strip()
+    core = words_of(_SYMBOL.sub("", bare)) or words_of(text)
     core = re.sub(r"^(?:annual|yearly|quarterly|monthly|weekly|daily) | (?:per|in) .*", "", core)
     return re.sub(r"(?<=\w) (?:eur|usd|gbp|chf|pcs|days|weeks|months|periods|p a)$", "", core)
 
@@ -114,8 +128,14 @@ def role_of(heading: str) -> str | None:
     if found := _ANY_RULE.fullmatch(whole):
         is_amount = found.lastgroup in ("pack_size", "min_quantity", "on_order")
         return None if is_amount and _has_another_unit(heading) else found.lastgroup
+    if _IN_STOCK.fullmatch(whole):
+        return "initial_stock"
+    if _PER_PACKAGE.fullmatch(whole):
+        return None
     core = _core(heading)
     role = next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(core)), None)
+    if role in ("initial_stock", "safety_stock") and _NO_PIECES.search(heading):
+        return None
     return "holding_rate" if role == "holding_cost" and "%" in heading else role
 
 
@@ -168,6 +188,11 @@ def time_unit(heading: str) -> str | None:
 def mentions_scale(heading: str) -> bool:
     """Say whether a heading counts in thousands, in cents or per hundred."""
     return bool(re.search(r"(?i)000|per 100|/ ?100|\b(?:thousands?|millions?|cents?)\b", heading))
+
+
+def mentions_packs(heading: str) -> bool:
+    """Say whether a heading is like "On hand (cases)" or "Price per box"."""
+    return bool(re.search(r"(?i)\b(?:case|carton|box|pack|pallet|dozen)(?:e?s)?\b", heading))
 
 
 def may_be_subtotal(name: str) -> bool:

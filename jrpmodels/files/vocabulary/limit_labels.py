@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from jrpmodels.files.layouts.headings import label_role, words_of
+from jrpmodels.files.vocabulary.headings import label_role, words_of
 
 # Each unit with what it measures, and its spellings.
 _UNITS = {

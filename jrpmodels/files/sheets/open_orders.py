@@ -1,14 +1,22 @@
-"""Finds the sheets of a workbook that list open orders, by their names or their headings."""
+"""Finds the sheets that list open orders, by their names or their headings, and reads them."""
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 
 from jrpmodels.errors import InputError
 from jrpmodels.files.cells.read_options import ReadOptions, flag, some
 from jrpmodels.files.cells.sheet import Sheet
-from jrpmodels.files.layouts.headings import ITEM_FIELDS, is_due_heading, role_of
-from jrpmodels.files.layouts.order_lines import names_open_quantity
-from jrpmodels.files.sheet_choice import holds_demand_by_period, sheet_named
+from jrpmodels.files.layouts.item_data import ItemData, OpenOrder
+from jrpmodels.files.layouts.order_lines import (
+    names_open_quantity,
+    names_what_is_still_open,
+    read_order_table,
+)
+from jrpmodels.files.layouts.tables import find_table
+from jrpmodels.files.sheets.sheet_choice import holds_demand_by_period, sheet_named
+from jrpmodels.files.vocabulary.headings import ITEM_FIELDS, is_due_heading, role_of
+from jrpmodels.files.weighing.conditions import conditions_on, for_other_tables, with_wanted_rows
 
 _OUR_ORDERS = re.compile(
     r"\bPOs?\b|(?i:purchase[ _]?orders?|inbound|incoming|pipeline|on[ _]order|in[ _]transit)"
@@ -47,9 +55,35 @@ def open_order_sheets(
     return listing
 
 
+def read_open_orders(sheet: Sheet, content: ItemData, options: ReadOptions) -> list[OpenOrder]:
+    """Return a sheet's open orders, without the rows that `where` leaves out."""
+    own = for_other_tables(options, content.conditions_met)
+    own = replace(own, known_items=frozenset(content.items))
+    table = find_table(sheet, options)
+    content.conditions_met_elsewhere += [
+        condition.text for condition in conditions_on(table.header, own)
+    ]
+    wanted = with_wanted_rows(table, own)
+    options.notes.extend(own.notes)
+    return (
+        [] if table.body and not wanted.body else read_order_table(sheet, wanted, content, options)
+    )
+
+
 def named_for_open_orders(sheets: list[Sheet]) -> list[Sheet]:
-    """Return the sheets with a name such as "Open orders" or "POs"."""
-    return [s for s in sheets if role_of(s.name) == "on_order" or _OUR_ORDERS.search(s.name)]
+    """Return the sheets with a name such as "Open orders", or with "PO" beside "Open qty"."""
+    return [
+        sheet
+        for sheet in sheets
+        if role_of(sheet.name) == "on_order"
+        or _OUR_ORDERS.search(sheet.name)
+        or _has_open_purchases(headings_in(sheet))
+    ]
+
+
+def _has_open_purchases(headings: list[str]) -> bool:
+    is_ours = any(re.match(r"(?i)purchas\w+ (?:order|doc)|po\b", name) for name in headings)
+    return is_ours and any(map(names_what_is_still_open, headings))
 
 
 def headings_in(sheet: Sheet) -> list[str]:

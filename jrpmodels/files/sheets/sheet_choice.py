@@ -5,16 +5,22 @@ from dataclasses import dataclass, replace
 
 from jrpmodels import checks
 from jrpmodels.dynamic.problem import UNREACHABLE
-from jrpmodels.errors import InputError, TooLargeError
+from jrpmodels.errors import InputError, TooLargeError, UnclearFileError
 from jrpmodels.files.cells.numbers import NumberReader, looks_numeric
 from jrpmodels.files.cells.read_options import ReadOptions, flag, some
 from jrpmodels.files.cells.sheet import Sheet, text_of
-from jrpmodels.files.layouts.guessing import read_table
-from jrpmodels.files.layouts.headings import ITEM_FIELDS, RULE_FIELDS, WHOLE_ORDER_COSTS, role_of
-from jrpmodels.files.layouts.item_data import Column, ItemData, add_field
+from jrpmodels.files.layouts.group_columns import group_column
+from jrpmodels.files.layouts.item_data import Column, ColumnUse, ItemData, add_field, folded
 from jrpmodels.files.layouts.limit_cells import labelled_figure
-from jrpmodels.files.layouts.limit_labels import headings_for
 from jrpmodels.files.layouts.tables import Labelled, Table, find_table
+from jrpmodels.files.vocabulary import clues
+from jrpmodels.files.vocabulary.headings import ITEM_FIELDS, WHOLE_ORDER_COSTS, role_of
+from jrpmodels.files.vocabulary.limit_labels import headings_for
+from jrpmodels.files.weighing.choice import no_demand
+from jrpmodels.files.weighing.table_reading import read_table
+
+_COLUMNS_SEARCHED = 12  # for the names of the items
+_LABELS_SEARCHED = 50
 
 
 @dataclass(frozen=True)
@@ -30,16 +36,15 @@ def read_sheet(
     sheet: Sheet, options: ReadOptions, given: Collection[str], costs_only: bool
 ) -> ReadSheet:
     """Read a sheet's table and labelled cells, except the fields that are `given` elsewhere."""
-    if costs_only:
-        options = replace(
-            options, layout=None, period_column=None, demand_column=None, item_column=None
-        )
-    options = replace(options)  # with notes of its own, in case the sheet is not used
-    table = find_table(sheet, options)
+    table = find_table(sheet, own := replace(options))  # its own notes, in case it is not used
+    options = _options_for_costs(sheet, table, own) if costs_only else own
     numbers = NumberReader(sheet.delimiter, options)
     content = ItemData("", [])
-    if table.body and (not costs_only or _has_item_fields(table, options)):
+    if table.body and (not costs_only or _tells_of_items(table, options)):
         content = read_table(table, numbers, options, given, costs_only)
+    elif table.body:
+        content.unread_labels += [*table.header, *map(text_of, table.column(0)[:_LABELS_SEARCHED])]
+    content.unread_labels += table.unread_labels
     for role, entry in table.labelled.items():
         if role == "closed_periods":
             content.closed += map(text_of, entry.cells)
@@ -48,13 +53,31 @@ def read_sheet(
             content.unreachable = checks.one_of(f"{entry.place}: {role}", choice, UNREACHABLE)
         elif role not in given and role not in content.fields and entry.cells:
             add_field(content, role, _labelled_column(role, entry, numbers), entry.cells)
-        elif role in RULE_FIELDS and role in content.fields:
+            content.uses.append(ColumnUse("", f"cell beside {entry.label}", role))
+        elif role in given and entry.cells:
+            content.replaced.append(entry.label)
+        elif role in content.fields:
             options.notes.append(
                 f'"{entry.label}" above the table was not used, as it has a column'
             )
     for entry in table.limits:
         content.limit_figures += labelled_figure(entry, numbers)
+    content.uses = [use._replace(sheet=sheet.name) for use in content.uses]
     return ReadSheet(sheet.name, content, options)
+
+
+def _options_for_costs(sheet: Sheet, table: Table, options: ReadOptions) -> ReadOptions:
+    """Drop the flags about the demand."""
+    columns = dict(options.columns or {})
+    roles = list(map(role_of, table.header))
+    # On a sheet called "Stock", a bare "Quantity" is that stock.
+    amounts = [name for name in table.header if set(clues.words_in(name)) <= {"qty", "quantity"}]
+    if clues.names_stock(sheet.name) and "initial_stock" not in roles and any(amounts):
+        columns.setdefault("initial_stock", max(amounts))
+    own = replace(options, layout=None, period_column=None, demand_column=None, item_column=None)
+    own = replace(own, columns=columns)
+    own.notes.extend(options.notes)
+    return own
 
 
 def _labelled_column(role: str, entry: Labelled, numbers: NumberReader) -> Column:
@@ -66,6 +89,21 @@ def _labelled_column(role: str, entry: Labelled, numbers: NumberReader) -> Colum
         raise InputError(f"{place} must be one number above the table, got {len(values)}")
     heading = " ".join([entry.label, *(text_of(c) for c in entry.cells[1:] if c not in cells)])
     return Column(heading, values if len(values) > 1 else values.reshape(()), lambda _: place)
+
+
+def _tells_of_items(table: Table, options: ReadOptions) -> bool:
+    """Say whether a table has costs, rules, descriptions or suppliers, and the items to match."""
+    known = set(map(folded, options.known_items))
+    cells = {cell for row in table.body for cell in row[:_COLUMNS_SEARCHED]}
+    names = (folded(text_of(cell)) for cell in (*table.header, *cells))
+    if known and "1" not in known and known.isdisjoint(names):  # numbered items need no column
+        return False
+    has_labels = group_column(table.header, options) is not None or any(
+        clues.description_clue(name) >= clues.Clue.FAIR or clues.names_supplier(name)
+        for name in table.header
+    )
+    is_master_data = has_labels and not {"demand", "period"} & set(map(role_of, table.header))
+    return _has_item_fields(table, options) or (bool(known) and is_master_data)
 
 
 def _has_item_fields(table: Table, options: ReadOptions) -> bool:
@@ -84,6 +122,13 @@ def sheet_named(sheets: list[Sheet], option: str, name: str) -> Sheet:
     if name.casefold() not in by_name:
         checks.one_of(flag(option), name, [sheet.name for sheet in sheets])
     return by_name[name.casefold()]
+
+
+def sheets_named(sheets: list[Sheet], option: str, names: str) -> list[Sheet]:
+    """Return the sheet that an option names, or those that it lists with commas."""
+    is_one = any(sheet.name.casefold() == names.casefold() for sheet in sheets)
+    listed = [names] if is_one else [name.strip() for name in names.split(",")]
+    return [sheet_named(sheets, option, name) for name in listed]
 
 
 def demand_sheet(
@@ -136,15 +181,16 @@ def _only_candidate(names: list[str], sheets: list[Sheet], errors: dict[str, Inp
     rivals = some(names or [sheet.name for sheet in sheets])
     message = f"cannot tell which of {rivals} holds the demand, so name it with {flag('sheet')}"
     if not names:
-        message += "".join(f'; in "{name}", {error}' for name, error in list(errors.items())[:3])
+        unclear = [name for name in errors if isinstance(errors[name], UnclearFileError)]
+        if len(unclear) == 1:
+            raise UnclearFileError(f'sheet "{unclear[0]}": {errors[unclear[0]]}')
+        told = {name: str(error).split(". Add the flags")[0] for name, error in errors.items()}
+        message += "".join(f'; in "{name}", {error}' for name, error in list(told.items())[:3])
     raise InputError(message)
 
 
 def _read_demand(sheet: Sheet, options: ReadOptions, given: Collection[str]) -> ReadSheet:
     read = read_sheet(sheet, options, given, costs_only=False)
     if read.content.demand is None:
-        raise InputError(
-            "found no demand: expected a header with a column for each period, a column named "
-            f"demand, or one row per item and period; name the columns with {flag('demand_column')}"
-        )
+        raise no_demand([])
     return read
