@@ -156,19 +156,15 @@ class ReadFlags:
         except ValueError:
             return Path(self.on_order)
 
-    @property
-    def has_groups(self) -> bool:
-        return bool(self.group_by) and self.group is None
-
     def read_from(self, file: Path, quietly: bool = False) -> Problem:
         """Read one problem, and say how it was understood unless it is plain and `quietly`."""
         problems = self.read_all(file, quietly)
-        if self.has_groups:
+        if len(problems) > 1:
             raise InputError(
                 f"{file}: this command takes one problem; choose among {some(list(problems), 12)}, "
                 f"as in {flag('group', next(iter(problems)))}"
             )
-        return problems[""]
+        return next(iter(problems.values()))
 
     def read_all(self, file: Path, quietly: bool = False) -> dict[str, Problem]:
         """Return each supplier's problem, or the only one under the name ""."""
@@ -185,7 +181,7 @@ class ReadFlags:
             name = checks.one_of(
                 "--group", by_name.get(self.group.casefold(), self.group), problems
             )
-            problems = {"": problems[name]}
+            problems = {name: problems[name]}
         return {name: _steady(one) if self.stationary else one for name, one in problems.items()}
 
     def gathered(self, file: Path) -> Gathered:

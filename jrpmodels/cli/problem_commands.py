@@ -114,7 +114,7 @@ def solve(
         problems = source.read_all(source.file)
         if table is not None:
             is_dynamic = all(isinstance(each, DynamicProblem) for each in problems.values())
-            checks.one_of("--table", table, table_names(is_dynamic, source.has_groups))
+            checks.one_of("--table", table, table_names(is_dynamic, bool(source.group_by)))
         chosen = resolve(method, limit_as_given(context, time_limit))
         results, unsolved = for_each_supplier(
             problems,
@@ -186,12 +186,7 @@ def check(
     file, plan = problem_and_plan(context, source.file, plan)
     problems = source.read_all(file)
     options = ReadOptions(sheet=plan_sheet, encoding=source.encoding, decimal=source.decimal)
-    if source.group is None:
-        stored = read_plans(plan, problems, options)
-    else:
-        (problem,) = problems.values()
-        picked = read_plans(plan, {source.group: problem}, options, picks_one=True)
-        stored = dict.fromkeys(problems, picked[source.group])
+    stored = read_plans(plan, problems, options, picks_one=source.group is not None)
     for note in dict.fromkeys(options.notes):
         say(f"note: {plan}: {note}")
     if faults := _faults(problems, stored):
@@ -209,7 +204,7 @@ def check(
             lambda each: each.best.status is Status.INTERRUPTED,
             progress,
         )
-    if source.has_groups:
+    if source.group_by:
         whole = SupplierChecks(checked, unchecked)
         show(whole, lambda: json_output.checks_record(whole), as_json)
     else:

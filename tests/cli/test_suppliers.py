@@ -131,6 +131,13 @@ def test_names_that_differ_in_case_are_one_supplier(cli):
     assert list(cli(f"check two.csv plan.xlsx {GROUPED} --json").json["groups"]) == ["North"]
 
 
+def test_the_workbook_of_one_supplier_names_it(cli):
+    cli(f"solve two.csv {GROUPED} --group south --output south.xlsx")
+    rows = [row[:2] for row in openpyxl.load_workbook("south.xlsx")["Next order"].values]
+    assert ("Supplier", "South") in rows
+    assert cli(f"check two.csv south.xlsx {GROUPED} --group South --json").json["cost"] == 26
+
+
 def failing_for_cogs(monkeypatch, error):
     solve = solving.solve
 
