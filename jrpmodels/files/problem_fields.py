@@ -143,7 +143,13 @@ def _drop_what_needs_periods(
     fields: dict[str, Any], headings: Mapping[str, str], content: ItemData, options: ReadOptions
 ) -> None:
     """With constant demand a price only serves a holding rate, and stocks play no part."""
-    fields.pop("unit_cost", None)
+    is_in_own_words = headings.get("holding_cost", "") not in ("", "holding_cost")
+    costs = np.unique(fields["holding_cost"] if is_in_own_words else [])
+    if fields.pop("unit_cost", None) is not None and len(costs) == 1 and costs[0] < 1:
+        options.notes.append(
+            f'"{headings["holding_cost"]}" was read as money for each unit; if it is a share of '
+            f"the price, give {flag('holding_rate', f'{costs[0]:g}')}"
+        )
     for role in _ZERO_IF_BLANK:
         if role in headings:
             del fields[role]

@@ -39,7 +39,7 @@ _RANGE = re.compile(
     r"(\d{4}-\d\d-\d\d)/.+|(\d+[-./]\d+[-./]\d+) (?:-|\u2013|to) .+|(\d\d?)-\d\d?( [a-z]{3}.*)"
 )
 
-_MEASURE = "demand|sales|forecast|qty|quantity|units|actuals?"
+_MEASURE = "demand|sales|forecast|qty|quantity|units|orders|actuals?"
 # A spreadsheet counts days from the end of 1899. These are the years 1982 to 2064.
 _SERIAL = re.compile(r"([345]\d{4})(?:[.,]\d+)?")
 _SERIAL_ZERO = datetime.date(1899, 12, 30).toordinal()

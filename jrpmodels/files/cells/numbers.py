@@ -97,6 +97,8 @@ class NumberReader:
             if text == UNSAVED:
                 raise fail(text, f"must be a number, got {text!r}; {CALCULATE}")
             value = _value(text, decimal)
+            if value is None and is_money(text):  # a price may keep its country's mark
+                value = _value(text, "," if decimal == "." else ".")
             if value is None:
                 hint = (
                     f" among numbers with decimal mark '{decimal}'" if looks_numeric(text) else ""

@@ -16,14 +16,9 @@ from jrpmodels.files.vocabulary.limit_labels import headings_for, load_role
 
 Roles = dict[str, int]
 
-_SYMBOLS = {
-    "c_t": "unit_cost",
-    "i": "item",
-    "d": "demand",
-    "h": "holding_cost",
-    "s": "order_cost",
-    "k": "order_cost",
-}
+_SYMBOLS = {"i": "item", "d": "demand", "h": "holding_cost", "s": "order_cost", "k": "order_cost"}
+_LOT_SIZING_SYMBOLS = {"d": "demand", "c": "unit_cost"} | dict.fromkeys("hi", "holding_cost")
+_LOT_SIZING_SYMBOLS |= dict.fromkeys("ask", "order_cost")
 
 
 def is_text(cells: Sequence[Cell]) -> bool:
@@ -64,25 +59,32 @@ def find_column(table: Table, option: str, wanted: str) -> list[int]:
     return list(span(table.header, option, wanted))
 
 
-def _symbol(heading: str) -> str:
-    return re.sub(r"_[it]$", "", heading).lower()
+def _letter(label: str) -> str:
+    return re.sub(r"(?<=^\w)_?[it]$", "", label).lower()
 
 
 def are_symbols(labels: Sequence[str]) -> bool:
     """Say whether labels are like "d_t", "K_t" and "h_t", or like "Demand", "K" and "h"."""
-    letters = [_symbol(label) for label in labels if role_of(label) != "demand"]
-    has_demand = len(letters) < len(labels) or any(re.fullmatch("[dD]_t", x) for x in labels)
-    return has_demand and "h" in letters and set(letters) <= set("dhkscp")
+    letters = [_letter(label) for label in labels if role_of(label) != "demand"]
+    has_demand = len(letters) < len(labels) or any(re.fullmatch("[dD]_?t", x) for x in labels)
+    return (
+        has_demand
+        and ("h" in letters or "i_t" in labels)
+        and set(letters) <= _LOT_SIZING_SYMBOLS.keys()
+    )
 
 
 def usual_roles(table: Table) -> list[str | None]:
     """Return what each heading means, if it is a usual one or a textbook's symbol."""
-    symbols = [name if name == "c_t" else _symbol(name) for name in table.header]
-    has_symbols = "h" in symbols and ("d" in symbols or are_symbols(table.header[1:]))
-    return [
-        _SYMBOLS[symbol] if has_symbols and symbol in _SYMBOLS else role_of(heading)
-        for heading, symbol in zip(table.header, symbols, strict=True)
-    ]
+    roles = list(map(role_of, table.header))
+    letters = [heading.removesuffix("_i").lower() for heading in table.header]
+    symbols = _SYMBOLS if "d" in letters and "h" in letters else {}
+    if not symbols and are_symbols(table.header[1:]):
+        letters, symbols = list(map(_letter, table.header)), _LOT_SIZING_SYMBOLS
+    for column, (letter, role) in enumerate(zip(letters, roles, strict=True)):
+        is_label = role == "joint_cost" and is_text(table.column(column))  # such as "Family"
+        roles[column] = None if is_label else symbols.get(letter, role)
+    return roles
 
 
 def named_roles(table: Table, options: ReadOptions) -> Roles:
@@ -141,6 +143,7 @@ def only_column(table: Table, role: str, columns: list[int]) -> int:
         for index, heading in enumerate(headings)
     ]
     remedy = " or ".join(flag("column", f"{role}={choice}") for choice in choices)
+    remedy += f", or take neither with {flag('column', role + '=none')}"
     if role == "on_order":
         remedy += f", or add them up with {flag('column', 'on_order=' + '+'.join(headings))}"
     raise InputError(f"{some(headings)} could each be the {role}; choose with {remedy}")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,17 @@ from jrpmodels.files.vocabulary.limit_labels import limit_label
 SURE = 3
 """The evidence of labels that can only be periods."""
 
-_FIGURES = ("demand", "sales", "forecast", "qty", "quantity", "units", "actual", "actuals")
+_FIGURES = (
+    "demand",
+    "sales",
+    "forecast",
+    "qty",
+    "quantity",
+    "units",
+    "orders",
+    "actual",
+    "actuals",
+)
 _RELATIVE = "relative"
 
 
@@ -85,6 +96,8 @@ def free_columns(table: Table, taken: Collection[int], is_turned: bool = False) 
 def runs_of_periods(table: Table, free: list[int]) -> list[Run]:
     """Return each set of columns that may hold one period's demand each."""
     from_now = offsets([table.header[column] for column in free])
+    if are_in_sequence([table.header[column] for column in free]) and len(from_now) < len(free):
+        from_now = {}  # "Now", "Next" and "Later" count as they stand
     by_kind: dict[str, list[int]] = {}
     for column in free:
         heading = table.header[column]
@@ -93,7 +106,8 @@ def runs_of_periods(table: Table, free: list[int]) -> list[Run]:
     runs = []
     for kind, columns in by_kind.items():
         is_time = kind == _RELATIVE or is_surely_time(kind)
-        if not is_time and _is_something_else(table, kind, columns):
+        is_alone = columns == free and kind in ("#order", "#batch", "#lot", "#po")
+        if not (is_time or is_alone) and _is_something_else(table, kind, columns):
             continue
         if is_time or len(columns) > 1 or columns == free:
             runs += [
@@ -148,7 +162,8 @@ def are_in_sequence(headings: Sequence[str]) -> bool:
     sequence = (
         r"(?i)(?:spring|summer|autumn|fall|winter|(?:mon|tue|wed|thu|fri|sat|sun)(?:[a-z]*day)?"
         r"|first|second|third|fourth|fifth|sixth|early|mid|middle|late|morning|afternoon|evening"
-        r"|night|[a-z]|[ivx]+)(?: (?:\d+|week|month|quarter|period|shift))?"
+        r"|night|now|today|tomorrow|this|current|next|following|later|(?:day|week|month) after"
+        r"|[a-z]|[ivx]+)(?: (?:\d+|week|month|quarter|period|shift))?"
     )
     if all(re.fullmatch(sequence, heading) for heading in headings):
         return len(headings) > 1
@@ -189,6 +204,9 @@ def header_timeline(headings: list[str], options: ReadOptions) -> Timeline:
             return Timeline(numbered_copies(headings), list(range(len(headings))), unit, True)
     distinct = list(dict.fromkeys(headings))
     line = timeline(distinct, options)
+    are_shifts = len(distinct) == len(headings) > len(set(line.positions)) and not line.is_gathered
+    if are_shifts and all(":" in heading for heading in headings):
+        return replace(in_file_order(headings, options), is_dated=True)
     position = dict(zip(distinct, line.positions, strict=True))
     seen: set[int] = set()
     for heading in headings:

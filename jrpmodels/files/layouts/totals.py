@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from jrpmodels.errors import InputError
+from jrpmodels.files.calendar.moments import family, is_surely_time
 from jrpmodels.files.cells.numbers import NumberReader, is_blank
 from jrpmodels.files.cells.read_options import ReadOptions, flag, some
 from jrpmodels.files.cells.sheet import Cell
@@ -98,7 +99,7 @@ def summing_lines(items: Sequence[str], periods: Sequence[str], amounts: Floats)
     If any line of one such kind adds up nothing, its blanks mean something else.
     """
     sums: dict[tuple[str, str], float] = {}
-    run, sum_above = 0.0, {}
+    run, sum_above = 0.0, dict[int, float]()
     for line, (item, period) in enumerate(zip(items, periods, strict=True)):
         if item and period:
             run += amounts[line]
@@ -107,9 +108,12 @@ def summing_lines(items: Sequence[str], periods: Sequence[str], amounts: Floats)
         else:
             sum_above[line], run = run, 0.0
     adds_up: dict[tuple[bool, bool], dict[int, bool]] = {}
-    for line, above in sum_above.items():
+    sums_below = [*sum_above.values(), run][1:]
+    for (line, above), below in zip(sum_above.items(), sums_below, strict=True):
         key = items[line], periods[line]
         rivals = [sums.get(key, np.nan), *([above] if key == ("", "") else [])]
+        if below and not is_surely_time(family(periods[line])):  # it may head the lines of a group
+            rivals.append(below)
         is_sum = bool(np.isclose(amounts[line], rivals, rtol=1e-6, atol=0).any())
         adds_up.setdefault((bool(key[0]), bool(key[1])), {})[line] = is_sum
     return {line for lines in adds_up.values() if all(lines.values()) for line in lines}

@@ -39,7 +39,8 @@ _CONTEXT = _set("""order line lines sales sale seller merchant internal default 
     variant service de del do da du the of""")
 _UNITS = _set("""qty quantity quantities units pcs pieces sold menge anzahl stuck stueck cantidad
     unidades quantite qte quantidade qtd qtde aantal kwmeng fkimg lfimg erfmg bdmng""")
-_DEMAND = _set("""demand forecast fcst usage consumption requirement requirements bedarf verbrauch
+_DEMAND = _set("""demand forecasted
+    forecast fcst usage consumption requirement requirements bedarf verbrauch
     absatz demanda demande consommation consumo prevision""")
 _SALES = _set("sales sale ventas ventes vendas")
 _ASKED_FOR = _set("""order ordered line lines item product gross total net base uom unit un in of
@@ -52,7 +53,8 @@ _MONEY = _set("""price prices cost costs revenue turnover profit margin tax vat 
     prix cout montant precio costo coste importe preco custo valor netwr dmbtr msrp cogs rebate
     surcharge duty tariff penalty budget setup holding carrying""")
 _AMOUNT = _set("amount value total volume count y")
-_STOCK = _set("""stock inventory hand onhand soh available balance reserved allocated bestand lager
+_STOCK = _set("""proj avail disponible
+    stock inventory hand onhand soh available balance reserved allocated bestand lager
     existencias estoque labst wip""")
 _RULE = _set("""min max minimum maximum moq eoq rop multiple pack pk packs pallet pallets carton lot
     batch capacity limit shelf lead leadtime safety buffer reorder rounding truck mindest melde
@@ -72,6 +74,7 @@ _FIGURE = _set("""orders weight level point days cover cycle time rank score ind
     average avg mean returned returns return refunded cancelled canceled remaining open ending
     closing opening beginning cumulative variance error size length width height age rating life""")
 _SMALL = _set("""on to at per of in for and each last current free number no up delivery carriage
+    starting suggested brutto netto
     working commande stockage possession mantener mantenimiento almacenamiento bestell liefer""")
 
 _TIME = {
@@ -96,6 +99,8 @@ _KNOWN = _MEASURES.union(
 _LESS_THAN_THEY_SEEM = (
     {"net", "requirements"},
     {"total", "units"},
+    {"netto", "bedarf"},
+    {"forecasted", "quantity"},
 )  # may be net of stock, or stock
 _CURRENCY = re.compile("[$€£¥₹]")
 
@@ -137,7 +142,7 @@ def item_clue(heading: str) -> Clue:
         return Clue.FAIR if set(core) & _ITEM else Clue.WEAK
     if role_of(heading) == "item" or (words and set(words) <= _CODE | _NAME | _DESCRIPTION):
         return Clue.WEAK
-    if names_a_variant(heading):
+    if names_a_variant(heading) or words == ("product", "line"):
         return Clue.WEAK
     if set(words) & (_PAPERWORK | _SUPPLIER) or is_term(heading) or time_part(heading):
         return Clue.AGAINST
@@ -193,6 +198,8 @@ def demand_clue(heading: str) -> Clue:
         return Clue.AGAINST
     if role_of(heading) == "demand":
         return Clue.STRONG
+    if re.fullmatch(r"(?:num|number|no) (?:of )?(?:orders|\w+ sold)", " ".join(words_in(heading))):
+        return Clue.FAIR
     others = words - _UNITS - _DEMAND - _SALES
     figures = others & (_STOCK | _RULE | _SUPPLY | _FIGURE | _CODE) - {"average", "avg", "mean"}
     is_incoming = "in" in (*words_in(heading)[:1], *words_in(heading)[-1:])
@@ -291,8 +298,11 @@ def is_known(text: str) -> bool:
 
 def names_a_figure(name: str) -> bool:
     """Say whether an item's name is like "Freight" or "Working days"."""
-    figures = _MONEY | {"cumulative", "days", "capacity", "inventory"}
-    return is_known(name) and bool(set(words_in(name)) & figures) and not _is_numbered(name)
+    figures = _MONEY | {"cumulative", "days", "capacity", "inventory", "projected"}
+    words = set(words_in(name))
+    return (
+        is_known(name) and bool(words & figures) and not (_is_numbered(name) or "pallet" in words)
+    )
 
 
 def is_planning_word(text: str) -> bool:

@@ -15,9 +15,11 @@ _ROLES = {
     r"|time|ds|timestamp|year month|yearmonth|year week|woche|monat|periode",
     "year": r"year|jahr",
     "demand": r"(?:order |forecast |sales )?(?:demand|quantity|qty|sales|units|forecast|usage"
-    r"|consumption|requirements?|bedarf|menge)(?: (?:rate|sold|units|qty|quantity|ordered))?",
+    r"|consumption|requirements?|bedarf|menge)(?: (?:rate|sold|units|qty|quantity|ordered))?"
+    r"|gross req\w*|bruttobedarf|besoins? bruts?|necesidades brutas",
     "joint_cost": rf"(?:joint|major|shared|common|family)(?: {_ORDERING}){{0,2}}{_COST}?",
-    "order_cost": rf"(?:minor|item|individual|line)(?: {_ORDERING}){{1,2}}{_COST}?|minor{_COST}?"
+    "order_cost": rf"(?:minor|item|individual|line|(?:product |item )?specific)"
+    rf"(?: {_ORDERING}){{1,2}}{_COST}?|minor{_COST}?"
     rf"|(?:fixed )?{_ORDERING}{_COST}|setup|set up",
     "holding_rate": rf"(?:{_HOLDING}{_COST}?|interest) (?:rate|percent|percentage|pct)",
     "holding_cost": rf"{_HOLDING}{_COST}?|inventory{_COST}",
@@ -48,7 +50,8 @@ _RULES = {
     r"|(?:min|minimum) (?:order|lot size|order size)|(?:supplier |vendor )?moq|m o q"
     r"|size ?minimum|mindest(?:bestell)?menge",
     "on_order": rf"(?:(?:{_AMOUNT}|stock) )?(?:on ?order|on po|in ?transit)(?: {_AMOUNT})?"
-    rf"|scheduled receipts?|open (?:orders?|pos?|purchase orders?)(?: {_AMOUNT})?",
+    rf"|sched\w* rec\w*|réceptions prévues|recepciones programadas"
+    rf"|open (?:orders?|pos?|purchase orders?)(?: {_AMOUNT})?",
     "unavailable": r"(?:unavailable|not available)(?: (?:periods?|weeks?|months?|days?|in))?",
     "backorder_cost": r"(?:back ?order(?:ing)?|backlog(?:ging)?) (?:costs?|penalty)(?: per .*)?",
     "unreachable": r"unreachable(?: demand)?",
@@ -60,7 +63,7 @@ _PER_PACKAGE = re.compile(rf"{_AMOUNT} per (?:unit|item|pallet|order|layer|truck
 _NO_PIECES = re.compile(r"(?i)[$€£¥]|\b(?:days|weeks|wks|months|value|eur|usd|gbp|chf)\b")
 # A textbook adds a symbol to a name, as in "Setup cost K" or "Demand d(t)".
 _SYMBOL = re.compile(
-    r"(?:(?<=[Ii]tem)|(?<=[Pp]roduct)),? [ij]$|(?<=[Pp]eriod),? t$"
+    r"(?:(?<=[Ii]tem)|(?<=[Pp]roduct)),? [ij]$|(?<=[Pp]eriod),? t$|(?<=nit cost),? [Ccv]$"
     r"|(?<=[Dd]emand),? (?:d|[dD]_?[it])$|(?<=[Cc]ost),? (?:[hksHKS]|[A-Za-z]_?[it0])$"
 )
 _BRACKETS = re.compile(r"\((.*?)\)|\[(.*?)\]")

@@ -40,7 +40,8 @@ class ColumnReadings(Readings):
         if not items:
             return []
         if not self._options.layout:
-            if any(run.evidence == SURE for run in self._runs) and not down:
+            is_aside = down < SURE and keys.get("period") != 0
+            if any(run.evidence == SURE for run in self._runs) and (not down or is_aside):
                 return []
             others = set(self._columns.headed_items()) - {*keys.values(), *items}
             are_names = any(self._columns.item_clue(column) >= Clue.FAIR for column in others)
@@ -96,6 +97,8 @@ class ColumnReadings(Readings):
             return False
         if role in ("period", "year", "joint_cost", "closed_periods", "item"):
             return False
+        if heading.casefold() in ("hour", "weekday"):
+            return False
         if clues.names_a_kind(heading) or clues.only_describes(heading):
             return False
         if role in FIELDS and role not in BY_PERIOD:
@@ -107,12 +110,17 @@ class ColumnReadings(Readings):
 
     def _figures_as_items(self, items: list[int]) -> str:
         headings = [self._header[c] for c in items if role_of(self._header[c]) not in BY_PERIOD]
-        figures = [name for name in headings if clues.is_term(name) and not family(name)]
+        figures = [
+            name
+            for name in headings
+            if (clues.is_term(name) or role_of(name) == "demand") and not family(name)
+        ]
         figures = [name for name in figures if not mentions_limit(name)]
         figures = [
             name
             for name in figures
-            if clues.names_money(name) or clues.demand_clue(name) == Clue.STRONG
+            if (clues.names_money(name) and "pallet" not in name.lower())
+            or clues.demand_clue(name) == Clue.STRONG
         ]
         if not figures or (len(headings) == 1 and not clues.names_money(headings[0])):
             return ""

@@ -95,7 +95,9 @@ class KeyColumns:
         best = self._best(columns, lambda column: self._rank_as_item(column, columns))
         finest = [c for c in best if all(contents.determines(c, other) for other in best)]
         is_plain = bool(finest) and (
-            clues.names_a_code(self._header[finest[0]]) or len(finest) == len(best)
+            clues.names_a_code(self._header[finest[0]])
+            or len(finest) == len(best)
+            or finest[0] == columns[0]
         )
         if is_plain:
             best = [self._usual_twin(finest[0], columns)]
@@ -152,6 +154,7 @@ class KeyColumns:
         if contents.combinations(*parts) == len(contents.table.body):
             return words
         numbers = [c for c in unknown if c not in words and self._may_label_rows(c)]
+        numbers = [c for c in numbers if not (words and self._is_flag(c))]
         varying = [c for c in sorted(words + numbers) if len(contents.distinct(c)) > 1]
         rows = len(contents.table.body)
         telling = [c for c in varying if contents.combinations(c, *parts) == rows]
@@ -160,6 +163,9 @@ class KeyColumns:
         if best and all(contents.determines(best[0], other) for other in best[1:]):
             return best[:1]
         return best
+
+    def _is_flag(self, column: int) -> bool:
+        return set(self.contents.texts(column)) <= {"0", "1"}
 
     def _may_label_rows(self, column: int) -> bool:
         is_no_amount = clues.demand_clue(self._header[column]) <= Clue.NONE
@@ -357,12 +363,14 @@ class KeyColumns:
         if clues.counts_units(heading) or self.usual[column] != role_of(heading):
             return ""
         if self.demand_clue(column) == Clue.NONE:
-            return ""
+            is_flag = self._is_flag(column) and len(columns) > 1
+            return f'"{heading}" holds only 0 and 1' if is_flag else ""
         for other in columns:
             if other != column and self._is_priced(column, other, item):
                 return f'"{heading}" looks like "{self._header[other]}" times a price'
         has_other_money = any(map(clues.names_money, self._header)) or "unit_cost" in self.usual
         is_vague = self.demand_clue(column) == Clue.WEAK and heading not in ("y", "value", "Value")
+        is_vague &= len(columns) > 1
         if contents.has_cents(column) and (has_other_money or is_vague):
             return f'"{heading}" has cents, like money'
         return ""
@@ -379,6 +387,7 @@ class KeyColumns:
         body = self.contents.table.body
         keys = [None if item is None else body[row][item] for row, _ in ratios]
         price = dict(zip(keys, values.tolist(), strict=True))
-        is_fixed = np.allclose(values, [price[key] for key in keys], rtol=0.01)
+        discounts = 0.15 if np.median(values) > 5 else 0.01
+        is_fixed = np.allclose(values, [price[key] for key in keys], rtol=discounts)
         varies = len(self.contents.distinct(other)) > len(price)
         return is_fixed and varies and len(keys) > len(price) + 1 and bool(np.median(values) > 1)

@@ -15,12 +15,22 @@ from jrpmodels.files.vocabulary.headings import role_of
 
 _LABEL_COLUMNS = 12  # those in which the names of figures are looked for
 _MOST_FIGURES = 40
+_MRP_TERMS: dict[Cell, Cell] = {
+    "GR": "Gross requirements",
+    "SR": "Scheduled receipts",
+    "POH": "Projected on hand",
+    "PAB": "Projected available balance",
+    "NR": "Net requirements",
+    "PORec": "Planned order receipts",
+    "PORel": "Planned order releases",
+}
 
 
 def reshaped(table: Table, options: ReadOptions) -> Table:
     """Return a long table, if this one has periods across and figures or years down the side."""
-    if options.layout not in (None, "long"):
+    if options.layout == "rows" or (options.layout == "columns" and not options.period_column):
         return table
+    table = _with_mrp_terms(table)
     runs = runs_of_periods(table, free_columns(table, ()))
     if len(runs) != 1:
         return table
@@ -32,18 +42,33 @@ def reshaped(table: Table, options: ReadOptions) -> Table:
         # With "Product" over it and 1, 2, 3 to its right, a column of figures describes items.
         is_time = evidence == SURE or (evidence and (column > 0 or _names_time(headings[0])))
         is_time = is_time or (evidence and not has_items and _is_mrp_record(table, column))
-        if is_time and _names_figures(table, column):
+        if is_time and _names_figures(table, column) and not _describes_items(table, column, side):
             return _figures_as_long(table, column, periods, options)
     years = [column for column in side if role_of(table.header[column]) == "year"]
     if years and evidence == SURE and _holds_years(table, years[0]):
-        return _years_as_long(table, periods)
+        return table if _describes_items(table, years[0], side) else _years_as_long(table, periods)
     return table
+
+
+def _describes_items(table: Table, column: int, side: list[int]) -> bool:
+    """Where each item has one row, a "Type" or a "Year" beside it only says what it is like."""
+    if clues.names_a_kind(table.header[column]) and side == [column]:
+        return True
+    names = [table.column(other) for other in side if other != column and table.header[other]][:1]
+    return any("" not in cells and len(set(cells)) == len(cells) for cells in names)
 
 
 def _names_time(heading: str) -> bool:
     return (
         role_of(heading) in ("period", "year") or heading == "t" or bool(clues.time_part(heading))
     )
+
+
+def _with_mrp_terms(table: Table) -> Table:
+    """Spell out the abbreviations of an MRP record."""
+    if not {"GR", "SR"} <= {row[0] for row in table.body[:_MOST_FIGURES]}:
+        return table
+    return replace(table, body=[[_MRP_TERMS.get(row[0], row[0]), *row[1:]] for row in table.body])
 
 
 def _is_mrp_record(table: Table, column: int) -> bool:
@@ -69,7 +94,7 @@ def _names_figures(table: Table, column: int) -> bool:
     labels = list(dict.fromkeys(text_of(cell) for cell in table.column(column) if cell != ""))
     if clues.names_unit(table.header[column]):
         return False
-    if are_symbols(labels):
+    if are_symbols(labels) or {"demand", "on_order"} <= set(map(role_of, labels)):
         return True
     if not 0 < len(labels) <= _MOST_FIGURES or not any(map(_is_demand, labels)):
         return False
@@ -85,6 +110,7 @@ def _figures_as_long(table: Table, column: int, periods: list[int], options: Rea
     before = periods[0] - 1 if is_unheaded else periods[0]
     stock = _opening_stock(table, records, before, options)
     if stock is not None:
+        figures.remove(next(filter(clues.names_stock, records[0])))
         periods, others = ([c for c in columns if c != before] for columns in (periods, others))
 
     body: list[list[Cell]] = []

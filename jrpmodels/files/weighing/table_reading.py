@@ -163,7 +163,9 @@ class _TableReader:
             roles["due date"] = due
         used = {*roles.values(), *chosen.across}
         unused = [column for column in range(len(table.header)) if column not in used]
-        if not self._costs_only:
+        item = chosen.keys.get("item")
+        adds_rows = chosen.layout == "long" or item is None or self._contents.repeats(item)
+        if adds_rows and not self._costs_only:
             check_rows_are_demand(self._contents, unused, options)
         if chosen.across and not (options.demand_column or options.takes_file_order):
             check_none_is_misspelled(table, chosen.across, free_columns(table, roles.values()))

@@ -31,6 +31,8 @@ def without_workings(table: Table, options: ReadOptions) -> Table:
         if any(map(mentions_limit, block)) or any(map(family, block)):
             continue
         terms = [row for row in range(start, stop) if _is_result(labels[row], table.body[row])]
+        if options.layout:  # the user has looked at the table
+            terms = [row for row in terms if " " in labels[row]]
         are_totals = all(role_of(label) == "total" for label in block)
         if has_fields_down or (2 * len(terms) > len(block) and not are_totals):
             left_out += range(start, stop)

@@ -140,6 +140,42 @@ SAME_DEMAND = {
 
         Carriage paid,,300,
     """,
+    "a kind of item that sounds like a figure": """
+        SKU,Type,Jan,Feb
+        peg,Sales,4,5
+        cog,Stock,6,2
+    """,
+    "a vintage": """
+        Model,Year,Jan,Feb
+        peg,2023,4,5
+        cog,2024,6,2
+    """,
+    "shifts": """
+        Item,2025-03-03 06:00,2025-03-03 14:00
+        peg,4,5
+        cog,6,2
+    """,
+    "periods in words": """
+        Item,This week,Week after
+        peg,4,5
+        cog,6,2
+    """,
+    "a flag beside a count": """
+        week,family,num_orders,on_promotion
+        1,peg,4,0
+        1,cog,6,1
+        2,peg,5,1
+        2,cog,2,0
+    """,
+    "sums above each group": """
+        Date,Product,Quantity
+        peg (2),,9
+        2025-03-03,peg,4
+        2025-03-10,peg,5
+        cog (2),,8
+        2025-03-03,cog,6
+        2025-03-10,cog,2
+    """,
     "time counted back": """
         Item,last month,2 months ago
         peg,5,4
@@ -293,13 +329,28 @@ def test_notes_under_the_header_are_no_items():
     assert '"air/sea"' in notes
 
 
-@pytest.mark.parametrize("labels", [["Demand", "K", "h"], ["d_t", "K_t", "h_t"]])
+@pytest.mark.parametrize(
+    "labels", [["Demand", "K", "h"], ["Dt", "At", "ht"], ["d_t", "s_t", "i_t"]]
+)
 def test_a_textbooks_symbols(labels):
     text = "t,1,2,3\n{},4,5,6\n{},50,60,50\n{},1,1,2".format(*labels)
     problem, _ = read(text, joint_cost=0)
     assert problem.demand.tolist() == [[4, 5, 6]]
     assert problem.order_cost.tolist() == [[50, 60, 50]]
     assert problem.holding_cost.tolist() == [[1, 1, 2]]
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["GR", "SR", "POH"],
+        ["Gross req.", "Sched. rec.", "Proj. avail."],
+        ["Necesidades brutas", "Recepciones programadas", "Disponible"],
+    ],
+)
+def test_an_mrp_record_in_other_words(labels):
+    problem, _ = read("Week,1,2\n{},30,20\n{},0,25\n{},5,10".format(*labels), **UNIT_COSTS)
+    assert (problem.demand.tolist(), problem.on_order.tolist()) == ([[30, 20]], [[0, 25]])
 
 
 def test_an_mrp_record_has_its_stock_before_the_first_period():
