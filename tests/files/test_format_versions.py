@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import jrpmodels as jrp
+from tests.files.samples import read
 
 FORMATS = Path(__file__).with_name("formats")
 
@@ -83,3 +84,12 @@ def test_files_of_format_version_2_open_whole(tmp_path):
     rows = jrp.study([expected], ["kao", "exact"], output=output).rows
     assert output.read_text() == stored
     assert [row["repaired"] for row in rows] == [True, False]
+
+
+@pytest.mark.parametrize("items", ["GR SR", "Dt ht", "Demand Stock", "Jan Feb"])
+@pytest.mark.parametrize("periods", ["W1 W2", "45292 45293", "Easter Sale", "Now Later"])
+def test_names_in_the_plain_form_stay_names(items, periods):
+    items, periods = items.split(), periods.split()
+    text = "joint_cost,9\nitem,order_cost,holding_cost,{},{}\n{},1,2,4,0\n{},1,2,7,3"
+    problem, _ = read(text.format(*periods, *items))
+    assert problem == jrp.DynamicProblem(9, 1, 2, [[4, 0], [7, 3]], items=items, periods=periods)

@@ -43,6 +43,11 @@ class Table:
     unread_labels: list[str] = field(default_factory=list)  # others that may bear on a plan
     gaps: tuple[int, ...] = ()  # the rows that have an empty row above them
 
+    @property
+    def is_plain_form(self) -> bool:
+        """Say whether it begins as those that `write` makes, which may have any names."""
+        return self.header[:3] == ["item", "order_cost", "holding_cost"]
+
     def column(self, index: int) -> list[Cell]:
         return [row[index] for row in self.body]
 

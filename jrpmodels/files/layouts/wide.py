@@ -1,5 +1,6 @@
 """A table with one row per item: costs, then one demand or a demand for each period."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -19,6 +20,7 @@ from jrpmodels.files.layouts.item_data import (
     cleaned_demand,
     is_yes,
     item_names,
+    numbered_copies,
 )
 from jrpmodels.files.layouts.limit_cells import figure_by_period
 from jrpmodels.files.layouts.period_columns import header_timeline
@@ -136,7 +138,14 @@ def read_wide(
             stated = [table.body[dropped[-1]][column] for column in demand]
             totals.check_grand_total(labels[dropped[-1]], stated, amounts, numbers, options)
     if periods:
-        line = header_timeline([unguarded(table.header[c]) for c in periods], options)
+        headings = [unguarded(table.header[column]) for column in periods]
+        line = header_timeline(headings, options)
+        if (
+            table.is_plain_form
+            and line.positions == list(range(len(line.labels)))
+            and not line.is_gathered
+        ):
+            line = replace(line, labels=numbered_copies(headings))  # as they were written
         check_cells(len(rows) * len(line.labels))
         content.demand, content.demand_heading = np.zeros((len(rows), len(line.labels))), ""
         np.add.at(content.demand.T, line.positions, amounts.T)

@@ -30,10 +30,10 @@ def reshaped(table: Table, options: ReadOptions) -> Table:
     """Return a long table, if this one has periods across and figures or years down the side."""
     if options.layout == "rows" or (options.layout == "columns" and not options.period_column):
         return table
-    table = _with_mrp_terms(table)
     runs = runs_of_periods(table, free_columns(table, ()))
-    if len(runs) != 1:
+    if len(runs) != 1 or table.is_plain_form:
         return table
+    table = _with_mrp_terms(table)
     periods, evidence = runs[0]
     side = [column for column in range(periods[0]) if column < _LABEL_COLUMNS]
     headings = [table.header[column] for column in side]
@@ -66,7 +66,8 @@ def _names_time(heading: str) -> bool:
 
 def _with_mrp_terms(table: Table) -> Table:
     """Spell out the abbreviations of an MRP record."""
-    if not {"GR", "SR"} <= {row[0] for row in table.body[:_MOST_FIGURES]}:
+    labels = {row[0] for row in table.body[:_MOST_FIGURES]}
+    if not {"GR", "SR"} <= labels or role_of(table.header[0]) == "item":
         return table
     return replace(table, body=[[_MRP_TERMS.get(row[0], row[0]), *row[1:]] for row in table.body])
 

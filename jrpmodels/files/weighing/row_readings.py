@@ -26,11 +26,6 @@ from jrpmodels.files.weighing.key_columns import Proposal
 _FOREIGN_MONTHS = 6
 
 
-def _is_plain_form(header: list[str]) -> bool:
-    """Say whether a header begins as those that `write` makes, whose periods have any names."""
-    return header[:3] == ["item", "order_cost", "holding_cost"]
-
-
 class RowReadings(Readings):
     """Proposes those readings, each with its support and its doubts."""
 
@@ -43,7 +38,7 @@ class RowReadings(Readings):
             run = self._run_within_range()
             return [Candidate("rows", keys, support + self._evidence(run), run.columns)]
         if self._takes_every_column():
-            plain = _is_plain_form(self._header)
+            plain = self._table.is_plain_form
             across = [c for c in self._free if plain or self._may_name_a_period(c)]
             if across and "demand" not in self._columns.usual:
                 evidence = max((run.evidence for run in self._runs), default=0)
@@ -69,7 +64,7 @@ class RowReadings(Readings):
         return words if is_among_them and len(words) == words[-1] - words[0] + 1 else []
 
     def _takes_every_column(self) -> bool:
-        return self._options.takes_file_order or (_is_plain_form(self._header) and not self._runs)
+        return self._options.takes_file_order or (self._table.is_plain_form and not self._runs)
 
     def _may_name_a_period(self, column: int) -> bool:
         heading = self._header[column]
@@ -143,9 +138,11 @@ class RowReadings(Readings):
         if len(self._range) > 1 or (self._range and family(self._header[self._range[0]])):
             return []
         demands = self._columns.demands({*keys.values(), *self._loads}, self._item)
+        if self._table.is_plain_form and "demand" not in self._columns.usual and not self._range:
+            return []
         if demands and demands[0].clue < Clue.STRONG and not self._range:
             headings = [self._header[column] for column in self._free]
-            if self._runs or _is_plain_form(self._header) or are_in_sequence(headings):
+            if self._runs or are_in_sequence(headings):
                 return []
         found = []
         for demand in demands:
