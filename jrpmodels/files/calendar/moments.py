@@ -61,7 +61,7 @@ class Moment(NamedTuple):
     position: float
 
 
-@functools.lru_cache(maxsize=65_536)
+@functools.lru_cache(maxsize=2**17)
 def readings(label: str) -> dict[str, Moment]:
     """Return a label's meanings, keyed by what each assumes; the key "" assumes nothing."""
     text = unicodedata.normalize("NFKD", label[:80].lstrip("'")).casefold()

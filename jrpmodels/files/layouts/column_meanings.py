@@ -23,8 +23,9 @@ _LOT_SIZING_SYMBOLS |= dict.fromkeys("ask", "order_cost")
 
 def is_text(cells: Sequence[Cell]) -> bool:
     """Say whether a column holds words and no numbers."""
-    filled = [cell for cell in cells[:500] if not is_blank(cell)]
-    return bool(filled) and not any(map(looks_numeric, filled))
+    first = cells[:500]
+    has_numbers = any(looks_numeric(cell) and not is_blank(cell) for cell in first)
+    return not (has_numbers or all(map(is_blank, first)))
 
 
 def _folded(name: str) -> str:

@@ -105,7 +105,7 @@ _LESS_THAN_THEY_SEEM = (
 _CURRENCY = re.compile("[$€£¥₹]")
 
 
-@functools.lru_cache(maxsize=2**14)
+@functools.lru_cache(maxsize=2**17)  # with items in columns, each name is a heading
 def words_in(heading: str) -> tuple[str, ...]:
     """Return a heading's words, with those like QUANTITYORDERED taken apart."""
     plain = unicodedata.normalize("NFKD", words_of(heading.replace("#", " no ")))
@@ -125,6 +125,7 @@ def _parts(word: str) -> list[str]:
     return []
 
 
+@functools.lru_cache(maxsize=2**17)
 def item_clue(heading: str) -> Clue:
     """An item's code is STRONG and its name FAIR. A bare "Name" or "ID" may be anything's."""
     words = words_in(re.sub(r"\(.*?\)", " ", heading)) or words_in(heading)
@@ -191,6 +192,7 @@ def description_clue(heading: str) -> Clue:
     return Clue.WEAK if words <= _NAME else Clue.AGAINST
 
 
+@functools.lru_cache(maxsize=2**17)
 def demand_clue(heading: str) -> Clue:
     """Units that were asked for are STRONG, and those delivered FAIR. "Amount" is WEAK."""
     words = set(words_in(heading))

@@ -1,5 +1,6 @@
 """What the cells of each column look like, whatever its heading says."""
 
+import functools
 import itertools
 import re
 from collections.abc import Callable
@@ -12,6 +13,7 @@ from jrpmodels.files.layouts.tables import Table
 
 _SAMPLE = 60
 _ROWS_COMPARED = 500
+_COLUMNS_KEPT = 16
 
 
 def _days(cell: Cell) -> list[float]:
@@ -23,26 +25,30 @@ class Contents:
 
     def __init__(self, table: Table) -> None:
         self.table = table
+        self._cells = functools.lru_cache(_COLUMNS_KEPT)(table.column)
         self._distinct: dict[int, list[Cell]] = {}
 
     def distinct(self, column: int) -> list[Cell]:
         """Return the different cells that are not empty, in the order of the rows."""
         if column not in self._distinct:
-            cells = dict.fromkeys(self.table.column(column))
+            cells = dict.fromkeys(self._cells(column))
             cells.pop("", None)
             self._distinct[column] = list(cells)
         return self._distinct[column]
 
-    def sample(self, column: int) -> list[Cell]:
+    def sample(self, column: int, size: int = _SAMPLE) -> list[Cell]:
         cells = itertools.filterfalse(is_blank, self.distinct(column))
-        return list(itertools.islice(cells, _SAMPLE))
+        return list(itertools.islice(cells, size))
 
     def _mostly(self, column: int, test: Callable[[Cell], bool]) -> bool:
+        if not any(map(test, self.sample(column, 4))):
+            return False
         sample = self.sample(column)
-        return any(map(test, sample[:4])) and 2 * sum(map(test, sample)) > len(sample)
+        return 2 * sum(map(test, sample)) > len(sample)
 
     def has_numbers(self, column: int) -> bool:
-        return any(map(looks_numeric, self.sample(column)))
+        cells = itertools.filterfalse(is_blank, self.distinct(column)[:_SAMPLE])
+        return any(map(looks_numeric, cells))
 
     def is_words(self, column: int) -> bool:
         return self._mostly(column, lambda cell: not looks_numeric(cell))
@@ -87,7 +93,7 @@ class Contents:
         return time_evidence(list(map(text_of, self.distinct(column)[:200]))) > 0
 
     def blanks(self, column: int) -> int:
-        return self.table.column(column).count("")
+        return self._cells(column).count("")
 
     def repeats(self, column: int) -> bool:
         """Say whether any value stands in two rows."""
@@ -95,7 +101,7 @@ class Contents:
 
     def combinations(self, *columns: int) -> int:
         """Return the number of different rows, in these columns alone."""
-        return len(set(zip(*map(self.table.column, columns), strict=True)))
+        return len(set(zip(*map(self._cells, columns), strict=True)))
 
     def determines(self, column: int, other: int) -> bool:
         """Say whether rows that agree in one column agree in the other too."""
