@@ -25,12 +25,14 @@ from jrpmodels.solving import evaluate, lower_bound, solve
 from jrpmodels.stationary.policy import Policy
 from jrpmodels.stationary.problem import StationaryProblem
 from jrpmodels.validation.comparison import compare
+from jrpmodels.validation.plan_check import check
 from jrpmodels.validation.studies import study
 from jrpmodels.validation.worst_case import find_worst_case
 
 if TYPE_CHECKING:
     from jrpmodels.mip.models.formulations import build_model
-    from jrpmodels.mip.user_models import solve_model
+    from jrpmodels.mip.user.loaded_plans import plan_from_model
+    from jrpmodels.mip.user.user_models import solve_model
 
 __version__ = "0.1.0"
 
@@ -50,11 +52,13 @@ __all__ = [
     "StationaryProblem",
     "Status",
     "build_model",
+    "check",
     "compare",
     "evaluate",
     "example",
     "find_worst_case",
     "lower_bound",
+    "plan_from_model",
     "read",
     "solve",
     "solve_model",
@@ -67,7 +71,8 @@ __all__ = [
 # Pyomo takes half a second to load, so it waits until one of these is used.
 _LAZY = {
     "build_model": "jrpmodels.mip.models.formulations",
-    "solve_model": "jrpmodels.mip.user_models",
+    "plan_from_model": "jrpmodels.mip.user.loaded_plans",
+    "solve_model": "jrpmodels.mip.user.user_models",
 }
 
 

@@ -11,6 +11,7 @@ _NEW_NAMES = {
     "jrpmodels.dynamic.allocation": "jrpmodels.dynamic.limits.certificate",
     "jrpmodels.dynamic.cost_covering": "jrpmodels.dynamic.heuristics.cost_covering",
     "jrpmodels.mip.formulations": "jrpmodels.mip.models.formulations",
+    "jrpmodels.mip.user_models": "jrpmodels.mip.user.user_models",
 }
 
 

@@ -1,8 +1,8 @@
 """What `solve` and `lower_bound` return, and the one place where "optimal" is decided."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -71,6 +71,43 @@ class Result(Frozen, Displayed, Generic[SolutionT]):
         notes = [note for note in (objective_note(self), *rule_notes(self)) if note]
         summary = Table(header, rows, notes=notes, labels=2)
         return [summary, *self.solution._tables()]
+
+
+class BlockPlans(Frozen, Displayed, Mapping[str, SolutionT]):
+    """The plan of each block of a parent model, by the block's name."""
+
+    _plans: dict[str, SolutionT]
+
+    def __init__(self, plans: Mapping[str, SolutionT]) -> None:
+        self._set(_plans=dict(plans))
+
+    @property
+    def cost(self) -> float:
+        return sum(plan.cost for plan in self.values())
+
+    def __getitem__(self, name: str) -> SolutionT:
+        return self._plans[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._plans)
+
+    def __len__(self) -> int:
+        return len(self._plans)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Mapping) and self._plans == dict(other)
+
+    __hash__ = Frozen.__hash__
+
+    def __repr__(self) -> str:
+        return f"BlockPlans({self._plans!r})"
+
+    def _tables(self) -> Sequence[Table]:
+        tables = []
+        for name, plan in self.items():
+            first, *others = plan._tables()
+            tables += [replace(first, title=f"{name}: {first.title}".removesuffix(": ")), *others]
+        return tables
 
 
 REPAIRED_NOTE = (

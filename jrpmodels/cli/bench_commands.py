@@ -9,10 +9,10 @@ from typing import Annotated
 from typer import Argument, Context, Option
 
 from jrpmodels import checks
-from jrpmodels.cli.options import AsJson, ReadFlags, TimeLimit, limit_as_given
+from jrpmodels.cli.options import AsJson, OwnConstraints, ReadFlags, TimeLimit, limit_as_given
 from jrpmodels.cli.reporting import Report, check_report, save_report
 from jrpmodels.cli.terminal import say, show, working
-from jrpmodels.cli.user_functions import resolve, resolve_all
+from jrpmodels.cli.user_functions import resolve, resolve_all, resolve_constraints
 from jrpmodels.control import DEFAULT_TIME_LIMIT
 from jrpmodels.errors import InputError, SolverError
 from jrpmodels.files.json_format import problem_record
@@ -51,6 +51,7 @@ def study(
     jobs: Annotated[int, Option(help="Local processes.")] = 1,
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    constraints: OwnConstraints = None,
     report: Report = None,
     as_json: AsJson = False,
 ) -> None:
@@ -83,6 +84,7 @@ def study(
             executor=client,
             time_limit=time_limit,
             progress=progress,
+            constraints=resolve_constraints(constraints),
         )
     record = {"rows": found.rows, "summary": found.summary()}
     show(found.to_text(summary_format), lambda: record, as_json)

@@ -7,12 +7,20 @@ from typer import Argument, Context, Exit, Option
 
 from jrpmodels import checks, solving
 from jrpmodels.cli import json_output
-from jrpmodels.cli.options import AsJson, ProblemFile, Solver, TimeLimit, limit_as_given, share
+from jrpmodels.cli.options import (
+    AsJson,
+    OwnConstraints,
+    ProblemFile,
+    Solver,
+    TimeLimit,
+    limit_as_given,
+    share,
+)
 from jrpmodels.cli.reporting import Report, check_report, save_report
 from jrpmodels.cli.settings import problem_and_plan
 from jrpmodels.cli.suppliers import for_each_supplier
 from jrpmodels.cli.terminal import FAILED, INTERRUPTED, say, show, working
-from jrpmodels.cli.user_functions import resolve, resolve_all
+from jrpmodels.cli.user_functions import resolve, resolve_all, resolve_constraints
 from jrpmodels.control import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InfeasiblePlanError, InputError, SolverError
@@ -30,7 +38,8 @@ from jrpmodels.solving import PlanOrPolicyResult, SolveOptions
 from jrpmodels.stationary.wildeman import VARIANTS
 from jrpmodels.validation import comparison
 from jrpmodels.validation.isolation import HeuristicFailed, Isolated
-from jrpmodels.validation.plan_check import SupplierChecks, check_plan
+from jrpmodels.validation.own_constraints import UnderConstraints
+from jrpmodels.validation.plan_check import SupplierChecks, hold, measured
 
 
 def compare(
@@ -44,6 +53,7 @@ def compare(
     ] = None,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     solver: Solver = None,
+    constraints: OwnConstraints = None,
     report: Report = None,
     as_json: AsJson = False,
 ) -> None:
@@ -57,6 +67,7 @@ def compare(
             time_limit=time_limit,
             solver=solver,
             progress=progress,
+            constraints=resolve_constraints(constraints),
         )
     show(found, lambda: json_output.comparison_record(found), as_json)
     save_report(found, report, context)
@@ -179,6 +190,7 @@ def check(
     source: ProblemFile,
     plan: Annotated[Path, Argument(help="The plan or policy to check.", show_default=False)],
     plan_sheet: Annotated[str | None, Option(help="The plan's sheet, such as orders.")] = None,
+    constraints: OwnConstraints = None,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     as_json: AsJson = False,
 ) -> None:
@@ -189,7 +201,11 @@ def check(
     stored = read_plans(plan, problems, options, picks_one=source.group is not None)
     for note in dict.fromkeys(options.notes):
         say(f"note: {plan}: {note}")
-    if faults := _faults(problems, stored):
+    with working("check"):
+        function = resolve_constraints(constraints)
+        under = {n: UnderConstraints(p, function, None) for n, p in problems.items() if function}
+        faults = _faults(problems, stored, under, time_limit)
+    if faults:
         for fault in faults:
             say(f"error: {plan}: {fault}")
         failure = {"feasible": False, "error": "; ".join(faults)}
@@ -198,8 +214,13 @@ def check(
     with working("check") as progress:
         checked, unchecked = for_each_supplier(
             problems,
-            lambda name, told: check_plan(
-                problems[name], stored[name].decision, stored[name].saved_cost, time_limit, told
+            lambda name, told: measured(
+                problems[name],
+                stored[name].decision,
+                stored[name].saved_cost,
+                under.get(name),
+                time_limit,
+                told,
             ),
             lambda each: each.best.status is Status.INTERRUPTED,
             progress,
@@ -213,13 +234,18 @@ def check(
         raise Exit(INTERRUPTED)
 
 
-def _faults(problems: dict[str, solving.Problem], stored: dict[str, StoredPlan]) -> list[str]:
+def _faults(
+    problems: dict[str, solving.Problem],
+    stored: dict[str, StoredPlan],
+    under: dict[str, UnderConstraints],
+    time_limit: float,
+) -> list[str]:
     """Return the first broken rule of each supplier's plan."""
     faults = []
     for name, problem in problems.items():
         try:
             with naming_supplier(name):
-                solving.evaluate(problem, stored[name].decision)
+                hold(problem, stored[name].decision, under.get(name), time_limit)
         except InfeasiblePlanError as error:
             faults.append(str(error))
     return faults

@@ -1,8 +1,9 @@
-"""`--method my_file.py:function`."""
+"""`--method my_file.py:function`, and `--constraints` likewise."""
 
 import functools
 import importlib.util
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
 
@@ -11,6 +12,7 @@ from jrpmodels.control import limit_set_by_user
 from jrpmodels.errors import InputError
 from jrpmodels.solving import Heuristic
 from jrpmodels.validation.isolation import Isolated
+from jrpmodels.validation.own_constraints import Constraints
 
 
 def resolve(method: str, time_limit: float | None) -> str | Isolated:
@@ -18,19 +20,32 @@ def resolve(method: str, time_limit: float | None) -> str | Isolated:
 
     The function will run in a process of its own, so that it cannot end or hang the command.
     """
-    file, colon, name = method.rpartition(":")
-    if not colon:
+    if ":" not in method:
         if method.endswith(".py"):
             raise InputError(f"name the function too, as in --method {method}:my_heuristic")
         return method
+    load = _loader(method)
+    return Isolated(load(), limit_set_by_user(time_limit), load)
+
+
+def resolve_constraints(function: str | None) -> Constraints | None:
+    """Return the function that `--constraints` points to. It runs in the command's own process."""
+    if function is None:
+        return None
+    if ":" not in function:
+        raise InputError(f"--constraints must look like rules.py:add_shelf, got {function!r}")
+    return _loader(function)()
+
+
+def _loader(function: str) -> Callable[[], Heuristic]:
+    file, _, name = function.rpartition(":")
     path = Path(file).resolve()
     if not path.is_file():
         raise InputError(f"{file}: no such file")
     modified = path.stat().st_mtime_ns
     functions = [key for key, value in vars(_loaded(path, modified)).items() if callable(value)]
     checks.one_of(f"the function in {file}", name, functions)
-    load = functools.partial(_function_in, path, modified, name)
-    return Isolated(load(), limit_set_by_user(time_limit), load)
+    return functools.partial(_function_in, path, modified, name)
 
 
 def resolve_all(methods: list[str] | None, time_limit: float | None) -> list[str | Isolated] | None:

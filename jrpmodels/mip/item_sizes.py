@@ -1,6 +1,6 @@
 """How large each item's quantities are, which decides their scaling and what counts as noise."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,38 +16,40 @@ from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.dynamic.rules import most_surplus
 from jrpmodels.frozen import Floats
-from jrpmodels.mip.models.origin import origin_of
+from jrpmodels.mip.models.origin import Part, added_constraints, origin_of
 from jrpmodels.mip.solvers.profiles import STRICT_HIGHS
 from jrpmodels.mip.solvers.request import Request
 from jrpmodels.mip.solvers.units import unit_for
 
 
-def scaled_request(model: pyo.ConcreteModel, problem: DynamicProblem, control: Control) -> Request:
+def scaled_request(parts: Sequence[Part], control: Control) -> Request:
     """Return a request that tells the solver how large the cost and our own variables are."""
-    # Only the size of the cost matters, so a plan that breaks the limits will do.
-    unlimited = replace(problem, limits=()) if problem.limits else problem
-    simple = repaired(unlimited, independent(bare_net_of(problem), control))
-    return Request(
-        size=Plan(unlimited, simple.decision).cost - net_of(problem).constant,
-        variable_sizes=_variable_sizes(model, item_sizes(model, problem)),
-        highs_options=STRICT_HIGHS,
-    )
+    size, variable_sizes = 0.0, dict[int, float]()
+    for part in parts:
+        # Only the size of the cost matters, so a plan that breaks the limits will do.
+        problem = part.problem
+        unlimited = replace(problem, limits=()) if problem.limits else problem
+        simple = repaired(unlimited, independent(bare_net_of(problem), control))
+        size += Plan(unlimited, simple.decision).cost - net_of(problem).constant
+        variable_sizes |= _variable_sizes(part.block, item_sizes(part.block, problem))
+    return Request(size=size, variable_sizes=variable_sizes, highs_options=STRICT_HIGHS)
 
 
 def _variable_sizes(model: pyo.ConcreteModel, sizes: Floats) -> dict[int, float]:
     """Return the sizes of our own continuous variables. Those that are not goods are shares."""
     by_id: dict[int, float] = {}
     for variable in model.component_objects(pyo.Var, descend_into=False):
-        if variable.name in origin_of(model).variables:
+        if variable.local_name in origin_of(model).variables:
             by_id |= {id(entry): 1.0 for entry in variable.values() if not entry.is_integer()}
     return by_id | {id(variable): float(sizes[item]) for item, variable in goods(model)}
 
 
 def goods(model: pyo.ConcreteModel) -> Iterator[tuple[int, VarData]]:
-    """Yield each variable that counts units of an item, with that item."""
+    """Yield each variable that counts units of an item, with that item's position."""
+    position = origin_of(model).labels.item_position
     for variable in (model.quantity, model.stock, model.surplus, getattr(model, "owed", {})):
         for (item, _), entry in variable.items():
-            yield item, entry
+            yield position[item], entry
 
 
 def item_sizes(model: pyo.ConcreteModel, problem: DynamicProblem) -> Floats:
@@ -80,21 +82,16 @@ def _stated_amounts(model: pyo.ConcreteModel, items: set[int]) -> Iterator[tuple
         if item in items:
             item_of[id(variable)] = item
             yield item, (variable.value if variable.fixed else variable.lb) or 0.0
-    for component in model.component_objects(pyo.Constraint, active=True):
-        if component.name in origin_of(model).constraints:
-            continue
-        for constraint in component.values():
-            if not constraint.active:
-                continue
-            try:
-                lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
-                terms = generate_standard_repn(body, quadratic=False)
-            except (ValueError, TypeError, ArithmeticError):
-                continue  # reading the model will name it
-            pairs = list(zip(terms.linear_coefs, terms.linear_vars, strict=True))
-            numbers = [limit - terms.constant for limit in (lower, upper) if limit is not None]
-            numbers += [coefficient for coefficient, variable in pairs if variable.is_integer()]
-            for coefficient, variable in pairs:
-                if id(variable) in item_of:
-                    for number in numbers:
-                        yield item_of[id(variable)], abs(number / coefficient)
+    for constraint in added_constraints(model.model()):
+        try:
+            lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+            terms = generate_standard_repn(body, quadratic=False)
+        except (ValueError, TypeError, ArithmeticError):
+            continue  # reading the model will name it
+        pairs = list(zip(terms.linear_coefs, terms.linear_vars, strict=True))
+        numbers = [limit - terms.constant for limit in (lower, upper) if limit is not None]
+        numbers += [coefficient for coefficient, variable in pairs if variable.is_integer()]
+        for coefficient, variable in pairs:
+            if id(variable) in item_of:
+                for number in numbers:
+                    yield item_of[id(variable)], abs(number / coefficient)

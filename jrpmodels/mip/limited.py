@@ -30,6 +30,7 @@ from jrpmodels.mip.item_sizes import scaled_request
 from jrpmodels.mip.load_noise import without_load_noise
 from jrpmodels.mip.models.formulations import timed_model
 from jrpmodels.mip.models.order_limits import no_plan_within_limits
+from jrpmodels.mip.models.origin import Part
 from jrpmodels.mip.plan_extraction import cleaned_quantities
 from jrpmodels.mip.solvers.request import Answer
 from jrpmodels.mip.solvers.running import run_solver
@@ -87,12 +88,12 @@ def _solve(
         model = _model(modelled, formulation, False, control)
         for period, is_order in known_orders.items():
             model.joint_order[period].bounds = (int(is_order), int(is_order))
-        request = replace(scaled_request(model, problem, control), solver=solver, gap=gap)
+        request = replace(scaled_request([Part(model, problem)], control), solver=solver, gap=gap)
         request = replace(request, highs_options={**request.highs_options, **options})
         if best is not None:
             request = replace(request, start=_whole_values(model, best))
         answer = run_solver(model, request, control)
-        answer = without_load_noise(answer, model, modelled, request, control)
+        answer = without_load_noise(answer, model, [Part(model, modelled)], request, control)
         if answer.objective is not None:
             with suppress(InfeasiblePlanError):  # it needs the solver's tolerance; the bound holds
                 found = Plan(problem, cleaned_quantities(model, problem))
@@ -123,7 +124,8 @@ def lp_prices(
     """
     try:
         model = _model(_as_modelled(problem, False), "shortest-path", True, control)
-        request = replace(scaled_request(model, problem, control), solver=solver, wants_duals=True)
+        request = scaled_request([Part(model, problem)], control)
+        request = replace(request, solver=solver, wants_duals=True)
     except Stopped:
         return None
     answer = run_solver(model, request, control)

@@ -5,6 +5,7 @@ a load is a hair beyond what the whole variables allow, those are fixed at their
 the LP that remains gives the quantities again.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,7 @@ import pyomo.environ as pyo
 from jrpmodels.control import Control
 from jrpmodels.dynamic.problem import DynamicProblem, has_limits
 from jrpmodels.dynamic.rules import LOAD_TOLERANCE, counted_loads, limit_table
+from jrpmodels.mip.models.origin import Part
 from jrpmodels.mip.plan_extraction import cleaned_quantities, values_of
 from jrpmodels.mip.solvers.request import Answer, Request, load
 from jrpmodels.mip.solvers.running import run_solver
@@ -24,15 +26,16 @@ _HARMLESS = LOAD_TOLERANCE / 100
 def without_load_noise(
     answer: Answer,
     model: pyo.ConcreteModel,
-    problem: DynamicProblem,
+    parts: Sequence[Part],
     request: Request,
     control: Control,
 ) -> Answer:
     """Mend the solution that is in the model's variables, if need be. The bound stays as it is."""
-    if not has_limits(problem):
+    limited = [part for part in parts if has_limits(part.problem)]
+    if not limited:
         return answer
     whole = [(variable, value) for variable, value in answer.values if variable.is_integer()]
-    if not whole or not _has_noise(model, problem):
+    if not whole or not any(_has_noise(part.block, part.problem) for part in limited):
         return answer
     try:
         for variable, _ in whole:

@@ -1,6 +1,7 @@
 """Reads the plan from a solved model, and holds it to everything that the model states."""
 
-from collections.abc import Iterator, Mapping
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +19,7 @@ from jrpmodels.dynamic.rules import is_below_minimum, without_rounding_errors
 from jrpmodels.errors import InfeasiblePlanError, SolverError
 from jrpmodels.frozen import Floats
 from jrpmodels.mip.item_sizes import item_units
-from jrpmodels.mip.models.origin import is_as_built, origin_of
+from jrpmodels.mip.models.origin import Part, is_as_built, origin_of
 from jrpmodels.mip.solvers.request import Answer
 from jrpmodels.mip.solvers.violations import RELATIVE_NOISE, Noise, broken_parts
 
@@ -36,8 +37,17 @@ def values_of(variable: pyo.Var) -> Floats:
     return np.array([entry.value or 0.0 for entry in variable.values()], dtype=float)
 
 
-def extract_plan(model: pyo.ConcreteModel, problem: DynamicProblem, answer: Answer) -> Plan:
-    """Return the plan without the solver's noise, and put that plan back in the model."""
+def extract_plans(model: pyo.ConcreteModel, parts: Sequence[Part], answer: Answer) -> list[Plan]:
+    """Return each block's plan without the solver's noise, and put those back in the model."""
+    noise = _noise(parts, answer.units)
+    plans = [_settled_plan(part.block, part.problem, noise) for part in parts]
+    broken = next(_broken_parts(model, parts, answer), None)
+    if broken is not None:
+        raise _breaks(broken)
+    return plans
+
+
+def _settled_plan(model: pyo.ConcreteModel, problem: DynamicProblem, noise: Noise) -> Plan:
     try:
         plan = Plan(problem, cleaned_quantities(model, problem))
     except InfeasiblePlanError as error:
@@ -47,16 +57,12 @@ def extract_plan(model: pyo.ConcreteModel, problem: DynamicProblem, answer: Answ
         elif problem.limits and not is_as_built(model):
             cause = f"either a constraint for the problem's limits was changed, or {cause}"
         raise SolverError(f"the solver's plan is not feasible ({error}): {cause}") from None
-    noise = _noise(model, answer.units)
     _put_back(model.quantity, plan.quantities, noise)
     if stock_balance_is_intact(model):
         _put_back(model.stock, plan.stock, noise)
         if may_owe(problem).any():
             _put_back(model.owed, plan.shortages[may_owe(problem)], noise)
     _pay_for_every_order(model, plan)
-    broken = next(_broken_parts(model, answer), None)
-    if broken is not None:
-        raise _breaks(broken)
     return plan
 
 
@@ -78,7 +84,7 @@ def rounded_relaxation(model: pyo.ConcreteModel, problem: DynamicProblem) -> Pla
         return None
     unlimited = replace(problem, limits=()) if problem.limits else problem
     if _plan_or_none(unlimited, quantities) is None:
-        return None  # `extract_plan` names the cause
+        return None  # `extract_plans` names the cause
     return Plan(problem, repaired_for_limits(problem, quantities) if problem.limits else quantities)
 
 
@@ -106,15 +112,20 @@ def pays_for_empty_orders(model: pyo.ConcreteModel, plan: Plan) -> bool:
     )
 
 
-def drop_empty_orders(model: pyo.ConcreteModel, plan: Plan, answer: Answer) -> None:
+def drop_empty_orders(
+    model: pyo.ConcreteModel, parts: Sequence[Part], plans: Sequence[Plan], answer: Answer
+) -> None:
     """Take back those of them that no constraint needs. A stopped solver often leaves some."""
     dropped = {}
-    for variable, in_plan, _ in _avoidable_charges(model, plan):
+    charges = (
+        _avoidable_charges(part.block, plan) for part, plan in zip(parts, plans, strict=True)
+    )
+    for variable, in_plan, _ in itertools.chain(*charges):
         if (variable.value or 0) > in_plan and not variable.fixed:
             dropped[id(variable)] = variable, variable.value
             variable.set_value(in_plan, skip_validation=True)
     while dropped:
-        broken = list(_broken_parts(model, answer))
+        broken = list(_broken_parts(model, parts, answer))
         needed = {id(variable) for part in broken for variable in _variables_in(part)}
         if needed.isdisjoint(dropped):
             break
@@ -135,18 +146,19 @@ def _avoidable_charges(
     model: pyo.ConcreteModel, plan: Plan
 ) -> Iterator[tuple[VarData, float, float]]:
     """Yield each variable that may count more than the plan has, the plan's count, and its cost."""
-    problem, is_ordered = plan.problem, plan.quantities > 0
+    problem, is_ordered, labels = plan.problem, plan.quantities > 0, origin_of(model).labels
+    items, periods = labels.items, labels.periods
     for item, period in np.argwhere(~is_ordered).tolist():
-        yield model.order[item, period], 0.0, problem.order_cost[item, period]
+        yield model.order[items[item], periods[period]], 0.0, problem.order_cost[item, period]
     for period in np.flatnonzero(~is_ordered.any(axis=0)).tolist():
-        yield model.joint_order[period], 0.0, problem.joint_cost[period]
+        yield model.joint_order[periods[period]], 0.0, problem.joint_cost[period]
     if problem.truck_cost is not None:
         for period, trucks in enumerate(plan.trucks.tolist()):
-            yield model.trucks[period], trucks, problem.truck_cost[period]
+            yield model.trucks[periods[period]], trucks, problem.truck_cost[period]
     for row, period in np.argwhere(~is_below_minimum(problem, plan.quantities)).tolist():
         fee = problem.limits[row].fee
         if fee is not None:
-            yield model.pays_fee[row, period], 0.0, fee
+            yield model.pays_fee[row, periods[period]], 0.0, fee
 
 
 def _variables_in(part: ComponentData) -> list[VarData]:
@@ -167,7 +179,7 @@ def _put_back(variable: pyo.Var, values: Floats, noise: Noise) -> None:
 
 def _pay_for_every_order(model: pyo.ConcreteModel, plan: Plan) -> None:
     """A solver may let goods through on an order variable that is almost 0. Make that 1."""
-    for item, period in np.argwhere(plan.quantities > 0).tolist():
+    for item, period in origin_of(model).labels.cells_where(plan.quantities > 0):
         order = model.order[item, period]
         if order.is_continuous() or order.value == 1:
             continue
@@ -178,24 +190,29 @@ def _pay_for_every_order(model: pyo.ConcreteModel, plan: Plan) -> None:
                 raise _breaks(variable)
 
 
-def _broken_parts(model: pyo.ConcreteModel, answer: Answer) -> Iterator[ComponentData]:
+def _broken_parts(
+    model: pyo.ConcreteModel, parts: Sequence[Part], answer: Answer
+) -> Iterator[ComponentData]:
     # The surplus search lifts the big-M on purpose, and `evaluate` has made the plan's stock.
-    exempt = [model.surplus_needs_order]
-    if stock_balance_is_intact(model):
-        exempt.append(model.stock_balance)
-        if hasattr(model, "owed") and hasattr(model, "surplus_is_never_used"):
-            exempt.append(model.surplus_is_never_used)  # the plan may owe less than the solver said
+    exempt = []
+    for block in (part.block for part in parts):
+        exempt.append(block.surplus_needs_order)
+        if stock_balance_is_intact(block):
+            exempt.append(block.stock_balance)
+            if hasattr(block, "owed") and hasattr(block, "surplus_is_never_used"):
+                exempt.append(block.surplus_is_never_used)  # the plan may owe less than was said
     solved_variables = [variable for variable, _ in answer.values]
-    return broken_parts(model, solved_variables, _noise(model, answer.units), exempt)
+    return broken_parts(model, solved_variables, _noise(parts, answer.units), exempt)
 
 
-def _noise(model: pyo.ConcreteModel, units: Mapping[int, float]) -> Noise:
+def _noise(parts: Sequence[Part], units: Mapping[int, float]) -> Noise:
     """Return the error that each variable may have. The plan's own figures have next to none."""
-    exact = [model.quantity, model.stock] if stock_balance_is_intact(model) else [model.quantity]
+    exact = {id(part.block.quantity) for part in parts}
+    exact |= {id(part.block.stock) for part in parts if stock_balance_is_intact(part.block)}
 
     def noise(variable: VarData) -> float:
         unit = units.get(id(variable), 1.0)
-        if any(variable.parent_component() is goods for goods in exact):
+        if id(variable.parent_component()) in exact:
             return 1e-9 * min(unit, 1.0)
         return 0.0 if variable.is_integer() else NOISE * unit
 

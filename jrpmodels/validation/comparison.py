@@ -44,6 +44,7 @@ from jrpmodels.solving import (
 )
 from jrpmodels.table import Displayed, Table, amount, money, percent, seconds
 from jrpmodels.validation.isolation import Isolated
+from jrpmodels.validation.own_constraints import BY_THE_MODEL, LP, Constraints, UnderConstraints
 
 SOLVER_VARIABLES = 20_000
 SOLVER_SECONDS = 10.0
@@ -158,12 +159,16 @@ def compare(
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     solver: str | None = None,
     progress: ProgressCallback | None = None,
+    constraints: Constraints | None = None,
 ) -> Comparison:
     """Run methods (by default all) and bounds on one problem, and measure them against its optimum.
 
     `time_limit` holds for each run. Ctrl-C ends the comparison with what it has. Results that
     contradict each other raise ConsistencyError, and a problem that is proved to have no plan
     raises InfeasibleProblemError.
+
+    `constraints` is a function that adds to a model from `build_model`. The optimum and the bound
+    `lp` are then that model's, and a plan that breaks its constraints is a failure.
 
     >>> problem = DynamicProblem(55, [12, 18], 1, [[4, 0, 9], [7, 3, 5]])
     >>> comparison = compare(problem, ["lot-for-lot"])
@@ -172,7 +177,8 @@ def compare(
     """
     kind = kind_of(problem)
     Control(time_limit=time_limit, progress=progress)  # refuses a bad one before any run
-    run = _Run(problem, time_limit, solver, progress)
+    under = None if constraints is None else UnderConstraints(problem, constraints, solver)
+    run = _Run(problem, time_limit, solver, progress, under)
     every_bound = bounding_methods(kind)
     if methods is None:
         listed = [*methods_for(kind, "heuristic").values(), *methods_for(kind, "exact").values()]
@@ -251,9 +257,29 @@ def named_methods(kind: Kind, methods: Iterable[str | Heuristic]) -> dict[str, s
 
 
 def attempt(
+    problem: Problem,
+    name: str,
+    method: str | Heuristic,
+    under: UnderConstraints | None = None,
+    **options: Unpack[SolveOptions],
+) -> PlanOrPolicyResult | Failure:
+    """Solve. A user's function, a repair or a solver that fails is a Failure, as is a breach."""
+    if under is None:
+        return _attempt(problem, name, method, **options)
+    time_limit = options.get("time_limit")
+    try:
+        if method in BY_THE_MODEL:
+            return replace(under.optimum(time_limit, options.get("progress")), method=name)
+        run = _attempt(problem, name, method, **options)
+        breach = None if isinstance(run, Failure) else under.breach(run.solution, time_limit)
+    except SolverError as error:
+        return Failure(name, str(error))
+    return run if breach is None else Failure(name, breach)
+
+
+def _attempt(
     problem: Problem, name: str, method: str | Heuristic, **options: Unpack[SolveOptions]
 ) -> PlanOrPolicyResult | Failure:
-    """Solve, and turn a failure of a user's function, a repair or a solver into a Failure."""
     try:
         if isinstance(method, Isolated):
             return replace(method.solve(problem, **options), method=name)
@@ -314,15 +340,17 @@ class _Run:
         time_limit: float | None,
         solver: str | None,
         progress: ProgressCallback | None,
+        under: UnderConstraints | None = None,
     ) -> None:
         self.problem = problem
+        self.under = under
         self.time_limit = time_limit
         self.solver = solver
         self.progress = progress
         self.results: list[PlanOrPolicyResult] = []
         self.bounds: list[Bound] = []
         self.failures: list[Failure] = []
-        self.notes: list[str] = []
+        self.notes: list[str] = [] if under is None else [under.note]
 
     @cached_property
     def _suits_solver(self) -> bool:
@@ -332,7 +360,10 @@ class _Run:
     def affordable(self, entries: Iterable[Method[object]], flag: str) -> list[str]:
         names = []
         for entry in entries:
-            if entry.needs_solver and not self._suits_solver:
+            if self.under is not None and entry.role != "heuristic":
+                # The others would repeat the model, or do not know of it.
+                names += [entry.name] if entry.name in (_REFERENCE, LP) else []
+            elif entry.needs_solver and not self._suits_solver:
                 entry_list = "bounds" if entry.role == "bound" else "methods"
                 self.notes.append(
                     f"Left out {entry.name}: its model has over {SOLVER_VARIABLES:,} variables. "
@@ -358,7 +389,7 @@ class _Run:
 
     def add_result(self, name: str, method: str | Heuristic, asked: bool) -> None:
         entry = find_method(kind_of(self.problem), method)
-        row = attempt(self.problem, name, method, **self.options(name, entry, asked))
+        row = attempt(self.problem, name, method, self.under, **self.options(name, entry, asked))
         if isinstance(row, Failure):
             self.failures.append(row)
             return
@@ -368,10 +399,17 @@ class _Run:
 
     def add_bound(self, name: str, asked: bool) -> None:
         entry = bounding_methods(kind_of(self.problem))[name]
+        options = self.options(name, entry, asked)
         try:
-            self.bounds.append(lower_bound(self.problem, name, **self.options(name, entry, asked)))
+            if self.under is not None and name == LP:
+                bound = self.under.lp_bound(options["time_limit"], options.get("progress"))
+            else:
+                bound = lower_bound(self.problem, name, **options)
         except (TooLargeError, SolverError) as error:
             self.failures.append(Failure(name, str(error)))
             return
+        self.bounds.append(bound)
+        if self.under is not None and name != LP:
+            self.notes.append(f"The bound {name} leaves out your constraints, but is valid.")
         if name == _BLIND_TO_LIMITS and _has_order_limits(self.problem):
             self.notes.append(f"The bound {name} leaves out the order limits, but is valid.")

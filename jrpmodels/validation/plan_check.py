@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from jrpmodels.control import ProgressCallback
+from jrpmodels.control import DEFAULT_TIME_LIMIT, ProgressCallback
 from jrpmodels.dynamic.plan import Plan, costs_by_kind, shortage_table
 from jrpmodels.dynamic.problem import has_limits
-from jrpmodels.errors import SolverError
+from jrpmodels.errors import InfeasiblePlanError, SolverError
 from jrpmodels.files.cells.read_options import some
 from jrpmodels.files.writing.groups import Groups
 from jrpmodels.files.writing.load_table import load_table
@@ -14,6 +14,7 @@ from jrpmodels.purchases import gap_on_rest, rest_of, split_in_words, unavoidabl
 from jrpmodels.results import PROOF_TOLERANCE, Outcome, Status, judged
 from jrpmodels.solving import Decision, PlanOrPolicyResult, Problem, evaluate, lower_bound, solve
 from jrpmodels.table import Displayed, Table, money, percent, tables_of
+from jrpmodels.validation.own_constraints import Constraints, UnderConstraints
 
 _ORDERS_SHOWN = 30
 
@@ -126,22 +127,59 @@ def _verdict(checked: Groups, extra_cost: float, best: str) -> str:
     )
 
 
-def check_plan(
+def check(
+    problem: Problem,
+    decision: Decision,
+    *,
+    constraints: Constraints | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    progress: ProgressCallback | None = None,
+) -> PlanCheck:
+    """Cost a plan or policy as `evaluate` does, then solve the problem to see how good it is.
+
+    `constraints` is a function that adds to the Pyomo model, as in `compare`. A plan that breaks
+    them raises InfeasiblePlanError.
+
+    >>> from jrpmodels import DynamicProblem
+    >>> problem = DynamicProblem(55, [12, 18], 1, [[4, 0, 9], [7, 3, 5]])
+    >>> checked = check(problem, problem.demand)
+    >>> checked.result.cost, checked.optimum, checked.extra_cost
+    (243.0, 116.0, 127.0)
+    """
+    under = None if constraints is None else UnderConstraints(problem, constraints, None)
+    hold(problem, decision, under, time_limit)
+    return measured(problem, decision, None, under, time_limit, progress)
+
+
+def hold(
+    problem: Problem, decision: Decision, under: UnderConstraints | None, time_limit: float | None
+) -> None:
+    """Raise InfeasiblePlanError if a plan breaks a rule or a constraint."""
+    solution = evaluate(problem, decision)
+    if under is not None and (breach := under.breach(solution, time_limit)):
+        raise InfeasiblePlanError(breach)
+
+
+def measured(
     problem: Problem,
     decision: Decision,
     saved_cost: float | None,
+    under: UnderConstraints | None,
     time_limit: float | None,
     progress: ProgressCallback | None,
 ) -> PlanCheck:
-    """Cost a plan or policy, then solve the problem to see how good it is."""
+    """Set a feasible plan or policy beside the best that can be found."""
     solution = evaluate(problem, decision)
     best: PlanOrPolicyResult
     try:
-        best = solve(problem, time_limit=time_limit, progress=progress)
+        if under is None:
+            best = solve(problem, time_limit=time_limit, progress=progress)
+        else:
+            best = under.optimum(time_limit, progress)
     except SolverError:
         if not isinstance(solution, Plan):
             raise
-        # Under order limits the search may find no plan in time. This one is then the best known.
+        # Under limits or constraints the search may find no plan. This one is then the best known.
         bound = lower_bound(problem, "dual", time_limit=time_limit, progress=progress)
         outcome = Outcome(None, bound.value, Status.TIME_LIMIT)
         best = judged("check", solution, outcome, bound.runtime)

@@ -202,7 +202,7 @@ def test_check_names_a_broken_limit(cli):
 
 def test_check_still_costs_a_plan_if_the_search_has_none_in_time(failing):
     failing("exact", SolverError("no plan was found in time"))
-    checked = plan_check.check_plan(CAPPED, CAPPED.demand, None, 1, None)
+    checked = jrp.check(CAPPED, CAPPED.demand, time_limit=1)
     assert checked.result.cost == 404 and checked.optimum is None
     assert "no other plan in time" in str(checked) and "units maximum" in str(checked)
 

@@ -8,7 +8,15 @@ from jrpmodels.errors import InputError
 from jrpmodels.files.plan_format import NEXT_ORDER_CORNER, SUPPLIER
 from jrpmodels.files.writing.next_order import order_lines, total_of
 from jrpmodels.purchases import gap_on_rest, rest_of, unavoidable_purchases
-from jrpmodels.results import Result, Status, relative_gap, status_in_words
+from jrpmodels.results import (
+    BlockPlans,
+    Outcome,
+    Result,
+    Status,
+    judged,
+    relative_gap,
+    status_in_words,
+)
 from jrpmodels.solving import PlanOrPolicyResult
 
 Row = list[str | float | None]
@@ -78,6 +86,13 @@ def as_groups(what: Results) -> Groups:
     """Return a result, or a user's mapping of names to results, as `Groups`."""
     if isinstance(what, Groups):
         return what
+    if isinstance(what, Result) and isinstance(what.solution, BlockPlans):
+        # A parent's bound, and so its proof, holds for no block alone.
+        outcome = Outcome(None, stopped=None if what.status is Status.OPTIMAL else what.status)
+        plans = what.solution.items()
+        return Groups(
+            {name: judged(what.method, plan, outcome, what.runtime) for name, plan in plans}
+        )
     if isinstance(what, Result):
         return Groups({"": what})
     example = '{"North": jrp.solve(north), "South": jrp.solve(south)}'

@@ -13,7 +13,7 @@ A cheapest plan has no surplus, but a minimum order or a full truck can force it
 `order_limits` those for a joint order's minimums, fees, maximums and trucks.
 """
 
-from itertools import accumulate
+from collections.abc import Iterator
 
 import numpy as np
 import pyomo.environ as pyo
@@ -33,7 +33,9 @@ from jrpmodels.dynamic.problem import (
 from jrpmodels.dynamic.rules import least_orders, most_surplus
 from jrpmodels.errors import InputError, TooLargeError
 from jrpmodels.mip.models import FORMULATIONS, MAX_VARIABLES, item_rules, order_limits
+from jrpmodels.mip.models.costs import Costs, as_parameters, cost_of_goods, cost_of_orders, costs_of
 from jrpmodels.mip.models.item_rules import Cost, Model, Relation
+from jrpmodels.mip.models.labels import Key, Labels
 from jrpmodels.mip.models.origin import record_origin, record_state
 
 # Beyond this ratio, an order variable within the solver's tolerance of 0 lets a demand through.
@@ -41,86 +43,107 @@ _WIDEST_BIG_M = 1e7
 _WIDEST_ROW = 1e13
 
 
-class _Coefficients:
-    """The problem as Python floats, which Pyomo handles three times as fast as NumPy's."""
+class _Data:
+    """The net problem, by the model's own labels."""
 
-    def __init__(self, problem: DynamicProblem) -> None:
-        self.net = net = net_of(problem)
-        self.on_time: list[int] = np.flatnonzero(~may_owe(problem)).tolist()  # no backorders
-        self.d: list[list[float]] = net.demand.T.tolist()
-        self._premium: list[list[float]] = net.premium.T.tolist()
-        self._holding: list[list[float]] = net.holding_cost.T.tolist()
+    def __init__(self, problem: DynamicProblem, labels: Labels) -> None:
+        self.problem, self.labels, self.net = problem, labels, net_of(problem)
+        self.on_time = labels.items_where(~may_owe(problem))  # no backorders
+        self.d = labels.by_cell(self.net.demand.T)
+        self._premium = labels.by_cell(self.net.premium.T)
+        self._holding = labels.by_cell(self.net.holding_cost.T)
 
-    def delivered_cost(self, i: int, s: int) -> list[float]:
-        """Return the cost of a unit ordered in s and used in s, s + 1, ..., or never."""
-        return list(accumulate(self._holding[i][s:], initial=self._premium[i][s]))
+    def delivered_costs(self, i: Key, s: Key) -> Iterator[tuple[Key, float]]:
+        """Yield each period from s on, with the cost of a unit ordered in s and used then."""
+        per_unit = self._premium[i][s]
+        for t in self.labels.since(s):
+            yield t, per_unit
+            per_unit += self._holding[i][t]
 
 
 def build_model(
-    problem: DynamicProblem, formulation: str = "facility-location", relax: bool = False
+    problem: DynamicProblem,
+    formulation: str = "facility-location",
+    relax: bool = False,
+    *,
+    index: str = "positions",
+    mutable: bool = False,
 ) -> Model:
     """Return a concrete Pyomo model to extend and pass to `solve_model`.
 
-    `formulation` is "facility-location", "shortest-path" or "inventory-balance". With `relax` the
-    order variables are continuous. The objective `total_cost` minimises the expression `cost`.
+    The objective `total_cost` minimises the expression `cost`.
+
+    Args:
+        formulation: "facility-location", "shortest-path" or "inventory-balance".
+        relax: Make the order variables continuous.
+        index: "names" indexes by the problem's items and periods, and not from 0.
+        mutable: State the costs as parameters, such as `joint_cost[t]`, that you can change.
 
     >>> model = build_model(DynamicProblem(55, [12, 18], 1, [[4, 0, 9], [7, 3, 5]]))
     >>> list(model.ITEMS), list(model.PERIODS)
     ([0, 1], [0, 1, 2])
     """
-    model = timed_model(problem, formulation, relax, Control())
-    if has_limits(problem):
+    model = timed_model(problem, formulation, relax, Control(), index, mutable)
+    if has_limits(problem) and not mutable:
         record_state(model)
     return model
 
 
-def timed_model(problem: DynamicProblem, formulation: str, relax: bool, control: Control) -> Model:
+def timed_model(
+    problem: DynamicProblem,
+    formulation: str,
+    relax: bool,
+    control: Control,
+    index: str = "positions",
+    mutable: bool = False,
+) -> Model:
     """Build the model, or raise `Stopped` once the time is up."""
     if not isinstance(problem, DynamicProblem):
         raise InputError(f"only a DynamicProblem has an integer program, got {problem!r}")
     checks.one_of("formulation", formulation, FORMULATIONS)
     _check_size(problem, formulation)
     _check_span(problem, formulation)
-    add_formulation = {
-        "facility-location": _facility_location,
-        "shortest-path": _shortest_path,
-        "inventory-balance": _inventory_balance,
-    }[formulation]
+    labels = Labels(problem, index)
     with PauseGC():
         control.check_time()
-        m = _shared_parts(problem, relax)
+        data = _Data(problem, labels)
+        m = _shared_parts(problem, labels, relax)
         control.check_time()
-        supply_cost = add_formulation(m, problem, control)
+        costs: Costs = costs_of(problem, labels)
+        costs = as_parameters(m, costs) if mutable else costs
+        if formulation == "inventory-balance":
+            _inventory_balance(m, data, control)
+            supply_cost = cost_of_goods(m, costs)
+        else:
+            add_arcs = _facility_location if formulation == "facility-location" else _shortest_path
+            on_arcs = add_arcs(m, data, control)
+            control.check_time()
+            on_arcs += item_rules.add_backorder_shares(m, data.net, labels)
+            # Costs on the arcs keep what every plan pays away from the solver's tolerances.
+            supply_cost = cost_of_goods(m, costs) if mutable else _beside_arcs(m, data) + on_arcs
+        order_limits.add_limits(m, problem, labels, relax)
         control.check_time()
-        if formulation != "inventory-balance":
-            supply_cost += item_rules.add_backorder_shares(m, net_of(problem))
-        if has_limits(problem):
-            supply_cost += order_limits.add_limits(m, problem, relax)
-        control.check_time()
-        joint_cost = problem.joint_cost.tolist()
-        order_cost = problem.order_cost.tolist()
-        m.cost = pyo.Expression(
-            expr=sum(joint_cost[t] * m.joint_order[t] for t in m.PERIODS)
-            + sum(order_cost[i][t] * m.order[i, t] for i in m.ITEMS for t in m.PERIODS)
-            + supply_cost
-        )
+        m.cost = pyo.Expression(expr=cost_of_orders(m, costs) + supply_cost)
         m.total_cost = pyo.Objective(expr=m.cost)
-    record_origin(m, problem)
+    m.problem = problem
+    record_origin(m, problem, labels, costs if mutable else {})
     return m
 
 
-def _shared_parts(problem: DynamicProblem, relax: bool) -> Model:
+def _shared_parts(problem: DynamicProblem, labels: Labels, relax: bool) -> Model:
     is_within_reach = np.arange(len(problem.periods)) >= first_arrivals(problem)[:, None]
     is_due = is_within_reach | (problem.unreachable == "refuse")
-    safety = (problem.safety_stock * is_due).tolist()
-    surplus_cap = (problem.demand.sum(axis=1) + least_orders(problem) + problem.pack_size).tolist()
+    safety = labels.by_cell(problem.safety_stock * is_due)
+    surplus_cap = problem.demand.sum(axis=1) + least_orders(problem) + problem.pack_size
     if has_limits(problem):
-        surplus_cap = most_surplus(problem).tolist()
+        surplus_cap = most_surplus(problem)
     on_off = pyo.UnitInterval if relax else pyo.Binary
 
     m = pyo.ConcreteModel(name="joint_replenishment")
-    m.ITEMS = pyo.RangeSet(0, len(problem.items) - 1)
-    m.PERIODS = pyo.RangeSet(0, len(problem.periods) - 1)
+    if labels.are_names:
+        m.ITEMS, m.PERIODS = pyo.Set(initialize=labels.items), pyo.Set(initialize=labels.periods)
+    else:
+        m.ITEMS, m.PERIODS = pyo.RangeSet(0, labels.items[-1]), pyo.RangeSet(0, labels.periods[-1])
     m.joint_order = pyo.Var(m.PERIODS, within=on_off)
     m.order = pyo.Var(m.ITEMS, m.PERIODS, within=on_off)
     m.quantity = pyo.Var(m.ITEMS, m.PERIODS, within=pyo.NonNegativeReals)
@@ -128,165 +151,151 @@ def _shared_parts(problem: DynamicProblem, relax: bool) -> Model:
     m.surplus = pyo.Var(m.ITEMS, m.PERIODS, within=pyo.NonNegativeReals)
     # A big-M for those who call a solver themselves. solve_model does not rely on its value.
     m.max_surplus = pyo.Param(
-        m.ITEMS, mutable=True, initialize=lambda _, i: surplus_cap[i], within=pyo.NonNegativeReals
+        m.ITEMS, mutable=True, initialize=labels.by_item(surplus_cap), within=pyo.NonNegativeReals
     )
 
     @m.Constraint(m.ITEMS, m.PERIODS)
-    def order_needs_joint_order(m: Model, i: int, t: int) -> Relation:
+    def order_needs_joint_order(m: Model, i: Key, t: Key) -> Relation:
         return m.order[i, t] <= m.joint_order[t]
 
     @m.Constraint(m.ITEMS, m.PERIODS)
-    def surplus_needs_order(m: Model, i: int, t: int) -> Relation:
+    def surplus_needs_order(m: Model, i: Key, t: Key) -> Relation:
         return m.surplus[i, t] <= m.max_surplus[i] * m.order[i, t]
 
-    item_rules.add_owed(m, problem)
-    _add_stock_balance(m, problem)
-    item_rules.add_packs(m, problem, relax)
-    item_rules.add_minimums(m, problem)
-    item_rules.forbid_unavailable_orders(m, problem)
-    for t in np.flatnonzero(~open_periods(problem)).tolist():
-        m.joint_order[t].setub(0)
-        for i in m.ITEMS:
-            m.surplus[i, t].setub(0)
+    item_rules.add_owed(m, problem, labels)
+    _add_stock_balance(m, problem, labels)
+    item_rules.add_packs(m, problem, labels, relax)
+    item_rules.add_minimums(m, problem, labels)
+    item_rules.forbid_unavailable_orders(m, problem, labels)
+    for t, is_open in labels.by_period(open_periods(problem)).items():
+        if not is_open:
+            m.joint_order[t].setub(0)
+            for i in m.ITEMS:
+                m.surplus[i, t].setub(0)
     return m
 
 
-def _add_stock_balance(m: Model, problem: DynamicProblem) -> None:
+def _add_stock_balance(m: Model, problem: DynamicProblem, labels: Labels) -> None:
     """Demand that no order can reach is lost or owed in every plan, so those amounts are data."""
     _, _, shortage, is_lost = netted(problem)
     lost = shortage * is_lost[:, None]
-    demand, late = (problem.demand - lost).tolist(), (shortage - lost).tolist()
-    on_order = problem.on_order.tolist()
-    initial = problem.initial_stock.tolist()
-    lead = problem.lead_time.tolist()
-    owes = may_owe(problem).tolist()
+    demand, late = labels.by_cell(problem.demand - lost), labels.by_cell(shortage - lost)
+    on_order = labels.by_cell(problem.on_order)
+    initial = labels.by_item(problem.initial_stock)
+    lead = labels.by_item(problem.lead_time)
+    owes = labels.by_item(may_owe(problem))
 
-    def net_stock(i: int, t: int) -> Cost:
+    def net_stock(i: Key, t: Key) -> Cost:
         return m.stock[i, t] - (m.owed[i, t] if owes[i] else late[i][t])
 
     @m.Constraint(m.ITEMS, m.PERIODS)
-    def stock_balance(m: Model, i: int, t: int) -> Relation:
-        before = net_stock(i, t - 1) if t > 0 else initial[i]
-        arriving = m.quantity[i, t - lead[i]] if t >= lead[i] else 0
+    def stock_balance(m: Model, i: Key, t: Key) -> Relation:
+        previous, ordered_in = labels.shifted(t, -1), labels.shifted(t, -lead[i])
+        before = initial[i] if previous is None else net_stock(i, previous)
+        arriving = 0 if ordered_in is None else m.quantity[i, ordered_in]
         return net_stock(i, t) == before + arriving + on_order[i][t] - demand[i][t]
 
 
-def _facility_location(m: Model, problem: DynamicProblem, control: Control) -> Cost:
+def _facility_location(m: Model, data: _Data, control: Control) -> Cost:
     """share[i, s, t] is the part of demand (i, t) ordered in s. Its LP is Joneja's bound."""
-    data = _Coefficients(problem)
-    d, horizon = data.d, len(m.PERIODS)
+    d, up_to, since = data.d, data.labels.up_to, data.labels.since
     demands = [(i, t) for i in data.on_time for t in m.PERIODS if d[i][t]]
     m.DEMANDS = pyo.Set(dimen=2, initialize=demands)
-    m.ARCS = pyo.Set(dimen=3, initialize=[(i, s, t) for i, t in m.DEMANDS for s in range(t + 1)])
+    m.ARCS = pyo.Set(dimen=3, initialize=[(i, s, t) for i, t in m.DEMANDS for s in up_to(t)])
     m.share = pyo.Var(m.ARCS, within=pyo.NonNegativeReals)
 
     @m.Constraint(m.DEMANDS)
-    def demand_is_met(m: Model, i: int, t: int) -> Relation:
-        return sum(m.share[i, s, t] for s in range(t + 1)) == 1
+    def demand_is_met(m: Model, i: Key, t: Key) -> Relation:
+        return sum(m.share[i, s, t] for s in up_to(t)) == 1
 
     @m.Constraint(m.ARCS)
-    def share_needs_order(m: Model, i: int, s: int, t: int) -> Relation:
+    def share_needs_order(m: Model, i: Key, s: Key, t: Key) -> Relation:
         control.check_time()
         return m.share[i, s, t] <= m.order[i, s]
 
     @m.Constraint(data.on_time, m.PERIODS)
-    def quantity_is_shares(m: Model, i: int, s: int) -> Relation:
+    def quantity_is_shares(m: Model, i: Key, s: Key) -> Relation:
         control.check_time()
-        used = sum(d[i][t] * m.share[i, s, t] for t in range(s, horizon) if d[i][t])
+        used = sum(d[i][t] * m.share[i, s, t] for t in since(s) if d[i][t])
         return m.quantity[i, s] == used + m.surplus[i, s]
 
-    return _cost_beside_arcs(m, problem, data) + sum(
+    return sum(
         per_unit * d[i][t] * m.share[i, s, t]
         for i in data.on_time
         for s in m.PERIODS
-        for t, per_unit in enumerate(data.delivered_cost(i, s)[:-1], start=s)
+        for t, per_unit in data.delivered_costs(i, s)
         if d[i][t]
     )
 
 
-def _shortest_path(m: Model, problem: DynamicProblem, control: Control) -> Cost:
-    """flow[i, s, u] is 1 if an order in s covers s to u - 1. The LP value is the same.
+def _shortest_path(m: Model, data: _Data, control: Control) -> Cost:
+    """flow[i, s, u] is 1 if an order in s covers the periods from s to before u.
 
-    Flows stay continuous: a plan that orders with stock on hand is a mix of paths.
+    The LP value is the same. Flows stay continuous: a plan that orders with stock on hand is a mix
+    of paths.
     """
-    data = _Coefficients(problem)
-    d, horizon = data.d, len(m.PERIODS)
+    d, before, after = data.d, data.labels.before, data.labels.after
     lot, lot_cost = {}, {}
     for i in data.on_time:
         control.check_time()
         for s in m.PERIODS:
             size = cost = 0.0
-            for t, per_unit in enumerate(data.delivered_cost(i, s)[:-1], start=s):
+            for (t, per_unit), u in zip(data.delivered_costs(i, s), after(s), strict=True):
                 size, cost = size + d[i][t], cost + per_unit * d[i][t]
-                lot[i, s, t + 1], lot_cost[i, s, t + 1] = size, cost
+                lot[i, s, u], lot_cost[i, s, u] = size, cost
     m.ARCS = pyo.Set(dimen=3, initialize=list(lot))
     control.check_time()
     m.flow = pyo.Var(m.ARCS, within=pyo.NonNegativeReals)
 
-    def ends(s: int) -> range:
-        return range(s + 1, horizon + 1)
+    @m.Constraint(data.on_time, m.PERIODS)
+    def flow_is_conserved(m: Model, i: Key, t: Key) -> Relation:
+        control.check_time()
+        entering = sum(m.flow[i, s, t] for s in before(t)) if before(t) else 1
+        return sum(m.flow[i, t, u] for u in after(t)) == entering
 
     @m.Constraint(data.on_time, m.PERIODS)
-    def flow_is_conserved(m: Model, i: int, t: int) -> Relation:
+    def flow_needs_order(m: Model, i: Key, s: Key) -> Relation:
         control.check_time()
-        entering = sum(m.flow[i, s, t] for s in range(t)) if t > 0 else 1
-        return sum(m.flow[i, t, u] for u in ends(t)) == entering
+        return sum(m.flow[i, s, u] for u in after(s) if lot[i, s, u]) <= m.order[i, s]
 
     @m.Constraint(data.on_time, m.PERIODS)
-    def flow_needs_order(m: Model, i: int, s: int) -> Relation:
+    def quantity_is_flow(m: Model, i: Key, s: Key) -> Relation:
         control.check_time()
-        return sum(m.flow[i, s, u] for u in ends(s) if lot[i, s, u]) <= m.order[i, s]
-
-    @m.Constraint(data.on_time, m.PERIODS)
-    def quantity_is_flow(m: Model, i: int, s: int) -> Relation:
-        control.check_time()
-        used = sum(lot[i, s, u] * m.flow[i, s, u] for u in ends(s))
+        used = sum(lot[i, s, u] * m.flow[i, s, u] for u in after(s))
         return m.quantity[i, s] == used + m.surplus[i, s]
 
-    return _cost_beside_arcs(m, problem, data) + sum(lot_cost[a] * m.flow[a] for a in lot)
+    return sum(lot_cost[arc] * m.flow[arc] for arc in lot)
 
 
-def _inventory_balance(m: Model, problem: DynamicProblem, control: Control) -> Cost:
+def _inventory_balance(m: Model, data: _Data, control: Control) -> None:
     """The textbook big-M form: small, but with a weak LP."""
-    net = net_of(problem)
-    d, owes, lead = net.demand.T, may_owe(problem), problem.lead_time.tolist()
-    horizon = len(m.PERIODS)
-    remaining = np.cumsum(d[:, ::-1], axis=1)[:, ::-1]
-    needed_so_far = np.cumsum(d, axis=1)
+    net, labels, owing = data.net, data.labels, may_owe(data.problem)
+    remaining = np.cumsum(net.demand.T[:, ::-1], axis=1)[:, ::-1]
+    needed_so_far = np.cumsum(net.demand.T, axis=1)
     if net.level_rules is not None:  # an order may also serve what is owed from before
-        arrives_in_time = np.arange(horizon) < net.level_rules.useful_periods[:, None]
-        remaining[owes] = (remaining[:, :1] * arrives_in_time)[owes]
-        needed_so_far[owes] = net.level_rules.balanced.T[owes]
-    big_m, needed = remaining.tolist(), needed_so_far.tolist()
-    price = problem.unit_cost.tolist()
-    holding = problem.holding_cost.tolist()
+        arrives_in_time = np.arange(net.periods) < net.level_rules.useful_periods[:, None]
+        remaining[owing] = (remaining[:, :1] * arrives_in_time)[owing]
+        needed_so_far[owing] = net.level_rules.balanced.T[owing]
+    big_m, needed = labels.by_cell(remaining), labels.by_cell(needed_so_far)
+    owes, lead = labels.by_item(owing), labels.by_item(data.problem.lead_time)
 
     @m.Constraint(m.ITEMS, m.PERIODS)
-    def quantity_needs_order(m: Model, i: int, t: int) -> Relation:
+    def quantity_needs_order(m: Model, i: Key, t: Key) -> Relation:
         return m.quantity[i, t] - m.surplus[i, t] <= big_m[i][t] * m.order[i, t]
 
     @m.Constraint(m.ITEMS, m.PERIODS)
-    def surplus_is_never_used(m: Model, i: int, t: int) -> Relation:
+    def surplus_is_never_used(m: Model, i: Key, t: Key) -> Relation:
         control.check_time()
-        used = sum(m.quantity[i, s] - m.surplus[i, s] for s in range(t + 1))
-        owed = m.owed[i, min(t + lead[i], horizon - 1)] if owes[i] else 0
+        used = sum(m.quantity[i, s] - m.surplus[i, s] for s in labels.up_to(t))
+        arrival = labels.since(t)[: lead[i] + 1][-1]  # or the last period
+        owed = m.owed[i, arrival] if owes[i] else 0
         return used + owed >= needed[i][t]
 
-    cost = sum(
-        price[i][t] * m.quantity[i, t] + holding[i][t] * m.stock[i, t]
-        for i in m.ITEMS
-        for t in m.PERIODS
-    )
-    if problem.backorder_cost is not None and owes.any():
-        backorder_cost = problem.backorder_cost.tolist()
-        cost += sum(backorder_cost[i][t] * m.owed[i, t] for i, t in m.owed)
-    return cost
 
-
-def _cost_beside_arcs(m: Model, problem: DynamicProblem, data: _Coefficients) -> Cost:
+def _beside_arcs(m: Model, data: _Data) -> Cost:
     """Return what every plan pays, plus the cost of buying surplus and holding it to the end."""
     holding_to_end = np.cumsum(data.net.holding_cost[::-1], axis=0)[::-1].T
-    per_unit = (problem.unit_cost + holding_to_end).tolist()
+    per_unit = data.labels.by_cell(data.problem.unit_cost + holding_to_end)
     return data.net.constant + sum(per_unit[i][s] * m.surplus[i, s] for i, s in m.surplus)
 
 

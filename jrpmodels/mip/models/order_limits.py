@@ -14,71 +14,67 @@ import pyomo.environ as pyo
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.dynamic.rules import limit_table
 from jrpmodels.mip.models.item_rules import Cost, Model, Relation
+from jrpmodels.mip.models.labels import Key, Labels
 
 
-def add_limits(m: Model, problem: DynamicProblem, relax: bool) -> Cost:
-    """Add the trucks, the maximums and the minimums. Return the cost of trucks and fees."""
-    truck_cost = _add_trucks(m, problem, relax)
+def add_limits(m: Model, problem: DynamicProblem, labels: Labels, relax: bool) -> None:
+    """Add the trucks, the maximums, the fees and the minimums."""
+    if problem.truck_cost is not None:
+        _add_trucks(m, relax)
     if not problem.limits:
-        return truck_cost
-    per_unit = limit_table(problem).per_unit.tolist()
+        return
+    per_unit = list(map(labels.by_item, limit_table(problem).per_unit))
     m.LIMITS = pyo.RangeSet(0, len(problem.limits) - 1)
 
     @m.Expression(m.LIMITS, m.PERIODS)
-    def order_load(m: Model, k: int, t: int) -> Cost:
+    def order_load(m: Model, k: int, t: Key) -> Cost:
         return sum(per_unit[k][i] * m.quantity[i, t] for i in m.ITEMS if per_unit[k][i])
 
-    _add_maximums(m, problem)
-    fee_cost = _add_fees(m, problem, relax)
-    _add_minimums(m, problem)
-    return truck_cost + fee_cost
+    _add_maximums(m, problem, labels)
+    _add_fees(m, problem, relax)
+    _add_minimums(m, problem, labels)
 
 
-def _add_trucks(m: Model, problem: DynamicProblem, relax: bool) -> Cost:
-    if problem.truck_cost is None:
-        return 0.0
-    truck_cost = problem.truck_cost.tolist()
+def _add_trucks(m: Model, relax: bool) -> None:
     m.trucks = pyo.Var(m.PERIODS, within=pyo.NonNegativeReals if relax else pyo.NonNegativeIntegers)
 
     @m.Constraint(m.PERIODS)
-    def joint_order_needs_truck(m: Model, t: int) -> Relation:
+    def joint_order_needs_truck(m: Model, t: Key) -> Relation:
         return m.joint_order[t] <= m.trucks[t]
 
-    return sum(truck_cost[t] * m.trucks[t] for t in m.PERIODS)
 
-
-def _add_maximums(m: Model, problem: DynamicProblem) -> None:
+def _add_maximums(m: Model, problem: DynamicProblem, labels: Labels) -> None:
     """A part of an order gets only that part of the room, which makes the LP strong."""
     table = limit_table(problem)
-    maximum, per_unit = table.maximum.tolist(), table.per_unit.tolist()
+    maximum = list(map(labels.by_period, table.maximum))
     vehicles = m.joint_order if problem.truck_cost is None else m.trucks
 
     @m.Constraint(m.LIMITS, m.PERIODS)
-    def load_within_maximum(m: Model, k: int, t: int) -> Relation:
-        if maximum[k][t] == math.inf or not any(per_unit[k]):
+    def load_within_maximum(m: Model, k: int, t: Key) -> Relation:
+        if maximum[k][t] == math.inf or not table.per_unit[k].any():
             return pyo.Constraint.Skip
         return m.order_load[k, t] <= maximum[k][t] * vehicles[t]
 
 
-def _add_fees(m: Model, problem: DynamicProblem, relax: bool) -> Cost:
-    fees = {k: limit.fee for k, limit in enumerate(problem.limits) if limit.fee is not None}
-    if not fees:
-        return 0.0
-    m.FEE_LIMITS = pyo.Set(initialize=list(fees))
+def _add_fees(m: Model, problem: DynamicProblem, relax: bool) -> None:
+    with_fee = [k for k, limit in enumerate(problem.limits) if limit.fee is not None]
+    if not with_fee:
+        return
+    m.FEE_LIMITS = pyo.Set(initialize=with_fee)
     on_off = pyo.UnitInterval if relax else pyo.Binary
     # A fee of 0 in a period without a minimum reaches no solver, and would stay without a value.
     m.pays_fee = pyo.Var(m.FEE_LIMITS, m.PERIODS, within=on_off, initialize=0)
-    return sum(fees[k] * m.pays_fee[k, t] for k, t in m.pays_fee)
 
 
-def _add_minimums(m: Model, problem: DynamicProblem) -> None:
+def _add_minimums(m: Model, problem: DynamicProblem, labels: Labels) -> None:
     """Only goods that arrive by the last period count."""
     table = limit_table(problem)
-    per_unit, minimum = table.per_unit.tolist(), table.minimum.tolist()
-    in_time = table.in_time.tolist()
+    per_unit = list(map(labels.by_item, table.per_unit))
+    minimum = list(map(labels.by_period, table.minimum))
+    in_time = labels.by_cell(table.in_time)
 
     @m.Constraint(m.LIMITS, m.PERIODS)
-    def load_reaches_minimum(m: Model, k: int, t: int) -> Relation:
+    def load_reaches_minimum(m: Model, k: int, t: Key) -> Relation:
         if not minimum[k][t]:
             return pyo.Constraint.Skip
         counted = [i for i in m.ITEMS if per_unit[k][i] and in_time[i][t]]

@@ -1,13 +1,17 @@
 """What a model was as `build_model` made it, so that the user's changes can be told apart."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import pyomo.environ as pyo
+from pyomo.core.base import ConstraintData
 from pyomo.core.expr import NumericValue
 from pyomo.core.expr.relational_expr import RelationalExpression
 
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InputError
+from jrpmodels.mip.models.costs import Costs, with_current_costs
+from jrpmodels.mip.models.labels import Labels
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,9 +23,19 @@ class Origin:
     stock_balance: list[RelationalExpression]
     constraints: set[str]
     variables: set[str]
+    labels: Labels
+    parameters: Costs
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """A model may have been pickled before it could have names or parameters."""
+        vars(self).update({"parameters": {}} | state)
+        if "labels" not in state:
+            vars(self)["labels"] = Labels(self.problem, "positions")
 
 
-def record_origin(model: pyo.ConcreteModel, problem: DynamicProblem) -> None:
+def record_origin(
+    model: pyo.ConcreteModel, problem: DynamicProblem, labels: Labels, parameters: Costs
+) -> None:
     """Note the model as it stands. The note goes with any clone."""
     model._jrp_origin = Origin(
         problem=problem,
@@ -29,6 +43,8 @@ def record_origin(model: pyo.ConcreteModel, problem: DynamicProblem) -> None:
         stock_balance=[row.expr for row in model.stock_balance.values()],
         constraints=set(model.component_map(pyo.Constraint)),
         variables=set(model.component_map(pyo.Var)),
+        labels=labels,
+        parameters=parameters,
     )
 
 
@@ -36,8 +52,46 @@ def origin_of(model: pyo.ConcreteModel) -> Origin:
     """Return that note, or refuse a model that has none."""
     origin = getattr(model, "_jrp_origin", None)
     if not isinstance(origin, Origin):
-        raise InputError(f"solve_model needs a model from build_model, got {type(model).__name__}")
+        raise InputError(f"this needs a model from build_model, got {type(model).__name__}")
     return origin
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A model from `build_model`, alone or as a block of another, with the costs it has now."""
+
+    block: pyo.ConcreteModel
+    problem: DynamicProblem
+
+    @property
+    def labels(self) -> Labels:
+        return origin_of(self.block).labels
+
+
+def part_of(block: pyo.ConcreteModel) -> Part:
+    """Return one such model with its problem."""
+    origin = origin_of(block)
+    return Part(block, with_current_costs(origin.problem, origin.parameters))
+
+
+def parts_of(model: pyo.ConcreteModel) -> list[Part]:
+    """Return the model itself, or its active blocks that `build_model` made."""
+    blocks = model.block_data_objects(active=True) if hasattr(model, "block_data_objects") else ()
+    parts = [part_of(block) for block in blocks if hasattr(block, "_jrp_origin")]
+    if not parts:
+        raise InputError(
+            "solve_model needs a model from build_model, or a parent with such blocks, as in "
+            f"parent.north = build_model(north); got {type(model).__name__}"
+        )
+    return parts
+
+
+def added_constraints(model: pyo.ConcreteModel) -> Iterator[ConstraintData]:
+    """Yield the active constraints that `build_model` did not make."""
+    for component in model.component_objects(pyo.Constraint, active=True):
+        origin = getattr(component.parent_block(), "_jrp_origin", None)
+        if origin is None or component.local_name not in origin.constraints:
+            yield from (row for row in component.values() if row.active)
 
 
 @dataclass(frozen=True, eq=False)

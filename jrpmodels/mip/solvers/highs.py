@@ -42,7 +42,7 @@ def run_highs(problem: ScaledProblem, request: Request, control: Control) -> Sca
     }
     for name, value in options.items():
         checked(highs.setOptionValue(name, value), f"set its option {name}")
-    _pass_problem(highs, problem)
+    pass_problem(highs, problem)
     if request.start:
         values = [request.start.get(id(variable), 0.0) for variable in problem.matrix.variables]
         start = highspy.HighsSolution()
@@ -57,7 +57,8 @@ def run_highs(problem: ScaledProblem, request: Request, control: Control) -> Sca
     return _answer(highs, problem, request, is_interrupted)
 
 
-def _pass_problem(highs: highspy.Highs, problem: ScaledProblem) -> None:
+def pass_problem(highs: highspy.Highs, problem: ScaledProblem) -> None:
+    """Give HiGHS the arrays."""
     matrix = problem.matrix
     status = highs.passModel(
         len(problem.cost),

@@ -24,13 +24,8 @@ _SECONDS_FOR_SECOND_OPINION = 2.0
 
 def run_solver(model: pyo.ConcreteModel, request: Request, control: Control) -> Answer:
     """Solve a model, and load the best solution into its variables."""
-
-    def noise(variable: VarData) -> float:
-        size = request.variable_sizes.get(id(variable), 1.0)
-        return _SOLVER_NOISE * float(unit_for(np.array(size)))
-
     try:
-        matrix = to_matrix(model, profile_of(request.solver), noise, control)
+        matrix = matrix_of(model, request, control)
     except PlainlyInfeasible as reason:
         return Answer("infeasible", note=str(reason))
     except Stopped as stop:
@@ -40,10 +35,26 @@ def run_solver(model: pyo.ConcreteModel, request: Request, control: Control) -> 
     return _solve_at_right_scale(matrix, request, control)
 
 
+def matrix_of(model: pyo.ConcreteModel, request: Request, control: Control) -> Matrix:
+    """Read a model as the request's solver would get it."""
+
+    def noise(variable: VarData) -> float:
+        size = request.variable_sizes.get(id(variable), 1.0)
+        return _SOLVER_NOISE * float(unit_for(np.array(size)))
+
+    return to_matrix(model, profile_of(request.solver), noise, control)
+
+
+def objective_size(matrix: Matrix, request: Request) -> float:
+    """Return a first estimate of the objective without its constant."""
+    costs = np.abs(matrix.cost[matrix.cost != 0])
+    return request.size or (float(np.median(costs)) if len(costs) else 1.0)
+
+
 def _solve_at_right_scale(matrix: Matrix, request: Request, control: Control) -> Answer:
     """Solve again while the objective turns out far from the size that it was scaled for."""
     costs = np.abs(matrix.cost[matrix.cost != 0])
-    size = request.size or (float(np.median(costs)) if len(costs) else 1.0)
+    size = objective_size(matrix, request)
     answer = _solve(matrix, request, control, size)
     for _ in range(_MOST_RESCALINGS):
         found = abs(answer.varying_part)

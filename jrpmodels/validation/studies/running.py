@@ -25,6 +25,12 @@ from jrpmodels.validation.comparison import (
 )
 from jrpmodels.validation.generators import Case
 from jrpmodels.validation.isolation import isolated
+from jrpmodels.validation.own_constraints import (
+    LP,
+    Constraints,
+    UnderConstraints,
+    check_constraints,
+)
 from jrpmodels.validation.processes import this_process
 from jrpmodels.validation.studies.cases import Problems, common_kind, gather_cases
 from jrpmodels.validation.studies.findings import Study
@@ -48,6 +54,7 @@ def study(
     executor: Workers | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     progress: ProgressCallback | None = None,
+    constraints: Constraints | None = None,
 ) -> Study:
     """Run methods (by default all heuristics) on problems of one kind.
 
@@ -61,6 +68,7 @@ def study(
         executor: Any concurrent.futures executor, or a Dask client, in place of `jobs`.
         time_limit: Seconds for each run. In a worker process, a function of your own that outlasts
             a limit which you set becomes a failed row.
+        constraints: A function that adds to each problem's Pyomo model, as in `compare`.
 
     >>> from jrpmodels.validation import generators
     >>> found = study(generators.grid(generators.joneja, 2), ["cost-covering", "kao"])
@@ -73,6 +81,8 @@ def study(
     chosen = named_methods(kind, methods_for(kind, "heuristic") if methods is None else methods)
     checks.one_of("against", against, ["optimum", *bounding_methods(kind)])
     _check_workers(jobs, executor)
+    if constraints is not None:
+        check_constraints(constraints, cases[0].problem)
     columns = result_columns(cases)
     factors = _factor_names(cases, columns)
 
@@ -86,12 +96,12 @@ def study(
     file = None
     done: dict[str, list[Row]] = {}
     if output is not None:
-        key = study_key(cases, chosen, f"{against} {time_limit and float(time_limit)}")
+        key = study_key(cases, chosen, f"{against} {time_limit and float(time_limit)}", constraints)
         file = StudyFile(Path(output), ["problem", *factors, *columns], key, len(chosen))
         for case in cases:
             if guarded(case.name) in file.finished:
                 done[case.name] = rows_of(case, file.finished[guarded(case.name)])
-    run = functools.partial(_run_problem, this_process(), chosen, against, time_limit)
+    run = functools.partial(_run_problem, this_process(), chosen, against, time_limit, constraints)
     if jobs > 1 or executor is not None:
         run = functools.partial(_on_one_thread, run)
     if jobs > 1 and kind == "dynamic":
@@ -133,16 +143,18 @@ def _run_problem(
     methods: Mapping[str, str | Heuristic],
     against: str,
     time_limit: float | None,
+    constraints: Constraints | None,
     problem: Problem,
 ) -> list[Row]:
     if this_process() != caller:
         # In a worker, a user's function must not take the other rows down with it.
         methods = {name: isolated(method, time_limit) for name, method in methods.items()}
     runs: list[PlanOrPolicyResult | Failure] = []
+    under = None if constraints is None else UnderConstraints(problem, constraints, None)
     try:
         for name, method in methods.items():
-            runs.append(attempt(problem, name, method, time_limit=time_limit))
-        reference, label = _reference(problem, runs, against, time_limit)
+            runs.append(attempt(problem, name, method, under, time_limit=time_limit))
+        reference, label = _reference(problem, runs, against, time_limit, under)
     except InfeasibleProblemError as error:
         check_no_plan_exists([run for run in runs if not isinstance(run, Failure)], error)
         row = _row(Failure("", str(error)), None, NO_REFERENCE) | {"status": INFEASIBLE}
@@ -155,10 +167,11 @@ def _reference(
     runs: Sequence[PlanOrPolicyResult | Failure],
     against: str,
     time_limit: float | None,
+    under: UnderConstraints | None,
 ) -> tuple[float, str]:
     """Return the number that gaps are measured from, and what it is."""
     if against == "optimum" and "exact" not in [run.method for run in runs]:
-        runs = [*runs, attempt(problem, "exact", "exact", time_limit=time_limit)]
+        runs = [*runs, attempt(problem, "exact", "exact", under, time_limit=time_limit)]
     results = [run for run in runs if not isinstance(run, Failure)]
     if any(result.status is Status.INTERRUPTED for result in results):
         raise KeyboardInterrupt
@@ -174,7 +187,10 @@ def _reference(
         reference = min(proved, default=max(known))
         label = "optimum" if proved else "best bound"
     else:
-        bounds.append(lower_bound(problem, against, time_limit=time_limit))
+        if under is not None and against == LP:
+            bounds.append(under.lp_bound(time_limit, None))
+        else:
+            bounds.append(lower_bound(problem, against, time_limit=time_limit))
         reference = bounds[0].value
         label = f"{against} bound" if bounds[0].complete else f"unfinished {against} bound"
     check_consistency(results, bounds)

@@ -24,6 +24,7 @@ from jrpmodels.files.writing.atomic import replacing
 from jrpmodels.solving import Heuristic, name_of
 from jrpmodels.validation.generators import Case
 from jrpmodels.validation.isolation import Isolated
+from jrpmodels.validation.own_constraints import Constraints, UnderConstraints
 from jrpmodels.validation.studies.summary import Row
 
 RESULT_COLUMNS = ("method", "status", "cost", "reference", "against", "gap", "runtime", "error")
@@ -37,7 +38,12 @@ def result_columns(cases: Sequence[Case]) -> tuple[str, ...]:
     return (*RESULT_COLUMNS, "repaired") if needs_repair else RESULT_COLUMNS
 
 
-def study_key(cases: Sequence[Case], methods: Mapping[str, str | Heuristic], settings: str) -> str:
+def study_key(
+    cases: Sequence[Case],
+    methods: Mapping[str, str | Heuristic],
+    settings: str,
+    constraints: Constraints | None = None,
+) -> str:
     """Return what must be equal for two runs to be one study."""
     problems = hashlib.sha256()
     for case in cases:
@@ -53,6 +59,10 @@ def study_key(cases: Sequence[Case], methods: Mapping[str, str | Heuristic], set
                 problems.update(b"" if value == "refuse" else value.encode())
             elif np.any(value) or (name in ("backorder_cost", "truck_cost") and value is not None):
                 problems.update(name.encode() + np.asarray(value, dtype="<f8").tobytes())
+    if constraints is not None:
+        # Its text does not show the figures that it takes from elsewhere, but a model does.
+        added = UnderConstraints(cases[0].problem, constraints, None).fingerprint()
+        settings = repr([settings, _identity(constraints), added])
     described = repr([settings, *((name, _identity(m)) for name, m in methods.items())])
     digests = problems.hexdigest(), hashlib.sha256(described.encode()).hexdigest()
     version = 2 if "repaired" in result_columns(cases) else 1

@@ -8,10 +8,11 @@ import pytest
 
 import jrpmodels as jrp
 from jrpmodels.errors import InfeasibleProblemError, SolverError
-from jrpmodels.mip import FORMULATIONS, user_models
+from jrpmodels.mip import FORMULATIONS
 from jrpmodels.mip.models.export import write_model
 from jrpmodels.mip.models.origin import is_as_built
 from jrpmodels.mip.solvers.running import run_solver
+from jrpmodels.mip.user import user_models
 from tests.limit_oracles import limited_fields, optimum, problem_of, simulated_cost
 
 each_formulation = pytest.mark.parametrize("formulation", FORMULATIONS)

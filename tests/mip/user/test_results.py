@@ -7,9 +7,10 @@ import pyomo.environ as pyo
 import pytest
 
 import jrpmodels as jrp
-from jrpmodels.mip import user_models
-from jrpmodels.mip.plan_extraction import extract_plan
+from jrpmodels.mip.models.origin import parts_of
+from jrpmodels.mip.plan_extraction import extract_plans
 from jrpmodels.mip.solvers.request import Answer
+from jrpmodels.mip.user import user_models
 
 P = jrp.DynamicProblem(55, [12, 18], 1, [[4, 0, 9], [7, 3, 5]])
 
@@ -34,7 +35,7 @@ def stop_each_run(monkeypatch):
 def last_check(model):
     """Check the model's values as if a solver had just returned them."""
     values = [(v, v.value) for v in model.component_data_objects(pyo.Var)]
-    return extract_plan(model, P, Answer(jrp.Status.OPTIMAL, values=values))
+    return extract_plans(model, parts_of(model), Answer(jrp.Status.OPTIMAL, values=values))[0]
 
 
 def place_an_empty_order(model):

@@ -7,13 +7,19 @@ bound stays weak, and we branch on the surplus that lacks an order.
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from typing import NamedTuple
 
 import pyomo.environ as pyo
+from pyomo.core.base import ParamData, VarData
 from pyomo.core.expr.relational_expr import RelationalExpression
 
 from jrpmodels.errors import SolverError
+from jrpmodels.mip.item_sizes import item_units
+from jrpmodels.mip.models.origin import Part
+from jrpmodels.mip.plan_extraction import UNIT_NOISE
 from jrpmodels.mip.solvers.honoured import active_objective
 from jrpmodels.mip.solvers.request import Answer, load
 from jrpmodels.results import PROOF_TOLERANCE, Status
@@ -22,46 +28,81 @@ _ROUNDS = 4
 _GROWTH = 8
 _NODES = 200
 
-Cell = tuple[int, int]
+
+@contextmanager
+def any_surplus(parts: Sequence[Part]) -> Iterator[None]:
+    """Lift the cap on surplus, which makes the model a relaxation."""
+    caps = [part.block.surplus_needs_order for part in parts]
+    caps = [cap for cap in caps if cap.active]
+    try:
+        for cap in caps:
+            cap.deactivate()
+        yield
+    finally:
+        for cap in caps:
+            cap.activate()
+
+
+class _Cell(NamedTuple):
+    """One item in one period. A surplus up to `noise` is none."""
+
+    surplus: VarData
+    order: VarData
+    cap: ParamData
+    noise: float
+
+
+def _cells(part: Part) -> Iterator[_Cell]:
+    block = part.block
+    noise = part.labels.by_item(UNIT_NOISE * item_units(block, part.problem))
+    for (i, t), surplus in block.surplus.items():
+        yield _Cell(surplus, block.order[i, t], block.max_surplus[i], noise[i])
 
 
 class SurplusSearch:
-    """Objectives are turned so that lower is better. `noise[i]` is no quantity of item i."""
+    """Objectives are turned so that lower is better."""
 
     def __init__(
-        self, model: pyo.ConcreteModel, run: Callable[[], Answer], noise: list[float], gap: float
+        self, model: pyo.ConcreteModel, parts: Sequence[Part], run: Callable[[], Answer], gap: float
     ) -> None:
         self._model = model
+        self._parts = [part for part in parts if part.block.surplus_needs_order.active]
+        self._cells = [cell for part in self._parts for cell in _cells(part)]
+        self._caps = [cap for part in self._parts for cap in part.block.max_surplus.values()]
         self._run = run
-        self._noise = noise
         self._gap = max(gap, PROOF_TOLERANCE / 2)
         self._sense = int(active_objective(model).sense)
         self._best = math.inf
         self._solution: Answer | None = None
         self._stopped: Status | None = None
 
-    def solve(self) -> Answer:
-        """Return the answer, with its solution in the model's variables."""
-        model = self._model
-        if not model.surplus_needs_order.active:
+    def solve(self, known: Answer) -> Answer:
+        """Return the answer, with its solution in the model's variables.
+
+        Any solution that is `known` must be in those variables.
+        """
+        if not self._parts:
             return self._run()
-        limits = model.max_surplus.extract_values()
+        self._offer(known)
+        limits = [cap.value for cap in self._caps]
         try:
-            model.surplus_needs_order.deactivate()
-            relaxed = self._run()
+            with any_surplus(self._parts):
+                relaxed = self._run()
             is_unbounded = relaxed.ending == "unbounded"
             if not is_unbounded and (relaxed.objective is None or self._unordered() is None):
                 return relaxed
-            if relaxed.stopped:
+            if relaxed.stopped and not self._solution:
                 return relaxed  # its plan counts if paying for the missing orders breaks no rule
-            seen = 0.0 if is_unbounded else sum(v.value or 0.0 for v in model.surplus.values())
-            first = {item: max(2 * seen, limit) or 1.0 for item, limit in limits.items()}
-            bound, keeps_improving = self._split_by_total(first)
-            if not (is_unbounded or self._stopped or self._is_proved(bound)):
-                bound = max(bound, self._branch())
+            seen = 0.0 if is_unbounded else sum(cell.surplus.value or 0.0 for cell in self._cells)
+            self._stopped, bound, keeps_improving = relaxed.stopped, -math.inf, False
+            if not (self._stopped or self._is_proved(self._bound_of(relaxed))):
+                first = [max(2 * seen, limit) or 1.0 for limit in limits]
+                bound, keeps_improving = self._split_by_total(first)
+                if not (is_unbounded or self._stopped or self._is_proved(bound)):
+                    with any_surplus(self._parts):
+                        bound = max(bound, self._branch())
         finally:
-            model.max_surplus.store_values(limits)
-            model.surplus_needs_order.activate()
+            self._set_caps(limits)
         if is_unbounded and (keeps_improving or not self._solution) and not self._stopped:
             return relaxed
         if not self._solution:
@@ -73,33 +114,35 @@ class SurplusSearch:
             return Answer(self._stopped or "infeasible")
         load(self._solution.values)
         bound = min(max(bound, self._bound_of(relaxed)), self._best)
-        known = self._sense * bound if math.isfinite(bound) else None
-        return replace(self._solution, ending=self._stopped or Status.OPTIMAL, bound=known)
+        proved = self._sense * bound if math.isfinite(bound) else None
+        return replace(self._solution, ending=self._stopped or Status.OPTIMAL, bound=proved)
 
-    def _split_by_total(self, limits: dict[int, float]) -> tuple[float, bool]:
+    def _set_caps(self, limits: list[float]) -> None:
+        for cap, limit in zip(self._caps, limits, strict=True):
+            cap.set_value(limit)
+
+    def _split_by_total(self, limits: list[float]) -> tuple[float, bool]:
         """Return a bound, and whether the widest limits still gave a better plan."""
-        model = self._model
         bound = -math.inf
         improved = False
         for _ in range(_ROUNDS):
-            model.max_surplus.store_values(limits)
-            model.surplus_needs_order.activate()
+            self._set_caps(limits)
             below = self._run_with([])
-            model.surplus_needs_order.deactivate()
             improved = self._offer(below)
             if self._stopped:
                 break
-            fullness = sum(v / limits[item] for (item, _), v in model.surplus.items())
-            above = self._run_with([fullness >= 1])
+            fullness = sum(cell.surplus / cell.cap.value for cell in self._cells)
+            with any_surplus(self._parts):
+                above = self._run_with([fullness >= 1])
             bound = max(bound, min(self._bound_of(below), self._bound_of(above)))
             if self._stopped or self._is_proved(bound):
                 break
-            limits = {item: _GROWTH * limit for item, limit in limits.items()}
+            limits = [_GROWTH * limit for limit in limits]
         return bound, improved
 
     def _branch(self) -> float:
         """An item is either ordered in a period or has no surplus there. Return a bound."""
-        model, closed = self._model, math.inf
+        closed = math.inf
         waiting: list[tuple[float, list[RelationalExpression]]] = [(-math.inf, [])]
         for _ in range(_NODES):
             if not waiting or self._stopped:
@@ -112,7 +155,7 @@ class SurplusSearch:
             if cell is None or self._is_proved(bound):
                 closed = min(closed, bound)
             else:
-                sides = model.surplus[cell] <= 0, model.order[cell] >= 1
+                sides = cell.surplus <= 0, cell.order >= 1
                 waiting += [(bound, [*rules, side]) for side in sides]
         return min([closed, *(bound for bound, _ in waiting)])
 
@@ -145,7 +188,6 @@ class SurplusSearch:
     def _is_proved(self, bound: float) -> bool:
         return bound == math.inf or self._best - bound <= self._gap * abs(bound) < math.inf
 
-    def _unordered(self) -> Cell | None:
-        model = self._model
-        cells = (cell for cell, v in model.surplus.items() if (v.value or 0) > self._noise[cell[0]])
-        return next((cell for cell in cells if (model.order[cell].value or 0) < 1e-9), None)
+    def _unordered(self) -> _Cell | None:
+        cells = (cell for cell in self._cells if (cell.surplus.value or 0) > cell.noise)
+        return next((cell for cell in cells if (cell.order.value or 0) < 1e-9), None)

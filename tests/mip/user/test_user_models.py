@@ -8,7 +8,8 @@ import pytest
 
 import jrpmodels as jrp
 from jrpmodels.mip import FORMULATIONS
-from jrpmodels.mip.plan_extraction import extract_plan
+from jrpmodels.mip.models.origin import parts_of
+from jrpmodels.mip.plan_extraction import extract_plans
 from jrpmodels.mip.solvers.request import Answer
 from tests.oracles import simulated_cost
 
@@ -165,4 +166,4 @@ def test_a_plan_that_breaks_a_users_constraint_is_never_returned(small):
     jrp.solve_model(model)
     model.late = pyo.Constraint(expr=model.stock[0, 2] >= 2)
     with pytest.raises(jrp.JRPError, match='breaks "late"'):
-        extract_plan(model, small, Answer(jrp.Status.OPTIMAL))
+        extract_plans(model, parts_of(model), Answer(jrp.Status.OPTIMAL))

@@ -1,0 +1,51 @@
+"""The objective of a parent model, whose blocks each bring one of their own."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import pyomo.environ as pyo
+from pyomo.core.expr import SumExpression
+
+from jrpmodels.mip.models.origin import Part, origin_of
+from jrpmodels.mip.solvers.honoured import active_objective
+
+
+@contextmanager
+def one_objective(model: pyo.ConcreteModel, parts: Sequence[Part]) -> Iterator[None]:
+    """Let the parent's objective count alone, or without one, the sum of the blocks' costs."""
+    if len(parts) == 1 and parts[0].block is model:
+        yield
+        return
+    active = list(model.component_data_objects(pyo.Objective, active=True))
+    totals = [getattr(part.block, "total_cost", None) for part in parts]
+    as_built = [
+        goal
+        for goal, part in zip(totals, parts, strict=True)
+        if goal is not None
+        and goal.active
+        and goal.expr is part.block.cost
+        and goal.is_minimizing()
+    ]
+    needs_sum = len(as_built) == len(active)
+    try:
+        for goal in as_built:
+            goal.deactivate()
+        if needs_sum:
+            model._jrp_total_cost = pyo.Objective(expr=sum(part.block.cost for part in parts))
+        yield
+    finally:
+        model.del_component("_jrp_total_cost")
+        for goal in as_built:
+            goal.activate()
+
+
+def minimises_cost(model: pyo.ConcreteModel, parts: Sequence[Part]) -> bool:
+    """Say whether the objective is the sum of the blocks' costs as they were built, and no more."""
+    goal = active_objective(model)
+    terms = goal.expr.args if isinstance(goal.expr, SumExpression) else [goal.expr]
+    costs = [part.block.cost for part in parts]
+    return (
+        goal.is_minimizing()
+        and sorted(map(id, terms)) == sorted(map(id, costs))
+        and all(part.block.cost.expr is origin_of(part.block).cost for part in parts)
+    )

@@ -1,0 +1,58 @@
+"""Gives a large model of the user's a solution before the solver begins."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pyomo.environ as pyo
+
+from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, Stopped
+from jrpmodels.mip.models.origin import Part
+from jrpmodels.mip.solvers.matrix import PlainlyInfeasible
+from jrpmodels.mip.solvers.profiles import HIGHS
+from jrpmodels.mip.solvers.request import Answer, Request
+from jrpmodels.mip.solvers.running import matrix_of, objective_size
+from jrpmodels.mip.solvers.scaling import ScaledAnswer, scaled_problem
+from jrpmodels.mip.windows.schedules import native_optimum
+from jrpmodels.mip.windows.search import WindowSearch
+from jrpmodels.results import Status
+
+SMALL = 150
+"""Items x periods up to which the solver does better on its own."""
+
+_SHARE_OF_TIME = 0.6
+_SECONDS_TO_POLISH = 3.0
+
+
+class Start(NamedTuple):
+    """`answer` has the solution, if one was found. No plan costs less than `plain_bound`."""
+
+    answer: Answer = Answer(Status.TIME_LIMIT)
+    plain_bound: float | None = None
+
+
+def first_solution(
+    model: pyo.ConcreteModel, parts: Sequence[Part], request: Request, control: Control
+) -> Start:
+    """Search a linear model with whole variables, for a part of the time that is left."""
+    is_small = sum(part.problem.demand.size for part in parts) <= SMALL
+    if is_small or not any(v.is_integer() for part in parts for v in part.block.order.values()):
+        return Start()
+    seconds = _SHARE_OF_TIME * min(control.remaining, 10 * DEFAULT_TIME_LIMIT)
+    search, bound, ending = None, None, Status.TIME_LIMIT
+    try:
+        own = control.for_a_step(seconds)
+        bound = sum(native_optimum(part.problem, own).lower_bound or 0.0 for part in parts)
+        matrix = matrix_of(model, request, control)
+        if not matrix.is_linear or matrix.sos_constraints or not matrix.is_integer.any():
+            return Start(plain_bound=bound)
+        problem = scaled_problem(matrix, request, HIGHS, objective_size(matrix, request))
+        search = WindowSearch(problem, parts, own)
+        search.run()
+        search.polish(control.for_a_step(_SECONDS_TO_POLISH))
+    except (PlainlyInfeasible, Stopped):
+        pass  # the solver's own run says so
+    except KeyboardInterrupt:
+        ending = Status.INTERRUPTED
+    if search is None or search.best is None:
+        return Start(Answer(ending), bound)
+    return Start(problem.unscaled_answer(ScaledAnswer(ending, search.best)), bound)

@@ -1,0 +1,58 @@
+"""`plan_from_model`: the plan in a model that was solved by other means."""
+
+import pyomo.environ as pyo
+from pyomo.core.base import VarData
+
+from jrpmodels.dynamic.plan import Plan
+from jrpmodels.errors import InfeasiblePlanError, InputError
+from jrpmodels.mip.item_sizes import goods, item_units
+from jrpmodels.mip.models.origin import part_of, parts_of
+from jrpmodels.mip.plan_extraction import cleaned_quantities
+from jrpmodels.mip.solvers.violations import broken_parts
+
+_TOLERANCE = 1e-5  # the widest that a usual solver allows by default
+
+
+def plan_from_model(block: pyo.ConcreteModel) -> Plan:
+    """Return the plan in the variables of a model from `build_model`, which may be a block.
+
+    The solver's noise is taken off. The plan is checked by `evaluate`, and the values are held to
+    every active constraint, also those of any parent. Nothing is claimed about optimality.
+
+    >>> import pyomo.environ as pyo
+    >>> from jrpmodels import DynamicProblem, build_model
+    >>> model = build_model(DynamicProblem(50, 5, 1, [[10, 10, 10]]))
+    >>> _ = pyo.SolverFactory("highs").solve(model)
+    >>> plan_from_model(model).quantities.tolist()
+    [[30.0, 0.0, 0.0]]
+    """
+    part = part_of(block)
+    unsolved = next((entry for entry in block.quantity.values() if entry.value is None), None)
+    if unsolved is not None:
+        raise InputError(
+            f'"{unsolved.name}" has no value; solve the model, and load its solution, first'
+        )
+    plan = Plan(part.problem, cleaned_quantities(block, part.problem))
+
+    model, units = block.model(), dict[int, float]()
+    for each in parts_of(model):
+        by_item = item_units(each.block, each.problem).tolist()
+        units |= {id(variable): by_item[item] for item, variable in goods(each.block)}
+
+    def noise(variable: VarData) -> float:
+        return _TOLERANCE * float(units.get(id(variable), 1.0))
+
+    variables = [v for v in model.component_data_objects(pyo.Var) if v.value is not None]
+    for broken in broken_parts(model, variables, noise, exempt=()):
+        if not (broken.is_variable_type() and _is_nearly_whole(broken)):
+            raise InfeasiblePlanError(
+                f'the values in the model break "{broken.name}"; solve it again, and check that '
+                "the solver ends with a solution"
+            )
+    return plan
+
+
+def _is_nearly_whole(variable: VarData) -> bool:
+    nearest, (lower, upper) = round(variable.value), variable.bounds
+    is_within = (lower is None or nearest >= lower) and (upper is None or nearest <= upper)
+    return bool(variable.is_integer() and is_within and abs(variable.value - nearest) <= _TOLERANCE)

@@ -1,0 +1,150 @@
+"""Judges a solved model of the user's: its plans, its bound, and what "optimal" refers to."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from jrpmodels.control import Control
+from jrpmodels.dynamic.bounds.allocation import allocation_bound
+from jrpmodels.dynamic.net import net_of
+from jrpmodels.dynamic.plan import Plan
+from jrpmodels.dynamic.problem import has_limits
+from jrpmodels.mip import plan_extraction
+from jrpmodels.mip.models.origin import Part
+from jrpmodels.mip.plan_extraction import NOISE, values_of
+from jrpmodels.mip.solvers.honoured import active_objective
+from jrpmodels.mip.solvers.request import Answer
+from jrpmodels.mip.user.blocks import minimises_cost
+from jrpmodels.results import PROOF_TOLERANCE, BlockPlans, Outcome, Result, Status, judged
+
+
+@dataclass(frozen=True)
+class Solved:
+    """A model with the solver's answer, and a plan for each of its parts."""
+
+    model: pyo.ConcreteModel
+    parts: Sequence[Part]
+    plans: Sequence[Plan]
+    answer: Answer
+
+    @property
+    def blocks(self) -> list[tuple[pyo.ConcreteModel, Plan]]:
+        return [(part.block, plan) for part, plan in zip(self.parts, self.plans, strict=True)]
+
+    @property
+    def solution(self) -> Plan | BlockPlans[Plan]:
+        if len(self.parts) == 1 and self.parts[0].block is self.model:
+            return self.plans[0]
+        return BlockPlans(
+            {
+                block.getname(fully_qualified=True, relative_to=self.model): plan
+                for block, plan in self.blocks
+            }
+        )
+
+
+def result_of(
+    solved: Solved, plain_bound: float | None, control: Control
+) -> tuple[Result[Any], list[str]]:
+    """Return the result, and what the user should be warned of."""
+    model, answer, cost = solved.model, solved.answer, solved.solution.cost
+    is_whole = all(_has_whole_orders(block, plan) for block, plan in solved.blocks)
+    is_cost = minimises_cost(model, solved.parts)
+    # Trucks and fees that cost nothing are taken back too, so that the variables hold the plan's.
+    is_untidy = any(
+        has_limits(plan.problem) or plan_extraction.pays_for_empty_orders(block, plan)
+        for block, plan in solved.blocks
+    )
+    if is_cost and is_whole and is_untidy:
+        plan_extraction.drop_empty_orders(model, solved.parts, solved.plans, answer)
+    objective = _objective(model, answer)
+
+    notes = []
+    mismatch = _why_objective_is_not_cost(solved, objective, is_whole) if is_cost else None
+    if mismatch:
+        notes.append(
+            f"the model's objective is {objective:.10g} but the plan costs {cost:.10g}: {mismatch}"
+        )
+    elif is_cost and is_whole and not answer.stopped and _exceeds(cost, answer.objective):
+        notes.append(
+            f"the plan costs {cost:.10g}, not the solver's {answer.objective:.10g}, so it is "
+            "not proved optimal; a very large coefficient can let orders through unpaid"
+        )
+
+    bounds, details = [], {}
+    if is_cost and not mismatch and answer.bound is not None:
+        bounds.append(min(answer.bound, cost))  # any excess is now known to be noise
+    if is_cost and answer.stopped:
+        control.end_now()
+        bounds += [] if plain_bound is None else [plain_bound]
+        fallbacks = [allocation_bound(net_of(plan.problem), control) for plan in solved.plans]
+        fallback = sum(each.value for each in fallbacks)
+        if fallback > max(bounds, default=-math.inf):
+            bounds, details = [fallback], fallbacks[0].details
+    details = {"objective": objective, "objective_bound": answer.bound} | details
+    outcome = Outcome(None, max(bounds, default=None), answer.stopped, details)
+    result = judged("model", solved.solution, outcome, control.elapsed)
+
+    is_closed = answer.bound is not None and math.isclose(
+        objective, answer.bound, rel_tol=PROOF_TOLERANCE
+    )
+    if not is_whole:  # a relaxation's quantities need not suit the constraints on its orders
+        result = replace(result, status=answer.stopped or Status.FEASIBLE)
+    elif is_closed and (mismatch or not is_cost):
+        result = replace(result, status=Status.OPTIMAL)
+    if answer.note and result.status is not Status.OPTIMAL:
+        notes.append(answer.note)
+    return result, notes
+
+
+def rounded_result(solved: Solved, control: Control) -> Result[Any]:
+    """Return the result of a relaxation whose quantities needed a repair."""
+    answer, solution = solved.answer, solved.solution
+    is_bound = answer.bound is not None and answer.bound <= solution.cost
+    is_bound &= minimises_cost(solved.model, solved.parts)
+    details = {"objective": answer.objective, "objective_bound": answer.bound, "repaired": True}
+    outcome = Outcome(None, answer.bound if is_bound else None, answer.stopped, details)
+    result = judged("model", solution, outcome, control.elapsed)
+    return replace(result, status=answer.stopped or Status.FEASIBLE)
+
+
+def _has_whole_orders(block: pyo.ConcreteModel, plan: Plan) -> bool:
+    decisions = ("order", "joint_order", *plan_extraction.limit_variables(plan.problem))
+    orders = np.concatenate([values_of(block.component(name)) for name in decisions])
+    return bool(np.allclose(orders, orders.round(), rtol=0, atol=1e-9))
+
+
+def _objective(model: pyo.ConcreteModel, answer: Answer) -> float:
+    """Return the solver's objective, unless mending the plan's orders has changed it."""
+    current: float = pyo.value(active_objective(model))
+    solved = answer.objective or 0.0
+    is_noise = abs(current - solved) <= NOISE * max(abs(solved), abs(answer.varying_part), 1e-300)
+    return solved if is_noise else current
+
+
+def _why_objective_is_not_cost(solved: Solved, objective: float, is_whole: bool) -> str | None:
+    """Return why the model's cost is not the plan's, in which case its bound is not either."""
+    for block, plan in solved.blocks:
+        if not plan_extraction.stock_balance_is_intact(block):
+            stock = values_of(block.stock).reshape(plan.stock.shape)
+            if not np.allclose(stock, plan.stock, rtol=NOISE, atol=NOISE * plan.quantities.max()):
+                return "with stock_balance changed, the model's stock is not the plan's"
+    pays_for_nothing = is_whole and any(
+        plan_extraction.pays_for_empty_orders(block, plan) for block, plan in solved.blocks
+    )
+    if not (pays_for_nothing or _exceeds(objective, solved.solution.cost)):
+        return None
+    cause = "the model pays for orders that are empty"
+    if any(hasattr(block, "owed") for block, _ in solved.blocks):
+        cause += ", or for later deliveries than the plan has"
+    if any(plan_extraction.limit_variables(plan.problem) for plan in solved.plans):
+        cause += ", or for trucks or fees that the plan does not need"
+    return cause
+
+
+def _exceeds(cost: float | None, other: float | None) -> bool:
+    return cost is not None and other is not None and cost > other * (1 + NOISE)

@@ -1,0 +1,88 @@
+"""Solves a scaled model in which most columns are fixed, and only some of the rest are whole."""
+
+import highspy
+import numpy as np
+
+from jrpmodels.control import Control
+from jrpmodels.frozen import Bools, Floats
+from jrpmodels.mip.solvers.highs import checked, run_on_worker
+from jrpmodels.mip.solvers.profiles import HIGHS, STRICT_HIGHS
+from jrpmodels.mip.solvers.scaling import ScaledProblem
+
+_SLACK = 1e-6  # by which a row of fixed columns may miss its limits
+_OPTIONS = {
+    "output_flag": False,
+    "small_matrix_value": HIGHS.smallest_coefficient,
+    "mip_rel_gap": 0.0,
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_detect_symmetry": False,
+    **STRICT_HIGHS,
+}
+
+
+class Subproblems:
+    """Fixed columns never reach HiGHS, so a small part of a large model is solved quickly."""
+
+    def __init__(self, problem: ScaledProblem) -> None:
+        self._problem = problem
+        self._row, self._column = problem.matrix.row, problem.matrix.column
+
+    def solve(
+        self,
+        values: Floats,
+        is_free: Bools,
+        is_whole: Bools,
+        precision: float,
+        control: Control,
+        is_start: bool = False,
+    ) -> Floats | None:
+        """Return `values` with the free columns replaced, or None if no solution is found.
+
+        The search ends within `precision` of its optimum. With `is_start`, `values` is a solution.
+        """
+        problem = self._problem
+        fixed = problem.coefficient * np.where(is_free, 0.0, values)[self._column]
+        taken = np.bincount(self._row, fixed, len(problem.row_lower))
+        lower, upper = problem.row_lower - taken, problem.row_upper - taken
+        is_kept = is_free[self._column]
+        counts = np.bincount(self._row[is_kept], minlength=len(taken))
+        slack = _SLACK * np.maximum(np.abs(taken), 1.0)
+        if ((counts == 0) & ((lower > slack) | (upper < -slack))).any():
+            return None
+        if not is_free.any():
+            return values
+
+        highs = highspy.Highs()
+        for name, value in (_OPTIONS | {"mip_abs_gap": precision}).items():
+            checked(highs.setOptionValue(name, value), f"set its option {name}")
+        rows, whole = np.flatnonzero(counts), is_whole[is_free]
+        status = highs.passModel(
+            int(is_free.sum()),
+            len(rows),
+            int(is_kept.sum()),
+            int(highspy.MatrixFormat.kRowwise),
+            int(highspy.ObjSense.kMinimize),
+            0.0,
+            problem.cost[is_free],
+            problem.lower[is_free],
+            problem.upper[is_free],
+            lower[rows],
+            upper[rows],
+            (np.cumsum(counts) - counts)[rows].astype(np.int32),
+            (np.cumsum(is_free) - 1)[self._column[is_kept]].astype(np.int32),
+            problem.coefficient[is_kept],
+            whole.astype(np.int32),
+        )
+        checked(status, "take the model")
+        if is_start and whole.any():
+            highs.setSolution(len(whole), np.arange(len(whole)), values[is_free])
+        if run_on_worker(highs, bool(whole.any()), control, lambda cost, bound: None):
+            raise KeyboardInterrupt
+        feasible = int(highspy.SolutionStatus.kSolutionStatusFeasible)
+        if highs.getInfo().primal_solution_status != feasible:
+            return None
+        found = np.array(highs.getSolution().col_value)
+        solved = values.copy()
+        solved[is_free] = np.where(whole, found.round(), found)
+        return solved
