@@ -1,13 +1,16 @@
 """What the native engine knows of a problem without the user's constraints."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from jrpmodels.control import Control
+from jrpmodels.dynamic.limits.repair import repaired_for_limits
 from jrpmodels.dynamic.net import net_of
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.dynamic.search.exact import exact, quick_plan
+from jrpmodels.errors import InfeasiblePlanError
 from jrpmodels.frozen import Bools
 from jrpmodels.results import PlanOutcome
 
@@ -21,7 +24,11 @@ def native_schedule(problem: DynamicProblem, factor: float, control: Control) ->
     """
     net = net_of(problem)
     scaled = replace(net, joint_cost=net.joint_cost * factor, order_cost=net.order_cost * factor)
-    return np.asarray(quick_plan(scaled, _quietly(control, _SECONDS)).decision.any(axis=0))
+    quantities = quick_plan(scaled, _quietly(control, _SECONDS)).decision
+    if problem.limits:
+        with suppress(InfeasiblePlanError):  # the search has a repair of its own
+            quantities = repaired_for_limits(problem, quantities)
+    return np.asarray(quantities.any(axis=0))
 
 
 def native_optimum(problem: DynamicProblem, control: Control) -> PlanOutcome:

@@ -63,10 +63,11 @@ class WindowSearch:
     ) -> Floats | None:
         self._control.check_time()
         precision = _PRECISION * self._size * is_free.mean()
-        # An LP that is cut short gives nothing, so only a search for whole values is.
-        seconds = self._step_seconds if (is_free & is_whole).any() else math.inf
-        control = self._control.for_a_step(seconds)
-        return self._subproblems.solve(values, is_free, is_whole, precision, control, is_start)
+        # Until there is a solution, a step that is cut short would pass for a dead end.
+        control = self._control.for_a_step(math.inf if self.best is None else self._step_seconds)
+        return self._subproblems.solve(
+            values, is_free, is_whole, precision, control, is_start, self._step_seconds
+        )
 
     def _cost(self, values: Floats | None) -> float:
         return math.inf if values is None else float(self._problem.cost @ values)

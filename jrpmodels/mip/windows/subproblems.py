@@ -1,5 +1,7 @@
 """Solves a scaled model in which most columns are fixed, and only some of the rest are whole."""
 
+import math
+
 import highspy
 import numpy as np
 
@@ -36,10 +38,12 @@ class Subproblems:
         precision: float,
         control: Control,
         is_start: bool = False,
+        enough_seconds: float = math.inf,
     ) -> Floats | None:
         """Return `values` with the free columns replaced, or None if no solution is found.
 
         The search ends within `precision` of its optimum. With `is_start`, `values` is a solution.
+        After `enough_seconds` it ends as soon as it has any.
         """
         problem = self._problem
         fixed = problem.coefficient * np.where(is_free, 0.0, values)[self._column]
@@ -53,10 +57,12 @@ class Subproblems:
         if not is_free.any():
             return values
 
-        highs = highspy.Highs()
-        for name, value in (_OPTIONS | {"mip_abs_gap": precision}).items():
-            checked(highs.setOptionValue(name, value), f"set its option {name}")
         rows, whole = np.flatnonzero(counts), is_whole[is_free]
+        # On an infeasible LP, the simplex method can diverge for many seconds.
+        options = {"mip_abs_gap": precision} if whole.any() else {"solver": "ipm"}
+        highs = highspy.Highs()
+        for name, value in (_OPTIONS | options).items():
+            checked(highs.setOptionValue(name, value), f"set its option {name}")
         status = highs.passModel(
             int(is_free.sum()),
             len(rows),
@@ -77,7 +83,13 @@ class Subproblems:
         checked(status, "take the model")
         if is_start and whole.any():
             highs.setSolution(len(whole), np.arange(len(whole)), values[is_free])
-        if run_on_worker(highs, bool(whole.any()), control, lambda cost, bound: None):
+        own, enough = control.for_a_step(), control.for_a_step(enough_seconds)
+
+        def end_if_enough(cost: float, _bound: float) -> None:
+            if cost < math.inf and enough.remaining == 0:
+                own.end_now()
+
+        if run_on_worker(highs, bool(whole.any()), own, end_if_enough):
             raise KeyboardInterrupt
         feasible = int(highspy.SolutionStatus.kSolutionStatusFeasible)
         if highs.getInfo().primal_solution_status != feasible:
