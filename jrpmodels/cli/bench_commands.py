@@ -9,7 +9,14 @@ from typing import Annotated
 from typer import Argument, Context, Option
 
 from jrpmodels import checks
-from jrpmodels.cli.options import AsJson, OwnConstraints, ReadFlags, TimeLimit, limit_as_given
+from jrpmodels.cli.options import (
+    AsJson,
+    ConstraintsSolver,
+    OwnConstraints,
+    ReadFlags,
+    TimeLimit,
+    limit_as_given,
+)
 from jrpmodels.cli.reporting import Report, check_report, save_report
 from jrpmodels.cli.terminal import say, show, working
 from jrpmodels.cli.user_functions import resolve, resolve_all, resolve_constraints
@@ -52,6 +59,7 @@ def study(
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     constraints: OwnConstraints = None,
+    solver: ConstraintsSolver = None,
     report: Report = None,
     as_json: AsJson = False,
 ) -> None:
@@ -85,6 +93,7 @@ def study(
             time_limit=time_limit,
             progress=progress,
             constraints=resolve_constraints(constraints),
+            solver=solver,
         )
     record = {"rows": found.rows, "summary": found.summary()}
     show(found.to_text(summary_format), lambda: record, as_json)

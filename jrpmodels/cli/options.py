@@ -26,6 +26,9 @@ from jrpmodels.stationary.problem import StationaryProblem
 AsJson = Annotated[bool, Option("--json", help="Print strict JSON and nothing else.")]
 TimeLimit = Annotated[float, Option(help="Seconds for each run; inf for no limit.")]
 Solver = Annotated[str | None, Option(help="A Pyomo solver in place of HiGHS, such as cbc.")]
+ConstraintsSolver = Annotated[
+    str | None, Option(help="The Pyomo solver for the model with --constraints, such as cbc.")
+]
 OwnConstraints = Annotated[
     str | None, Option(help="file.py:function, which adds constraints to the Pyomo model.")
 ]

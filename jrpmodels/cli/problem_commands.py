@@ -9,6 +9,7 @@ from jrpmodels import checks, solving
 from jrpmodels.cli import json_output
 from jrpmodels.cli.options import (
     AsJson,
+    ConstraintsSolver,
     OwnConstraints,
     ProblemFile,
     Solver,
@@ -38,7 +39,7 @@ from jrpmodels.solving import PlanOrPolicyResult, SolveOptions
 from jrpmodels.stationary.wildeman import VARIANTS
 from jrpmodels.validation import comparison
 from jrpmodels.validation.isolation import HeuristicFailed, Isolated
-from jrpmodels.validation.own_constraints import UnderConstraints
+from jrpmodels.validation.own_constraints import UnderConstraints, check_solver
 from jrpmodels.validation.plan_check import SupplierChecks, hold, measured
 
 
@@ -191,10 +192,12 @@ def check(
     plan: Annotated[Path, Argument(help="The plan or policy to check.", show_default=False)],
     plan_sheet: Annotated[str | None, Option(help="The plan's sheet, such as orders.")] = None,
     constraints: OwnConstraints = None,
+    solver: ConstraintsSolver = None,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     as_json: AsJson = False,
 ) -> None:
     """Check a plan made elsewhere: feasibility, cost and gap."""
+    check_solver(solver, constraints)
     file, plan = problem_and_plan(context, source.file, plan)
     problems = source.read_all(file)
     options = ReadOptions(sheet=plan_sheet, encoding=source.encoding, decimal=source.decimal)
@@ -203,7 +206,7 @@ def check(
         say(f"note: {plan}: {note}")
     with working("check"):
         function = resolve_constraints(constraints)
-        under = {n: UnderConstraints(p, function, None) for n, p in problems.items() if function}
+        under = {n: UnderConstraints(p, function, solver) for n, p in problems.items() if function}
         faults = _faults(problems, stored, under, time_limit)
     if faults:
         for fault in faults:

@@ -41,10 +41,15 @@ def extract_plans(model: pyo.ConcreteModel, parts: Sequence[Part], answer: Answe
     """Return each block's plan without the solver's noise, and put those back in the model."""
     noise = _noise(parts, answer.units)
     plans = [_settled_plan(part.block, part.problem, noise) for part in parts]
+    check_solution(model, parts, answer)
+    return plans
+
+
+def check_solution(model: pyo.ConcreteModel, parts: Sequence[Part], answer: Answer) -> None:
+    """Raise `SolverError` if the values, with the whole ones rounded, break a constraint."""
     broken = next(_broken_parts(model, parts, answer), None)
     if broken is not None:
         raise _breaks(broken)
-    return plans
 
 
 def _settled_plan(model: pyo.ConcreteModel, problem: DynamicProblem, noise: Noise) -> Plan:

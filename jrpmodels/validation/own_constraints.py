@@ -30,6 +30,15 @@ def check_constraints(constraints: Constraints, problem: Problem) -> None:
         raise InputError("constraints need demand by period, as constant demand has no Pyomo model")
 
 
+def check_solver(solver: str | None, constraints: object) -> None:
+    """Refuse a solver that would have no model to solve."""
+    if solver is not None and constraints is None:
+        raise InputError(
+            f'the solver "{solver}" is only for the model with your constraints; '
+            "give constraints too, or leave out the solver"
+        )
+
+
 class UnderConstraints:
     """One problem with the user's constraints. It is solved at most once."""
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from jrpmodels.control import DEFAULT_TIME_LIMIT, ProgressCallback
+from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, ProgressCallback
 from jrpmodels.dynamic.plan import Plan, costs_by_kind, shortage_table
 from jrpmodels.dynamic.problem import has_limits
 from jrpmodels.errors import InfeasiblePlanError, SolverError
@@ -14,7 +14,7 @@ from jrpmodels.purchases import gap_on_rest, rest_of, split_in_words, unavoidabl
 from jrpmodels.results import PROOF_TOLERANCE, Outcome, Status, judged
 from jrpmodels.solving import Decision, PlanOrPolicyResult, Problem, evaluate, lower_bound, solve
 from jrpmodels.table import Displayed, Table, money, percent, tables_of
-from jrpmodels.validation.own_constraints import Constraints, UnderConstraints
+from jrpmodels.validation.own_constraints import Constraints, UnderConstraints, check_solver
 
 _ORDERS_SHOWN = 30
 
@@ -64,7 +64,8 @@ class PlanCheck(Displayed):
                 f": as saved, the plan cost {money(self.saved_cost)}."
             )
         if self.best.method == "check":
-            notes.append("The search found no other plan in time.")
+            cause = self.best.details.get("error")
+            notes.append(f"The search found no other plan{f': {cause}' if cause else ' in time'}.")
         tables = [Table(["", "this plan", best, "difference"], rows, verdict, notes)]
         if isinstance(solution, Plan) and has_limits(solution.problem):
             tables.append(load_table(solution, _ORDERS_SHOWN))
@@ -132,13 +133,14 @@ def check(
     decision: Decision,
     *,
     constraints: Constraints | None = None,
+    solver: str | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     progress: ProgressCallback | None = None,
 ) -> PlanCheck:
     """Cost a plan or policy as `evaluate` does, then solve the problem to see how good it is.
 
     `constraints` is a function that adds to the Pyomo model, as in `compare`. A plan that breaks
-    them raises InfeasiblePlanError.
+    them raises InfeasiblePlanError. `solver` solves that model.
 
     >>> from jrpmodels import DynamicProblem
     >>> problem = DynamicProblem(55, [12, 18], 1, [[4, 0, 9], [7, 3, 5]])
@@ -146,7 +148,8 @@ def check(
     >>> checked.result.cost, checked.optimum, checked.extra_cost
     (243.0, 116.0, 127.0)
     """
-    under = None if constraints is None else UnderConstraints(problem, constraints, None)
+    check_solver(solver, constraints)
+    under = None if constraints is None else UnderConstraints(problem, constraints, solver)
     hold(problem, decision, under, time_limit)
     return measured(problem, decision, None, under, time_limit, progress)
 
@@ -171,17 +174,21 @@ def measured(
     """Set a feasible plan or policy beside the best that can be found."""
     solution = evaluate(problem, decision)
     best: PlanOrPolicyResult
+    control = Control(time_limit=time_limit)
     try:
         if under is None:
             best = solve(problem, time_limit=time_limit, progress=progress)
         else:
             best = under.optimum(time_limit, progress)
-    except SolverError:
+    except SolverError as error:
         if not isinstance(solution, Plan):
             raise
         # Under limits or constraints the search may find no plan. This one is then the best known.
+        is_late = under is None or control.remaining == 0
         bound = lower_bound(problem, "dual", time_limit=time_limit, progress=progress)
         outcome = Outcome(None, bound.value, Status.TIME_LIMIT)
+        if not is_late:
+            outcome = Outcome(None, bound.value, details={"error": str(error)})
         best = judged("check", solution, outcome, bound.runtime)
     return PlanCheck(
         judged("check", solution, Outcome(None, best.lower_bound), best.runtime), best, saved_cost

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import os
 from pathlib import Path
 
 import numpy as np
@@ -85,6 +86,89 @@ def test_bounds_fixed_values_and_shares_count_too(add, named):
     assert jrp.check(SHOP, [[13, 0, 0], [15, 0, 0]], constraints=add).result.status == "optimal"
 
 
+def fix_old_goods(m):
+    m.share[0, 0, 2].fix(0)
+
+
+def bound_old_goods(m):
+    m.share[0, 0, 2].setub(0)
+
+
+def forbid_old_goods(m):
+    m.life = pyo.ConstraintList()
+    return m.life.add(m.share[0, 0, 2] <= 0)
+
+
+@pytest.mark.parametrize("add", [fix_old_goods, bound_old_goods, forbid_old_goods])
+def test_a_shelf_life_on_the_shares_counts_however_it_is_written(add):
+    with pytest.raises(jrp.InfeasiblePlanError, match="cannot hold"):
+        jrp.check(SHOP, [[13, 0, 0], [15, 0, 0]], constraints=add)
+    fresh = [plan for plan in plans_of(SHOP) if plan[0, 0] == 4]
+    cheapest = min(jrp.evaluate(SHOP, plan).cost for plan in fresh)
+    assert jrp.check(SHOP, SHOP.demand, constraints=add).optimum == cheapest
+
+
+def test_a_surplus_that_is_fixed_at_zero():
+    with pytest.raises(jrp.InfeasiblePlanError, match="bounds and fixed values"):
+        jrp.check(SHOP, [[14, 0, 0], [15, 0, 0]], constraints=lambda m: m.surplus.fix(0))
+
+
+@pytest.mark.parametrize("big_m", [1e2, 1e7, 1e8, 1e9, 1e10])
+def test_no_big_m_lets_a_plan_through(big_m):
+    def one_large_order(m):
+        m.is_large = pyo.Var(m.PERIODS, within=pyo.Binary)
+        m.size = pyo.Constraint(
+            m.PERIODS, rule=lambda m, t: m.quantity[1, t] <= 4.5 + big_m * m.is_large[t]
+        )
+        m.once = pyo.Constraint(expr=sum(m.is_large.values()) <= 1)
+
+    found = jrp.compare(SHOP, ["lot-for-lot"], constraints=one_large_order)  # it orders 7, 3, 5
+    assert [failure.method for failure in found.failures] == ["lot-for-lot"]
+
+
+def add_sos(m):
+    m.apart = pyo.SOSConstraint(var=m.quantity, index=[(1, 0), (1, 1)], sos=1)
+
+
+def test_another_solver_takes_constraints_beyond_highs():
+    pytest.importorskip("pyscipopt")
+    given = {"constraints": add_sos, "solver": "scip_direct"}
+    assert jrp.check(SHOP, [[4, 0, 9], [10, 0, 5]], **given).optimum == 116
+    rows = jrp.study([SHOP], ["kao", "lot-for-lot"], **given).rows
+    assert [row["error"] for row in rows] == [
+        None,
+        'under this plan, constraint "apart" cannot hold',
+    ]
+
+
+def test_a_solver_without_constraints_is_refused(cli):
+    for command in ("check plain.csv plain.csv", "study plain.csv"):
+        assert "give constraints too" in cli(f"{command} --solver cbc", status=2).stderr
+
+
+def test_check_says_why_it_has_no_other_plan():
+    def three_orders(m):
+        m.often = pyo.Constraint(expr=sum(m.order[0, :]) >= 3)
+
+    with pytest.warns(jrp.JRPWarning, match="orders that are empty"):
+        checked = jrp.check(SHOP, [[4, 1, 8], [7, 3, 5]], constraints=three_orders)
+    assert checked.best.status == "feasible"
+    assert "need an order without goods" in str(checked)
+
+
+def test_a_study_does_not_resume_under_another_value_of_a_parameter(tmp_path, monkeypatch):
+    def add_room(m):
+        m.room = pyo.Param(initialize=int(os.environ["ROOM"]), mutable=True)
+        add_shelf(m, m.room)
+
+    run = functools.partial(jrp.study, [SHOP], ["kao"], output=tmp_path / "rows.csv")
+    monkeypatch.setenv("ROOM", "10")
+    assert run(constraints=add_room).rows == run(constraints=add_room).rows
+    monkeypatch.setenv("ROOM", "11")
+    with pytest.raises(jrp.InputError, match="other methods or settings"):
+        run(constraints=add_room)
+
+
 def test_the_lp_bound_is_the_constrained_models():
     problem = jrp.DynamicProblem(9, 0, 1, [[2, 2]])
     found = jrp.compare(problem, constraints=functools.partial(add_shelf, room=1))
@@ -138,6 +222,9 @@ def new_objective(m):
         (lambda m: pyo.Constraint(expr=m.stock[0, 0] <= 1), "must add to the model"),
         (lambda m: m.stock[0, 0] <= 1, "must add to the model"),
         (new_objective, "must leave the cost"),
+        (lambda m: m.stock_balance.deactivate(), r'changes "stock_balance\[0,0\]"'),
+        (lambda m: m.demand_is_met[1, 1].set_value(m.order[0, 1] <= 0), "must only add"),
+        (lambda m: setattr(m.order[1, 2], "domain", pyo.UnitInterval), r'"order\[1,2\]"'),
     ],
 )
 def test_a_faulty_function_is_refused(constraints, message):

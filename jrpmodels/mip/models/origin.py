@@ -26,12 +26,6 @@ class Origin:
     labels: Labels
     parameters: Costs
 
-    def __setstate__(self, state: dict[str, object]) -> None:
-        """A model may have been pickled before it could have names or parameters."""
-        vars(self).update({"parameters": {}} | state)
-        if "labels" not in state:
-            vars(self)["labels"] = Labels(self.problem, "positions")
-
 
 def record_origin(
     model: pyo.ConcreteModel, problem: DynamicProblem, labels: Labels, parameters: Costs
@@ -50,10 +44,26 @@ def record_origin(
 
 def origin_of(model: pyo.ConcreteModel) -> Origin:
     """Return that note, or refuse a model that has none."""
-    origin = getattr(model, "_jrp_origin", None)
-    if not isinstance(origin, Origin):
+    origin = _origin_if_any(model)
+    if origin is None:
         raise InputError(f"this needs a model from build_model, got {type(model).__name__}")
     return origin
+
+
+def _origin_if_any(block: pyo.ConcreteModel) -> Origin | None:
+    if hasattr(block, "_jrp_problem") and not hasattr(block, "_jrp_origin"):
+        # A model from an old pickle. It does not say whether stock_balance was changed.
+        block.problem = problem = block._jrp_problem
+        block._jrp_origin = Origin(
+            problem=problem,
+            cost=block._jrp_cost,
+            stock_balance=[],
+            constraints=block._jrp_constraints,
+            variables={"joint_order", "order", "quantity", "stock", "surplus", "share", "flow"},
+            labels=Labels(problem, "positions"),
+            parameters={},
+        )
+    return getattr(block, "_jrp_origin", None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +87,7 @@ def part_of(block: pyo.ConcreteModel) -> Part:
 def parts_of(model: pyo.ConcreteModel) -> list[Part]:
     """Return the model itself, or its active blocks that `build_model` made."""
     blocks = model.block_data_objects(active=True) if hasattr(model, "block_data_objects") else ()
-    parts = [part_of(block) for block in blocks if hasattr(block, "_jrp_origin")]
+    parts = [part_of(block) for block in blocks if _origin_if_any(block)]
     if not parts:
         raise InputError(
             "solve_model needs a model from build_model, or a parent with such blocks, as in "
@@ -89,7 +99,7 @@ def parts_of(model: pyo.ConcreteModel) -> list[Part]:
 def added_constraints(model: pyo.ConcreteModel) -> Iterator[ConstraintData]:
     """Yield the active constraints that `build_model` did not make."""
     for component in model.component_objects(pyo.Constraint, active=True):
-        origin = getattr(component.parent_block(), "_jrp_origin", None)
+        origin = _origin_if_any(component.parent_block())
         if origin is None or component.local_name not in origin.constraints:
             yield from (row for row in component.values() if row.active)
 

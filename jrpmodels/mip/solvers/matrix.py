@@ -18,7 +18,7 @@ from jrpmodels.errors import InputError
 from jrpmodels.frozen import Bools, Floats, Ints
 from jrpmodels.mip.solvers import honoured
 from jrpmodels.mip.solvers.profiles import Profile
-from jrpmodels.mip.solvers.violations import Noise, constraint_holds, is_allowed
+from jrpmodels.mip.solvers.violations import Noise, constraint_holds, is_allowed, sos_holds
 
 _TERMS_BETWEEN_CHECKS = 10_000
 _ROUNDING = 1e-12  # relative; limits that cross by less are equal
@@ -160,8 +160,12 @@ class _Reader:
                 f'"{sos.name}" is a SOSConstraint of type {sos.level}, but solvers take only '
                 "types 1 and 2; restate it with binary variables"
             )
-        self._columns_for(list(sos.get_variables()))
-        self._sos_constraints.append(sos)
+        members = list(sos.get_variables())
+        if not all(member.fixed for member in members):
+            self._columns_for(members)
+            self._sos_constraints.append(sos)
+        elif not sos_holds(sos, self._noise):
+            self._contradict(f'constraint "{sos.name}" cannot hold')
 
     def matrix(self) -> Matrix:
         lower, upper, is_integer = self._domains()

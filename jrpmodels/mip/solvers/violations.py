@@ -38,7 +38,7 @@ def broken_parts(
                 if constraint.active and not constraint_holds(constraint, noise):
                     yield constraint
     for sos in model.component_data_objects(pyo.SOSConstraint, active=True):
-        if not _sos_holds(sos, noise):
+        if not sos_holds(sos, noise):
             yield sos
     for variable in variables:
         if not is_allowed(variable, noise):
@@ -74,7 +74,7 @@ def is_allowed(variable: VarData, noise: Noise) -> bool:
     return abs(value - nearest) <= RELATIVE_NOISE and nearest in variable.domain
 
 
-def _sos_holds(sos: SOSConstraintData, noise: Noise) -> bool:
+def sos_holds(sos: SOSConstraintData, noise: Noise) -> bool:
     """At most `level` members may differ from 0, and these must be neighbours by weight."""
     members = sorted(sos.get_items(), key=lambda member: member[1])
     in_use = [

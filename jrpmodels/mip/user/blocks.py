@@ -1,11 +1,13 @@
 """The objective of a parent model, whose blocks each bring one of their own."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import pyomo.environ as pyo
 from pyomo.core.expr import SumExpression
 
+from jrpmodels.errors import InputError
 from jrpmodels.mip.models.origin import Part, origin_of
 from jrpmodels.mip.solvers.honoured import active_objective
 
@@ -26,17 +28,27 @@ def one_objective(model: pyo.ConcreteModel, parts: Sequence[Part]) -> Iterator[N
         and goal.expr is part.block.cost
         and goal.is_minimizing()
     ]
-    needs_sum = len(as_built) == len(active)
+    own = [goal for goal in active if not any(goal is built for built in as_built)]
+    for goal, other in itertools.product(own, as_built):
+        if not _is_within(other.parent_block(), goal.parent_block()):
+            raise InputError(
+                f'the objective "{goal.name}" belongs to one block, and "{other.name}" to another; '
+                f'deactivate "{goal.name}", and give the parent one objective for all blocks'
+            )
     try:
         for goal in as_built:
             goal.deactivate()
-        if needs_sum:
+        if not own:
             model._jrp_total_cost = pyo.Objective(expr=sum(part.block.cost for part in parts))
         yield
     finally:
         model.del_component("_jrp_total_cost")
         for goal in as_built:
             goal.activate()
+
+
+def _is_within(block: pyo.Block | None, outer: pyo.Block) -> bool:
+    return block is not None and (block is outer or _is_within(block.parent_block(), outer))
 
 
 def minimises_cost(model: pyo.ConcreteModel, parts: Sequence[Part]) -> bool:

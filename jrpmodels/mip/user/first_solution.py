@@ -1,5 +1,6 @@
 """Gives a large model of the user's a solution before the solver begins."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,9 +13,10 @@ from jrpmodels.mip.solvers.profiles import HIGHS
 from jrpmodels.mip.solvers.request import Answer, Request
 from jrpmodels.mip.solvers.running import matrix_of, objective_size
 from jrpmodels.mip.solvers.scaling import ScaledAnswer, scaled_problem
+from jrpmodels.mip.user.blocks import minimises_cost
 from jrpmodels.mip.windows.schedules import native_optimum
 from jrpmodels.mip.windows.search import WindowSearch
-from jrpmodels.results import Status
+from jrpmodels.results import PROOF_TOLERANCE, Status
 
 SMALL = 150
 """Items x periods up to which the solver does better on its own."""
@@ -46,7 +48,9 @@ def first_solution(
         if not matrix.is_linear or matrix.sos_constraints or not matrix.is_integer.any():
             return Start(plain_bound=bound)
         problem = scaled_problem(matrix, request, HIGHS, objective_size(matrix, request))
-        search = WindowSearch(problem, parts, own)
+        goal = bound * (1 + max(request.gap, PROOF_TOLERANCE))
+        is_cost = minimises_cost(model, parts)
+        search = WindowSearch(problem, parts, goal if is_cost else -math.inf, own)
         search.run()
         search.polish(control.for_a_step(_SECONDS_TO_POLISH))
     except (PlainlyInfeasible, Stopped):

@@ -16,7 +16,7 @@ from jrpmodels.mip.solvers.profiles import HIGHS
 from jrpmodels.mip.solvers.request import Answer, Request
 from jrpmodels.mip.solvers.running import matrix_of
 from jrpmodels.mip.solvers.scaling import scaled_problem
-from jrpmodels.mip.user.surplus import any_surplus
+from jrpmodels.mip.user.surplus import any_surplus, wide_surplus
 
 _SECONDS = 10.0
 _NAMES_SHOWN = 12
@@ -38,8 +38,12 @@ def why_infeasible(
     cause = "no plan meets demand within the constraints added to it"
     if has_limits:
         cause = "no plan meets demand within the problem's limits and your changes to the model"
+    control = control.with_overtime().for_a_step(_SECONDS)
     with any_surplus(parts):
         added, own = conflicting(model, request, control)
+    if not (added or own) and control.remaining:  # goods without an order were the way out
+        with wide_surplus(parts):
+            added, own = conflicting(model, request, control)
     if added:
         return f"{cause}; relax {'one of ' if added[1:] else ''}{names_of(added)}"
     if own:

@@ -1,12 +1,15 @@
 """`plan_from_model`: the plan in a model that was solved by other means."""
 
+import warnings
+
 import pyomo.environ as pyo
 from pyomo.core.base import VarData
+from pyomo.core.base.component import ComponentData
 
 from jrpmodels.dynamic.plan import Plan
-from jrpmodels.errors import InfeasiblePlanError, InputError
+from jrpmodels.errors import InfeasiblePlanError, InputError, JRPWarning
 from jrpmodels.mip.item_sizes import goods, item_units
-from jrpmodels.mip.models.origin import part_of, parts_of
+from jrpmodels.mip.models.origin import added_constraints, part_of, parts_of
 from jrpmodels.mip.plan_extraction import cleaned_quantities
 from jrpmodels.mip.solvers.violations import broken_parts
 
@@ -27,14 +30,13 @@ def plan_from_model(block: pyo.ConcreteModel) -> Plan:
     [[30.0, 0.0, 0.0]]
     """
     part = part_of(block)
-    unsolved = next((entry for entry in block.quantity.values() if entry.value is None), None)
-    if unsolved is not None:
+    if (unsolved := _without_value(block)) is not None:
         raise InputError(
             f'"{unsolved.name}" has no value; solve the model, and load its solution, first'
         )
     plan = Plan(part.problem, cleaned_quantities(block, part.problem))
 
-    model, units = block.model(), dict[int, float]()
+    model, units = _solved_scope(block), dict[int, float]()
     for each in parts_of(model):
         by_item = item_units(each.block, each.problem).tolist()
         units |= {id(variable): by_item[item] for item, variable in goods(each.block)}
@@ -44,12 +46,39 @@ def plan_from_model(block: pyo.ConcreteModel) -> Plan:
 
     variables = [v for v in model.component_data_objects(pyo.Var) if v.value is not None]
     for broken in broken_parts(model, variables, noise, exempt=()):
-        if not (broken.is_variable_type() and _is_nearly_whole(broken)):
+        if not (_is_nearly_whole(broken) if broken.is_variable_type() else _only_caps(broken)):
             raise InfeasiblePlanError(
                 f'the values in the model break "{broken.name}"; solve it again, and check that '
                 "the solver ends with a solution"
             )
     return plan
+
+
+def _without_value(block: pyo.ConcreteModel) -> VarData | None:
+    return next((entry for entry in block.quantity.values() if entry.value is None), None)
+
+
+def _solved_scope(block: pyo.ConcreteModel) -> pyo.ConcreteModel:
+    """Return the whole model, or the block if it was solved on its own."""
+    model = block.model()
+    unsolved = [part.block for part in parts_of(model) if _without_value(part.block) is not None]
+    if not unsolved:
+        return model
+    if len(list(added_constraints(model))) > len(list(added_constraints(block))):
+        warnings.warn(
+            f'"{unsolved[0].name}" has no values, so the plan is held only to the constraints '
+            f'in "{block.name}"',
+            JRPWarning,
+            stacklevel=3,
+        )
+    return block
+
+
+def _only_caps(broken: ComponentData) -> bool:
+    """Say whether an order merely exceeds `max_surplus`, as `solve_model` allows."""
+    block = broken.parent_block()
+    is_cap = broken.parent_component() is block.component("surplus_needs_order")
+    return is_cap and bool(block.order[broken.index()].value > _TOLERANCE)
 
 
 def _is_nearly_whole(variable: VarData) -> bool:

@@ -8,7 +8,7 @@ bound stays weak, and we branch on the surplus that lacks an order.
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -27,20 +27,39 @@ from jrpmodels.results import PROOF_TOLERANCE, Status
 _ROUNDS = 4
 _GROWTH = 8
 _NODES = 200
+_WIDE = 1000
 
 
 @contextmanager
-def any_surplus(parts: Sequence[Part]) -> Iterator[None]:
-    """Lift the cap on surplus, which makes the model a relaxation."""
-    caps = [part.block.surplus_needs_order for part in parts]
-    caps = [cap for cap in caps if cap.active]
+def switched_off(components: Iterable[pyo.Component]) -> Iterator[None]:
+    """Deactivate components for a while. Entries that the user has deactivated stay so."""
+    entries = [entry for component in components for entry in component.values() if entry.active]
     try:
-        for cap in caps:
-            cap.deactivate()
+        for entry in entries:
+            entry.deactivate()
         yield
     finally:
-        for cap in caps:
-            cap.activate()
+        for entry in entries:
+            entry.activate()
+
+
+def any_surplus(parts: Sequence[Part]) -> AbstractContextManager[None]:
+    """Lift the cap on surplus, which makes the model a relaxation."""
+    return switched_off([part.block.surplus_needs_order for part in parts])
+
+
+@contextmanager
+def wide_surplus(parts: Sequence[Part]) -> Iterator[None]:
+    """Raise the cap far beyond demand, so that surplus needs an order and hardly more."""
+    caps = [(cap, cap.value) for part in parts for cap in part.block.max_surplus.values()]
+    widest = _WIDE * max(1.0, *(part.problem.demand.sum() for part in parts))
+    try:
+        for cap, value in caps:
+            cap.set_value(max(_WIDE * value, widest))
+        yield
+    finally:
+        for cap, value in caps:
+            cap.set_value(value)
 
 
 class _Cell(NamedTuple):
@@ -56,7 +75,8 @@ def _cells(part: Part) -> Iterator[_Cell]:
     block = part.block
     noise = part.labels.by_item(UNIT_NOISE * item_units(block, part.problem))
     for (i, t), surplus in block.surplus.items():
-        yield _Cell(surplus, block.order[i, t], block.max_surplus[i], noise[i])
+        if block.surplus_needs_order[i, t].active:
+            yield _Cell(surplus, block.order[i, t], block.max_surplus[i], noise[i])
 
 
 class SurplusSearch:
@@ -81,7 +101,7 @@ class SurplusSearch:
 
         Any solution that is `known` must be in those variables.
         """
-        if not self._parts:
+        if not self._cells:
             return self._run()
         self._offer(known)
         limits = [cap.value for cap in self._caps]

@@ -14,6 +14,7 @@ from jrpmodels.mip.solvers.scaling import ScaledProblem
 from jrpmodels.mip.windows.places import NONE, places_of
 from jrpmodels.mip.windows.schedules import native_schedule
 from jrpmodels.mip.windows.subproblems import Subproblems
+from jrpmodels.results import Status
 
 _FACTOR = 1.5  # between the fixed costs of one schedule and those of the next
 _MOST_STEPS = 14
@@ -24,10 +25,15 @@ _WHOLE = 1e-7
 
 
 class WindowSearch:
-    """`best` is the best solution so far, in the scaled problem's columns."""
+    """`best` is the best solution so far, in the scaled problem's columns.
 
-    def __init__(self, problem: ScaledProblem, parts: Sequence[Part], control: Control) -> None:
-        self._problem, self._parts, self._control = problem, parts, control
+    The search ends once the model's objective is as low as `goal`.
+    """
+
+    def __init__(
+        self, problem: ScaledProblem, parts: Sequence[Part], goal: float, control: Control
+    ) -> None:
+        self._problem, self._parts, self._goal, self._control = problem, parts, goal, control
         self._subproblems = Subproblems(problem)
         self._places = places = places_of(problem.matrix, parts)
         self._is_whole = problem.matrix.is_integer
@@ -39,7 +45,7 @@ class WindowSearch:
         self.best: Floats | None = None
 
     def run(self) -> None:
-        """Search until the time is up, or the widest windows find nothing more."""
+        """Search until the goal is met, the time is up, or the widest windows find nothing more."""
         with suppress(Stopped):
             for start in self._starts():
                 self._offer(self._made_whole(start))
@@ -82,6 +88,8 @@ class WindowSearch:
             None if self.best is None else self._problem.unscaled_objective(self._cost(self.best))
         )
         self._control.report("windows", cost)
+        if cost is not None and cost <= self._goal:
+            raise Stopped(Status.FEASIBLE)
 
     # The first solution.
 

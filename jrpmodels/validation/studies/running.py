@@ -30,6 +30,7 @@ from jrpmodels.validation.own_constraints import (
     Constraints,
     UnderConstraints,
     check_constraints,
+    check_solver,
 )
 from jrpmodels.validation.processes import this_process
 from jrpmodels.validation.studies.cases import Problems, common_kind, gather_cases
@@ -55,6 +56,7 @@ def study(
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     progress: ProgressCallback | None = None,
     constraints: Constraints | None = None,
+    solver: str | None = None,
 ) -> Study:
     """Run methods (by default all heuristics) on problems of one kind.
 
@@ -69,6 +71,7 @@ def study(
         time_limit: Seconds for each run. In a worker process, a function of your own that outlasts
             a limit which you set becomes a failed row.
         constraints: A function that adds to each problem's Pyomo model, as in `compare`.
+        solver: The Pyomo solver for that model, in place of HiGHS.
 
     >>> from jrpmodels.validation import generators
     >>> found = study(generators.grid(generators.joneja, 2), ["cost-covering", "kao"])
@@ -81,6 +84,7 @@ def study(
     chosen = named_methods(kind, methods_for(kind, "heuristic") if methods is None else methods)
     checks.one_of("against", against, ["optimum", *bounding_methods(kind)])
     _check_workers(jobs, executor)
+    check_solver(solver, constraints)
     if constraints is not None:
         check_constraints(constraints, cases[0].problem)
     columns = result_columns(cases)
@@ -96,12 +100,15 @@ def study(
     file = None
     done: dict[str, list[Row]] = {}
     if output is not None:
-        key = study_key(cases, chosen, f"{against} {time_limit and float(time_limit)}", constraints)
+        settings = f"{against} {time_limit and float(time_limit)}{f' {solver}' if solver else ''}"
+        key = study_key(cases, chosen, settings, constraints)
         file = StudyFile(Path(output), ["problem", *factors, *columns], key, len(chosen))
         for case in cases:
             if guarded(case.name) in file.finished:
                 done[case.name] = rows_of(case, file.finished[guarded(case.name)])
-    run = functools.partial(_run_problem, this_process(), chosen, against, time_limit, constraints)
+    run = functools.partial(
+        _run_problem, this_process(), chosen, against, time_limit, constraints, solver
+    )
     if jobs > 1 or executor is not None:
         run = functools.partial(_on_one_thread, run)
     if jobs > 1 and kind == "dynamic":
@@ -144,13 +151,14 @@ def _run_problem(
     against: str,
     time_limit: float | None,
     constraints: Constraints | None,
+    solver: str | None,
     problem: Problem,
 ) -> list[Row]:
     if this_process() != caller:
         # In a worker, a user's function must not take the other rows down with it.
         methods = {name: isolated(method, time_limit) for name, method in methods.items()}
     runs: list[PlanOrPolicyResult | Failure] = []
-    under = None if constraints is None else UnderConstraints(problem, constraints, None)
+    under = None if constraints is None else UnderConstraints(problem, constraints, solver)
     try:
         for name, method in methods.items():
             runs.append(attempt(problem, name, method, under, time_limit=time_limit))

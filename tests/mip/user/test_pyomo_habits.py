@@ -125,6 +125,16 @@ def test_a_parents_own_objective():
     )
 
 
+def test_one_blocks_objective_does_not_silence_the_others():
+    parent = two_suppliers(3)
+    parent.north.total_cost.expr += parent.north.joint_order[0]
+    with pytest.raises(jrp.InputError, match="one objective for all blocks"):
+        jrp.solve_model(parent)
+    parent.north.total_cost.deactivate()
+    parent.goal = pyo.Objective(expr=parent.north.total_cost.expr + parent.south.cost)
+    assert jrp.solve_model(parent).details["objective"] == cheapest_pair(3) + 1
+
+
 def test_a_parent_may_force_any_surplus_in_indexed_blocks():
     parent = pyo.ConcreteModel()
     parent.site = pyo.Block(["a", "b"])
@@ -135,6 +145,9 @@ def test_a_parent_may_force_any_surplus_in_indexed_blocks():
     result = jrp.solve_model(parent)
     assert list(result.solution) == ["site[a].buying", "site[b].buying"]
     assert (result.status, result.cost) == ("optimal", 116 + 165 + 991)
+    assert [jrp.plan_from_model(site.buying) for site in parent.site.values()] == list(
+        result.solution.values()
+    )
 
 
 def test_a_parents_result_prints_pickles_and_is_written(tmp_path):
@@ -169,6 +182,32 @@ def test_values_from_another_solver_are_checked():
         jrp.plan_from_model(model)
 
 
+def test_a_block_that_was_solved_on_its_own():
+    parent = two_suppliers(3)
+    jrp.solve_model(parent.north)
+    with pytest.warns(jrp.JRPWarning, match='"south" has no values'):
+        assert jrp.plan_from_model(parent.north).cost == 15
+    assert parent.south.quantity[0, 0].value is None
+
+
+def test_a_row_that_the_user_switched_off_stays_off():
+    model = jrp.build_model(SHOP)
+    model.surplus_needs_order[0, 1].deactivate()
+    assert jrp.solve_model(model).cost == 116
+    assert [row.active for row in model.surplus_needs_order.values()].count(False) == 1
+
+
+@pytest.mark.parametrize("formulation", FORMULATIONS)
+def test_a_model_as_the_first_release_pickled_it(formulation):
+    model = jrp.build_model(SHOP, formulation)
+    del model._jrp_origin, model.problem
+    model._jrp_problem, model._jrp_cost = SHOP, model.cost.expr
+    model._jrp_constraints = set(model.component_map(pyo.Constraint))
+    model.shelf = pyo.Constraint(model.PERIODS, rule=lambda m, t: sum(m.stock[:, t]) <= 10)
+    result = jrp.solve_model(model)
+    assert (result.status, result.cost, result.lower_bound) == ("optimal", 165, 165)
+
+
 def cause_of(model):
     with pytest.raises(InfeasibleProblemError) as refusal:
         jrp.solve_model(model)
@@ -190,6 +229,15 @@ def test_a_conflict_of_whole_numbers():
     m.idle = pyo.Constraint(expr=m.stock[1, 0] <= 50)
     m.van = pyo.Constraint(expr=m.quantity[0, 0] <= 9)
     assert cause_of(m).endswith('relax one of "pack", "van"')
+
+
+def test_a_conflict_between_goods_and_their_order():
+    m = jrp.build_model(SHOP)
+    m.contract = pyo.Constraint(expr=m.quantity[0, 1] >= 5)
+    m.large = pyo.Constraint(expr=m.quantity[1, 0] >= 500)
+    m.holiday = pyo.Constraint(expr=m.joint_order[1] == 0)
+    assert cause_of(m).endswith('relax one of "contract", "holiday"')
+    assert m.max_surplus[0].value == 13
 
 
 def test_a_conflict_of_bounds_names_the_models_own_constraints():

@@ -12,6 +12,7 @@ from jrpmodels.mip.solvers.request import Answer
 from jrpmodels.mip.solvers.running import matrix_of
 from jrpmodels.mip.user import first_solution, user_models
 from jrpmodels.mip.windows.places import NONE, places_of
+from jrpmodels.mip.windows.schedules import native_schedule
 from jrpmodels.validation import generators
 from tests.mip.by_hand import RULES, by_hand
 
@@ -73,6 +74,25 @@ def test_a_plan_overrules_a_solver_that_denies_it(monkeypatch, claim):
         result = jrp.solve_model(by_hand(problem))
     assert result.status is not jrp.Status.OPTIMAL
     assert (result.lower_bound or 0) <= jrp.solve(problem).cost
+
+
+def test_the_search_ends_within_the_gap(without_solver):
+    problem, costs = generators.dynamic(1, items=4, periods=10, pack_periods=1), []
+
+    def note(progress):
+        if progress.stage == "windows" and progress.cost:
+            costs.append(progress.cost)
+
+    result = jrp.solve_model(by_hand(problem), gap=1.0, progress=note)
+    assert len(costs) == 1
+    assert result.cost <= 2 * result.lower_bound
+
+
+def test_a_native_schedule_keeps_the_built_in_limits():
+    dock = jrp.Limit("units", per_unit=1, maximum=10)
+    problem = jrp.DynamicProblem(500, 0, 1, [[5, 5, 5, 5]], limits=[dock])
+    schedule = native_schedule(problem, 1.0, Control())
+    assert (10 * np.cumsum(schedule) >= np.cumsum(problem.demand)).all()
 
 
 def test_ctrl_c_keeps_the_plan_of_the_search():
