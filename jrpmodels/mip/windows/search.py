@@ -97,7 +97,9 @@ class WindowSearch:
         """Yield solutions in which the joint orders are whole, and the items need not be."""
         tried: dict[bytes, Floats | None] = {}
         at_first = self._try_schedule(1.0, tried)
-        for factor in (1 / _FACTOR, _FACTOR):
+        # Fewer orders are quicker to try, but a schedule that fails mostly needs more.
+        more, fewer = 1 / _FACTOR, _FACTOR
+        for factor in (more, fewer) if at_first == math.inf else (fewer, more):
             best = at_first
             for step in range(1, _MOST_STEPS):
                 known = len(tried)
