@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from jrpmodels.control import Control
 from jrpmodels.frozen import Bools, Floats, Ints
-from jrpmodels.mip.solvers.highs import checked, run_on_worker
+from jrpmodels.mip.solvers.highs import feasible_values, pass_arrays, run_on_worker, set_options
 
 _WHOLE = 1e-7  # a value this close to a whole number is one
 
@@ -84,24 +84,16 @@ class ArrayModel:
         limits -= np.bincount(rows, coefficients * fixed[columns], limits.shape[1])
         is_kept = is_free[columns] & (coefficients != 0)
         kept_rows, starts = np.unique(rows[is_kept], return_index=True)
-        status = highs.passModel(
-            len(free.cost),
-            len(kept_rows),
-            int(is_kept.sum()),
-            int(highspy.MatrixFormat.kRowwise),
-            int(highspy.ObjSense.kMinimize),
-            0.0,
-            free.cost,
-            free.lower,
-            free.upper,
-            limits[0, kept_rows],
-            limits[1, kept_rows],
-            starts.astype(np.int32),
-            (np.cumsum(is_free) - 1)[columns[is_kept]].astype(np.int32),
-            coefficients[is_kept],
-            np.zeros(len(free.cost), dtype=np.int32),
+        pass_arrays(
+            highs,
+            cost=free.cost,
+            bounds=(free.lower, free.upper),
+            is_whole=np.zeros(len(free.cost), dtype=bool),
+            row_limits=(limits[0, kept_rows], limits[1, kept_rows]),
+            row_start=starts,
+            column=(np.cumsum(is_free) - 1)[columns[is_kept]],
+            coefficient=coefficients[is_kept],
         )
-        checked(status, "take the model")
 
 
 class _Search:
@@ -181,8 +173,7 @@ class _Search:
         }
         if start is None or columns.cost @ start > cutoff:
             options["objective_bound"] = cutoff
-        for name, value in options.items():
-            checked(highs.setOptionValue(name, value), f"set its option {name}")
+        set_options(highs, options)
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start)), start)
         found = self._run(True, self._control)
@@ -204,7 +195,4 @@ class _Search:
         highs = self._highs
         if run_on_worker(highs, is_mip, control, lambda cost, bound: control.report("HiGHS")):
             raise KeyboardInterrupt
-        feasible = int(highspy.SolutionStatus.kSolutionStatusFeasible)
-        if highs.getInfo().primal_solution_status != feasible:
-            return None
-        return np.array(highs.getSolution().col_value)
+        return feasible_values(highs)

@@ -10,7 +10,7 @@ from pyomo.core.base import ConstraintData
 from jrpmodels.control import Control, Stopped
 from jrpmodels.errors import SolverError
 from jrpmodels.frozen import Bools
-from jrpmodels.mip.solvers.highs import checked, pass_problem, run_on_worker
+from jrpmodels.mip.solvers.highs import checked, pass_problem, run_on_worker, set_options
 from jrpmodels.mip.solvers.profiles import HIGHS, STRICT_HIGHS
 from jrpmodels.mip.solvers.scaling import ScaledProblem
 
@@ -45,8 +45,7 @@ class _Trials:
         self._control = control
         self._highs = highs = highspy.Highs()
         options = {"output_flag": False, "small_matrix_value": HIGHS.smallest_coefficient}
-        for name, value in (options | STRICT_HIGHS).items():
-            checked(highs.setOptionValue(name, value), f"set its option {name}")
+        set_options(highs, options | STRICT_HIGHS)
         whole: Bools = problem.matrix.is_integer & is_whole
         matrix = replace(problem.matrix, is_integer=whole)
         pass_problem(highs, replace(problem, matrix=matrix, cost=np.zeros(len(whole))))

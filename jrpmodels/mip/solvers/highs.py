@@ -5,7 +5,7 @@ hang when two threads use them. So the matrix goes to highspy directly.
 """
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import highspy
@@ -13,6 +13,7 @@ import numpy as np
 
 from jrpmodels.control import Control
 from jrpmodels.errors import SolverError
+from jrpmodels.frozen import Bools, Floats, Ints
 from jrpmodels.mip.solvers.profiles import HIGHS
 from jrpmodels.mip.solvers.request import Ending, Request
 from jrpmodels.mip.solvers.scaling import ScaledAnswer, ScaledProblem
@@ -40,8 +41,7 @@ def run_highs(problem: ScaledProblem, request: Request, control: Control) -> Sca
         "small_matrix_value": HIGHS.smallest_coefficient,
         **request.highs_options,
     }
-    for name, value in options.items():
-        checked(highs.setOptionValue(name, value), f"set its option {name}")
+    set_options(highs, options)
     pass_problem(highs, problem)
     if request.start:
         values = [request.start.get(id(variable), 0.0) for variable in problem.matrix.variables]
@@ -57,27 +57,63 @@ def run_highs(problem: ScaledProblem, request: Request, control: Control) -> Sca
     return _answer(highs, problem, request, is_interrupted)
 
 
+def set_options(highs: highspy.Highs, options: Mapping[str, Any]) -> None:
+    """Set each option, or fail if HiGHS refuses one."""
+    for name, value in options.items():
+        checked(highs.setOptionValue(name, value), f"set its option {name}")
+
+
 def pass_problem(highs: highspy.Highs, problem: ScaledProblem) -> None:
-    """Give HiGHS the arrays."""
+    """Give HiGHS the whole of a scaled problem."""
     matrix = problem.matrix
+    pass_arrays(
+        highs,
+        cost=problem.cost,
+        bounds=(problem.lower, problem.upper),
+        is_whole=matrix.is_integer,
+        row_limits=(problem.row_lower, problem.row_upper),
+        row_start=matrix.row_start[:-1],
+        column=matrix.column,
+        coefficient=problem.coefficient,
+    )
+
+
+def pass_arrays(
+    highs: highspy.Highs,
+    *,
+    cost: Floats,
+    bounds: tuple[Floats, Floats],
+    is_whole: Bools,
+    row_limits: tuple[Floats, Floats],
+    row_start: Ints,
+    column: Ints,
+    coefficient: Floats,
+) -> None:
+    """Give HiGHS a cost to minimise. `column` and `coefficient` list the terms row by row."""
     status = highs.passModel(
-        len(problem.cost),
-        len(problem.row_lower),
-        len(problem.coefficient),
+        len(cost),
+        len(row_start),
+        len(coefficient),
         int(highspy.MatrixFormat.kRowwise),
         int(highspy.ObjSense.kMinimize),
         0.0,
-        problem.cost,
-        problem.lower,
-        problem.upper,
-        problem.row_lower,
-        problem.row_upper,
-        matrix.row_start[:-1].astype(np.int32),
-        matrix.column.astype(np.int32),
-        problem.coefficient,
-        matrix.is_integer.astype(np.int32),
+        cost,
+        *bounds,
+        *row_limits,
+        row_start.astype(np.int32),
+        column.astype(np.int32),
+        coefficient,
+        is_whole.astype(np.int32),
     )
     checked(status, "take the model")
+
+
+def feasible_values(highs: highspy.Highs) -> Floats | None:
+    """Return the columns' values, or None if the last run found no solution."""
+    feasible = int(highspy.SolutionStatus.kSolutionStatusFeasible)
+    if highs.getInfo().primal_solution_status != feasible:
+        return None
+    return np.array(highs.getSolution().col_value)
 
 
 def run_on_worker(
@@ -134,16 +170,14 @@ def _answer(
     if not isinstance(_ENDINGS[status], Status):
         return ScaledAnswer(ending)
     info, solution = highs.getInfo(), highs.getSolution()
-    values = bound = duals = None
-    if info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible):
-        values = np.array(solution.col_value)
+    bound = duals = None
     if problem.matrix.is_integer.any():
         bound = info.mip_dual_bound
     elif status == "kOptimal":
         bound = info.objective_function_value
     if request.wants_duals and solution.dual_valid:
         duals = np.array(solution.row_dual)
-    return ScaledAnswer(ending, values, bound, duals)
+    return ScaledAnswer(ending, feasible_values(highs), bound, duals)
 
 
 def checked(status: Any, action: str) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from jrpmodels.control import Control
 from jrpmodels.frozen import Bools, Floats
-from jrpmodels.mip.solvers.highs import checked, run_on_worker
+from jrpmodels.mip.solvers.highs import feasible_values, pass_arrays, run_on_worker, set_options
 from jrpmodels.mip.solvers.profiles import HIGHS, STRICT_HIGHS
 from jrpmodels.mip.solvers.scaling import ScaledProblem
 
@@ -61,26 +61,17 @@ class Subproblems:
         # On an infeasible LP, the simplex method can diverge for many seconds.
         options = {"mip_abs_gap": precision} if whole.any() else {"solver": "ipm"}
         highs = highspy.Highs()
-        for name, value in (_OPTIONS | options).items():
-            checked(highs.setOptionValue(name, value), f"set its option {name}")
-        status = highs.passModel(
-            int(is_free.sum()),
-            len(rows),
-            int(is_kept.sum()),
-            int(highspy.MatrixFormat.kRowwise),
-            int(highspy.ObjSense.kMinimize),
-            0.0,
-            problem.cost[is_free],
-            problem.lower[is_free],
-            problem.upper[is_free],
-            lower[rows],
-            upper[rows],
-            (np.cumsum(counts) - counts)[rows].astype(np.int32),
-            (np.cumsum(is_free) - 1)[self._column[is_kept]].astype(np.int32),
-            problem.coefficient[is_kept],
-            whole.astype(np.int32),
+        set_options(highs, _OPTIONS | options)
+        pass_arrays(
+            highs,
+            cost=problem.cost[is_free],
+            bounds=(problem.lower[is_free], problem.upper[is_free]),
+            is_whole=whole,
+            row_limits=(lower[rows], upper[rows]),
+            row_start=(np.cumsum(counts) - counts)[rows],
+            column=(np.cumsum(is_free) - 1)[self._column[is_kept]],
+            coefficient=problem.coefficient[is_kept],
         )
-        checked(status, "take the model")
         if is_start and whole.any():
             highs.setSolution(len(whole), np.arange(len(whole)), values[is_free])
         own, enough = control.for_a_step(), control.for_a_step(enough_seconds)
@@ -91,10 +82,9 @@ class Subproblems:
 
         if run_on_worker(highs, bool(whole.any()), own, end_if_enough):
             raise KeyboardInterrupt
-        feasible = int(highspy.SolutionStatus.kSolutionStatusFeasible)
-        if highs.getInfo().primal_solution_status != feasible:
+        found = feasible_values(highs)
+        if found is None:
             return None
-        found = np.array(highs.getSolution().col_value)
         solved = values.copy()
         solved[is_free] = np.where(whole, found.round(), found)
         return solved
