@@ -2,6 +2,7 @@
 
 Start with `comparison`, which runs methods on one problem; `studies/` does so on many. `generators`
 makes problems, `worst_case` hunts for a bad one, `plan_check` measures a plan made elsewhere, and
-`papers/` repeats published experiments. `isolation`, `heuristic_process` and `processes` keep a
-user's function from ending or hanging a run.
+`papers/` repeats published experiments. `attempts` runs a single method for them, under the user's
+`own_constraints` if there are any. `isolation`, `heuristic_process` and `processes` keep a user's
+function from ending or hanging a run.
 """

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypedDict, Unpack
 
 from jrpmodels import checks
 from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, Progress, ProgressCallback
@@ -11,20 +10,16 @@ from jrpmodels.dynamic.net import net_of
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import (
-    ConsistencyError,
-    InfeasiblePlanError,
     InfeasibleProblemError,
-    InputError,
     SolverError,
     TooLargeError,
 )
 from jrpmodels.frozen import Frozen
-from jrpmodels.methods import bounding_methods, methods_for, solving_methods
-from jrpmodels.methods.entry import Kind, Method
+from jrpmodels.methods import bounding_methods, methods_for
+from jrpmodels.methods.entry import Method
 from jrpmodels.mip.models.flows import fits
 from jrpmodels.purchases import gap_on_rest, rest_of, unavoidable_purchases
 from jrpmodels.results import (
-    PROOF_TOLERANCE,
     Bound,
     Status,
     bounds_table,
@@ -35,16 +30,22 @@ from jrpmodels.solving import (
     Heuristic,
     PlanOrPolicyResult,
     Problem,
-    SolveOptions,
     find_method,
     kind_of,
     lower_bound,
-    name_of,
-    solve,
 )
 from jrpmodels.table import Displayed, Table, amount, money, percent, seconds
-from jrpmodels.validation.isolation import Isolated
-from jrpmodels.validation.own_constraints import BY_THE_MODEL, LP, Constraints, UnderConstraints
+from jrpmodels.validation.attempts import (
+    Failure,
+    RunOptions,
+    attempt,
+    bound_under,
+    check_consistency,
+    check_no_plan_exists,
+    has_order_limits,
+    named_methods,
+)
+from jrpmodels.validation.own_constraints import LP, Constraints, UnderConstraints
 
 SOLVER_VARIABLES = 20_000
 SOLVER_SECONDS = 10.0
@@ -53,14 +54,6 @@ SOLVER_SECONDS = 10.0
 INTERRUPTED_NOTE = "Interrupted: the remaining methods and bounds did not run."
 _REFERENCE = "exact"
 _BLIND_TO_LIMITS = "allocation"
-
-
-@dataclass(frozen=True)
-class Failure:
-    """A method that gave no usable solution, and why."""
-
-    method: str
-    message: str
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -237,100 +230,6 @@ def all_bounds(
     return run.bounds, [*run.notes, *(failure.message for failure in run.failures)]
 
 
-def named_methods(kind: Kind, methods: Iterable[str | Heuristic]) -> dict[str, str | Heuristic]:
-    """Check methods before any runs, and give each a distinct name."""
-    listed = [methods] if isinstance(methods, str) or callable(methods) else list(methods)
-    if not listed:
-        raise InputError("methods must name at least one method, got none")
-    reserved = solving_methods(kind)
-    named: dict[str, str | Heuristic] = {}
-    for method in listed:
-        find_method(kind, method)
-        if method in named.values():
-            continue
-        name, copy = name_of(method), 1
-        while name in named or (callable(method) and name in reserved):
-            copy += 1
-            name = f"{name_of(method)} ({copy})"
-        named[name] = method
-    return named
-
-
-def attempt(
-    problem: Problem,
-    name: str,
-    method: str | Heuristic,
-    under: UnderConstraints | None = None,
-    **options: Unpack[SolveOptions],
-) -> PlanOrPolicyResult | Failure:
-    """Solve. A user's function, a repair or a solver that fails is a Failure, as is a breach."""
-    if under is None:
-        return _attempt(problem, name, method, **options)
-    time_limit = options.get("time_limit")
-    try:
-        if method in BY_THE_MODEL:
-            return replace(under.optimum(time_limit, options.get("progress")), method=name)
-        run = _attempt(problem, name, method, **options)
-        breach = None if isinstance(run, Failure) else under.breach(run.solution, time_limit)
-    except SolverError as error:
-        return Failure(name, str(error))
-    return run if breach is None else Failure(name, breach)
-
-
-def _attempt(
-    problem: Problem, name: str, method: str | Heuristic, **options: Unpack[SolveOptions]
-) -> PlanOrPolicyResult | Failure:
-    try:
-        if isinstance(method, Isolated):
-            return replace(method.solve(problem, **options), method=name)
-        return replace(solve(problem, method, **options), method=name)
-    except (TooLargeError, SolverError) as error:
-        return Failure(name, str(error))
-    except (Exception, SystemExit) as error:
-        if not callable(method):
-            may_fail = _has_order_limits(problem) and method in methods_for("dynamic", "heuristic")
-            if isinstance(error, InfeasiblePlanError) and may_fail:
-                return Failure(name, str(error))  # its repair has failed
-            raise
-        return Failure(name, f"{type(error).__name__}: {error}")
-
-
-def _has_order_limits(problem: Problem) -> bool:
-    return isinstance(problem, DynamicProblem) and bool(problem.limits)
-
-
-def check_no_plan_exists(
-    results: Sequence[PlanOrPolicyResult], claim: InfeasibleProblemError
-) -> None:
-    """Fail if a method has a plan for a problem that another calls infeasible."""
-    if results:
-        raise ConsistencyError(
-            f'"{results[0].method}" has a feasible plan, but another method says: {claim}; '
-            "trust neither, and report this"
-        )
-
-
-def check_consistency(results: Sequence[PlanOrPolicyResult], bounds: Sequence[Bound]) -> None:
-    """Fail if any bound, and so any proved optimum, lies above any solution's cost."""
-    claims = [(bound.method, bound.value) for bound in bounds]
-    claims += [(r.method, r.lower_bound) for r in results if r.lower_bound is not None]
-    for result in results:
-        for claimant, value in claims:
-            if value > result.cost * (1 + PROOF_TOLERANCE):
-                raise ConsistencyError(
-                    f'"{claimant}" proves that nothing costs less than {value!r}, but the solution '
-                    f'of "{result.method}" costs {result.cost!r}; trust neither, and report this'
-                )
-
-
-class _RunOptions(TypedDict, total=False):
-    """The keywords that `solve` and `lower_bound` both get."""
-
-    time_limit: float | None
-    solver: str | None
-    progress: ProgressCallback | None
-
-
 class _Run:
     """Collects the rows of one comparison."""
 
@@ -369,14 +268,14 @@ class _Run:
                     f"Left out {entry.name}: its model has over {SOLVER_VARIABLES:,} variables. "
                     f'Ask for it with --{flag} {entry.name}, or {entry_list}=["{entry.name}"].'
                 )
-            elif entry.name == _BLIND_TO_LIMITS and _has_order_limits(self.problem):
+            elif entry.name == _BLIND_TO_LIMITS and has_order_limits(self.problem):
                 self.notes.append(f"Left out {entry.name}: it does not know the order limits.")
             else:
                 names.append(entry.name)
         return names
 
-    def options(self, name: str, entry: Method[object], asked: bool) -> _RunOptions:
-        options: _RunOptions = {"time_limit": self.time_limit}
+    def options(self, name: str, entry: Method[object], asked: bool) -> RunOptions:
+        options: RunOptions = {"time_limit": self.time_limit}
         if entry.needs_solver:
             options["solver"] = self.solver
             if not asked and (self.time_limit is None or self.time_limit > SOLVER_SECONDS):
@@ -401,15 +300,12 @@ class _Run:
         entry = bounding_methods(kind_of(self.problem))[name]
         options = self.options(name, entry, asked)
         try:
-            if self.under is not None and name == LP:
-                bound = self.under.lp_bound(options["time_limit"], options.get("progress"))
-            else:
-                bound = lower_bound(self.problem, name, **options)
+            bound = bound_under(self.problem, name, self.under, **options)
         except (TooLargeError, SolverError) as error:
             self.failures.append(Failure(name, str(error)))
             return
         self.bounds.append(bound)
         if self.under is not None and name != LP:
             self.notes.append(f"The bound {name} leaves out your constraints, but is valid.")
-        if name == _BLIND_TO_LIMITS and _has_order_limits(self.problem):
+        if name == _BLIND_TO_LIMITS and has_order_limits(self.problem):
             self.notes.append(f"The bound {name} leaves out the order limits, but is valid.")

@@ -16,7 +16,7 @@ from jrpmodels.results import Status
 from jrpmodels.solving import Heuristic, Problem, find_method, name_of, solve
 from jrpmodels.stationary.problem import StationaryProblem
 from jrpmodels.table import Displayed, Table, amount, money
-from jrpmodels.validation.comparison import Failure, attempt
+from jrpmodels.validation.attempts import Failure, attempt
 
 DEFAULT_EVALUATIONS = 24_000
 

@@ -5,7 +5,7 @@ import pytest
 
 import jrpmodels as jrp
 from jrpmodels.errors import ConsistencyError
-from jrpmodels.validation.comparison import check_consistency
+from jrpmodels.validation.attempts import check_consistency
 from tests.oracles import brute_force, lively_problem
 
 PROBLEM = lively_problem(0, 3, 6)

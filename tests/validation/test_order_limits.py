@@ -12,7 +12,7 @@ import jrpmodels as jrp
 from jrpmodels import plots
 from jrpmodels.errors import InfeasibleProblemError, SolverError
 from jrpmodels.report import baseline
-from jrpmodels.validation import comparison, generators, plan_check
+from jrpmodels.validation import attempts, generators, plan_check
 
 NAME = "=<b>kg"
 SHIPPED = jrp.DynamicProblem(
@@ -48,7 +48,7 @@ def failing(monkeypatch):
                 raise error
             return jrp.solve(problem, method, **options)
 
-        for module in (comparison, plan_check, baseline):
+        for module in (attempts, plan_check, baseline):
             monkeypatch.setattr(module, "solve", solve)
 
     return make_fail

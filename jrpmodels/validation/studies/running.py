@@ -16,9 +16,10 @@ from jrpmodels.results import Status, relative_gap
 from jrpmodels.solving import Heuristic, PlanOrPolicyResult, Problem, kind_of, lower_bound
 from jrpmodels.table import printable
 from jrpmodels.threads import using_threads
-from jrpmodels.validation.comparison import (
+from jrpmodels.validation.attempts import (
     Failure,
     attempt,
+    bound_under,
     check_consistency,
     check_no_plan_exists,
     named_methods,
@@ -26,7 +27,6 @@ from jrpmodels.validation.comparison import (
 from jrpmodels.validation.generators import Case
 from jrpmodels.validation.isolation import isolated
 from jrpmodels.validation.own_constraints import (
-    LP,
     Constraints,
     UnderConstraints,
     check_constraints,
@@ -195,10 +195,7 @@ def _reference(
         reference = min(proved, default=max(known))
         label = "optimum" if proved else "best bound"
     else:
-        if under is not None and against == LP:
-            bounds.append(under.lp_bound(time_limit, None))
-        else:
-            bounds.append(lower_bound(problem, against, time_limit=time_limit))
+        bounds.append(bound_under(problem, against, under, time_limit=time_limit))
         reference = bounds[0].value
         label = f"{against} bound" if bounds[0].complete else f"unfinished {against} bound"
     check_consistency(results, bounds)
