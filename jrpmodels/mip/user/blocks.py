@@ -12,10 +12,15 @@ from jrpmodels.mip.models.origin import Part, origin_of
 from jrpmodels.mip.solvers.honoured import active_objective
 
 
+def stands_alone(model: pyo.ConcreteModel, parts: Sequence[Part]) -> bool:
+    """Say whether the model is itself from `build_model`, and has no such blocks."""
+    return len(parts) == 1 and parts[0].block is model
+
+
 @contextmanager
 def one_objective(model: pyo.ConcreteModel, parts: Sequence[Part]) -> Iterator[None]:
     """Let the parent's objective count alone, or without one, the sum of the blocks' costs."""
-    if len(parts) == 1 and parts[0].block is model:
+    if stands_alone(model, parts):
         yield
         return
     active = list(model.component_data_objects(pyo.Objective, active=True))

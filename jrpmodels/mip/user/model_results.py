@@ -18,7 +18,7 @@ from jrpmodels.mip.models.origin import Part
 from jrpmodels.mip.plan_extraction import NOISE, values_of
 from jrpmodels.mip.solvers.honoured import active_objective
 from jrpmodels.mip.solvers.request import Answer
-from jrpmodels.mip.user.blocks import minimises_cost
+from jrpmodels.mip.user.blocks import minimises_cost, stands_alone
 from jrpmodels.results import PROOF_TOLERANCE, BlockPlans, Outcome, Result, Status, judged
 
 
@@ -37,7 +37,7 @@ class Solved:
 
     @property
     def solution(self) -> Plan | BlockPlans[Plan]:
-        if len(self.parts) == 1 and self.parts[0].block is self.model:
+        if stands_alone(self.model, self.parts):
             return self.plans[0]
         return BlockPlans(
             {

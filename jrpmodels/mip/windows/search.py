@@ -187,9 +187,11 @@ class WindowSearch:
             columns = np.concatenate(self._places.joint_orders)
             placed = columns[(columns != NONE) & (self.best[columns] > 0.5)]
             periods = np.unique(self._places.period[placed])
-            later = [*periods[periods > start].tolist(), *[self._periods] * orders]
-            yield start, later[orders - 1]
-            start = later[orders // 2] if later[orders - 1] < self._periods else self._periods
+            # The end of the horizon stands in for any orders that are missing.
+            later = periods[periods > start].tolist() + [self._periods] * orders
+            stop, middle = later[orders - 1], later[orders // 2]
+            yield start, stop
+            start = middle if stop < self._periods else self._periods
 
     def _improve_window(self, start: int, stop: int, at_once: bool) -> None:
         """Unless all is chosen `at_once`, the joint orders come first, with the items relaxed."""

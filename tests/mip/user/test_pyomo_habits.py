@@ -13,6 +13,7 @@ from jrpmodels.errors import InfeasibleProblemError
 from jrpmodels.mip import FORMULATIONS
 from tests import limit_oracles
 
+# The periods "end" and "0" could be mistaken for the end of the horizon, and for a position.
 SHOP = jrp.DynamicProblem(
     55, [12, 18], 1, [[4, 0, 9], [7, 3, 5]], items=["bolt", "nut"], periods=["Jan", "end", "0"]
 )
@@ -144,6 +145,8 @@ def test_a_parent_may_force_any_surplus_in_indexed_blocks():
     parent.contract = pyo.Constraint(expr=sum(bolts) >= 1000)
     result = jrp.solve_model(parent)
     assert list(result.solution) == ["site[a].buying", "site[b].buying"]
+    # One site keeps the plain optimum. The other orders again in the last period, and of its
+    # 1000 bolts, 991 stay in stock.
     assert (result.status, result.cost) == ("optimal", 116 + 165 + 991)
     assert [jrp.plan_from_model(site.buying) for site in parent.site.values()] == list(
         result.solution.values()

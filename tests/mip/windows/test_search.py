@@ -127,7 +127,8 @@ def test_a_users_variable_takes_the_place_of_its_neighbours():
         m.rules.add(stock <= m.peak)
     matrix = matrix_of(m, scaled_request(parts_of(m), Control()), Control())
     places = places_of(matrix, parts_of(m))
-    found = {v.name: place for v, *place in zip(matrix.variables, *places[:2], strict=True)}
+    columns = zip(matrix.variables, places.item, places.period, strict=True)
+    found = {variable.name: [item, period] for variable, item, period in columns}
     assert [found[name] for name in ("cases", "pallets", "vans", "is_listed", "peak")] == [
         [1, 2],
         [1, 2],
