@@ -46,6 +46,22 @@ JSON_COMMANDS = [
 ]
 
 
+LATER_JSON_COMMANDS = [
+    "inspect rules.csv",
+    "solve rules.json",
+    "solve limits.json --method kao",
+    "bound limits.json --split",
+    "check rules.json rules-plan.xlsx",
+    "check limits.json limits-plan.json",
+    "check steady.json steady-plan.csv",
+    "compare steady.json",
+    "solve suppliers.csv --group-by Supplier --joint-cost 10",
+    "check suppliers.csv suppliers-plan.csv --group-by Supplier --joint-cost 10",
+    "study --load whole-study-rules.csv --paired Kao rolled",
+    "reproduce joneja --replications 1",
+]
+
+
 def python_names():
     """Return each public name's parameters, and for a class those of its members too."""
     described = {}
@@ -66,6 +82,34 @@ def python_names():
         for component in jrp.build_model(problem, formulation).component_map():
             described[f"build_model({formulation}).{component}"] = []
     return described
+
+
+def later_python_names(files):
+    """The same for what is only returned, and is not in the first release. See `stored_files`."""
+    problem, reports = jrp.example("snyder-shen-3-9"), []
+    jrp.solve(problem, progress=reports.append)
+    study = jrp.load_study(files / "whole-study-rules.csv")
+    returned = {
+        "progress": reports[0],
+        "check()": jrp.check(problem, problem.demand),
+        "paired()": study.paired("Kao", "rolled"),
+        "failure": jrp.compare(problem, [lambda problem: None], bounds=[]).failures[0],
+    }
+    described = {}
+    for call, value in returned.items():
+        described |= _members(call, type(value))
+    keys = {"row": study.rows[0], "summary": study.summary()[0]}
+    for name in ("rules", "limits"):
+        ruled = jrp.read(files / f"{name}.json")
+        for formulation in ("facility-location", "shortest-path", "inventory-balance"):
+            model = jrp.build_model(ruled, formulation, mutable=True)
+            keys[f"build_model({name}, {formulation})"] = model.component_map()
+    keys["solve_model().details"] = jrp.solve_model(jrp.build_model(problem)).details
+    for row in _printed("methods"):
+        if row["role"] != "bound":
+            example = problem if row["kind"] == "dynamic" else jrp.example("silver-1976")
+            keys[f"{row['kind']} {row['name']} details"] = jrp.solve(example, row["name"]).details
+    return described | {f"{owner}.{key}": [] for owner in keys for key in keys[owner]}
 
 
 def _describe(name, value):
@@ -128,6 +172,12 @@ def json_keys():
         Path("short.json").write_text('{"quantities": [[0, 0, 0, 0]]}')
         Path("faulty.py").write_text("def faulty(problem):\n    return 1 / 0\n")
         return {command: sorted(_key_paths(_printed(command))) for command in JSON_COMMANDS}
+
+
+def later_json_keys(files):
+    """The same for LATER_JSON_COMMANDS, which read the folder of `stored_files`."""
+    with chdir(files):
+        return {command: sorted(_key_paths(_printed(command))) for command in LATER_JSON_COMMANDS}
 
 
 def method_names():

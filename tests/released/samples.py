@@ -106,10 +106,14 @@ def record(folder):
     except KeyboardInterrupt:
         print("stopped the study halfway")
 
+    runpy.run_path(Path(__file__).with_name("stored_files.py"))["record"](folder / "files")
     interface = runpy.run_path(Path(__file__).with_name("interface.py"))
-    for part in ("python_names", "flags", "json_keys", "method_names"):
-        text = json.dumps(interface[part](), indent=1)
-        (folder / f"{part}.json").write_text(text + "\n")
+    parts = {name: interface[name]() for name in ("python_names", "flags", "json_keys")}
+    parts["method_names"] = interface["method_names"]()
+    for name in ("later_python_names", "later_json_keys"):
+        parts[name] = interface[name](folder / "files")
+    for name, part in parts.items():
+        (folder / f"{name}.json").write_text(json.dumps(part, indent=1) + "\n")
 
 
 if __name__ == "__main__":

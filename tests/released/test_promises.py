@@ -36,9 +36,18 @@ def test_the_first_release_is_recorded():
     assert FIRST_RELEASE in [folder.name for folder in RELEASES]
 
 
+def then_and_now(release, part):
+    """Return a part of the interface as it was recorded, and as it is today."""
+    then, now = recorded(release, part), getattr(interface, part)()
+    if release.name != FIRST_RELEASE:
+        then |= recorded(release, f"later_{part}")
+        now |= getattr(interface, f"later_{part}")(release / "files")
+    return then, now
+
+
 def test_python_names_keep_their_arguments(release):
-    now = interface.python_names()
-    for name, old in recorded(release, "python_names").items():
+    then, now = then_and_now(release, "python_names")
+    for name, old in then.items():
         assert name in now
         positional = [parameter for parameter in old if "POSITIONAL" in parameter]
         assert now[name][: len(positional)] == positional, name
@@ -54,8 +63,8 @@ def test_commands_keep_their_flags(release):
 
 
 def test_json_keeps_its_keys(release):
-    now = interface.json_keys()
-    for command, old in recorded(release, "json_keys").items():
+    then, now = then_and_now(release, "json_keys")
+    for command, old in then.items():
         assert set(old) - set(now[command]) == set(), command
 
 
