@@ -61,10 +61,9 @@ SECTIONS = {
     "The cost curve for constant demand": public(stationary),
 }
 ERRORS = [
-    *public(jrp, ["JRPError", "InputError", "InfeasiblePlanError", "JRPWarning"]).items(),
-    *public(
-        errors, ["InfeasibleProblemError", "TooLargeError", "SolverError", "ConsistencyError"]
-    ).items(),
+    (name, value)
+    for name, value in public(jrp).items()
+    if inspect.isclass(value) and issubclass(value, Exception)
 ]
 
 
@@ -153,7 +152,7 @@ def page():
         for name, error in ERRORS
     ]
     table = "\n".join(["| Name | Is a | Meaning |", "| --- | --- | --- |", *rows])
-    blocks += ["## Errors and warnings", "`errors` is the module `jrpmodels.errors`.", table]
+    blocks += ["## Errors and warnings", "They are in `jrpmodels.errors` too.", table]
     blocks.append(f"```python\n{as_script(errors.__doc__)}\n```")
     return "\n\n".join(blocks) + "\n"
 

@@ -15,7 +15,17 @@ from jrpmodels import moved_modules
 from jrpmodels.dynamic.limits.certificate import verify_split
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem, Limit
-from jrpmodels.errors import InfeasiblePlanError, InputError, JRPError, JRPWarning
+from jrpmodels.errors import (
+    ConsistencyError,
+    InfeasiblePlanError,
+    InfeasibleProblemError,
+    InputError,
+    JRPError,
+    JRPWarning,
+    SolverError,
+    TooLargeError,
+    UnclearFileError,
+)
 from jrpmodels.examples import example
 from jrpmodels.files.reading import read
 from jrpmodels.files.writing import write
@@ -42,8 +52,10 @@ moved_modules.keep_old_names_working()
 
 __all__ = [
     "Bound",
+    "ConsistencyError",
     "DynamicProblem",
     "InfeasiblePlanError",
+    "InfeasibleProblemError",
     "InputError",
     "JRPError",
     "JRPWarning",
@@ -51,8 +63,11 @@ __all__ = [
     "Plan",
     "Policy",
     "Result",
+    "SolverError",
     "StationaryProblem",
     "Status",
+    "TooLargeError",
+    "UnclearFileError",
     "build_model",
     "check",
     "compare",

@@ -4,6 +4,7 @@ import difflib
 import math
 import numbers
 import reprlib
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -11,8 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jrpmodels.errors import InputError
+from jrpmodels.errors import InputError, JRPWarning
 from jrpmodels.frozen import Bools, Floats
+from jrpmodels.precision import widened
 
 # Products of three such numbers, summed over any real problem, stay within a float's range.
 LARGEST = 1e60
@@ -42,7 +44,7 @@ def as_floats(field: str, value: Any) -> Floats:
     if np.ma.is_masked(value):
         raise InputError(f"{field} must hold numbers, got masked entries")
     try:
-        return np.array(array, dtype=np.float64, order="C")
+        return widened(value)
     except OverflowError:
         raise InputError(f"{field} must be at most {LARGEST:g}, got a larger number") from None
 
@@ -162,6 +164,8 @@ def in_label_order(field: str, value: Any, axes: Sequence[Axis]) -> Any:
         return [by_label[label] for label in labels]
     for dimension, (kind, labels) in enumerate(axes):
         own = pandas_labels(value, dimension)
+        if own is None and hasattr(value, "iloc") and dimension < value.ndim:
+            _warn_if_names_are_positions(field, kind, labels)
         if own is None or own == list(labels) or len(own) != len(labels):
             continue
         position = {label: index for index, label in enumerate(own)}
@@ -171,6 +175,28 @@ def in_label_order(field: str, value: Any, axes: Sequence[Axis]) -> Any:
         elif len(missing) < len(labels):
             raise InputError(f'{field} has no value for {kind} "{missing[0]}"')
     return value
+
+
+def _warn_if_names_are_positions(field: str, kind: str, labels: Sequence[str]) -> None:
+    """A pandas index of 0, 1, 2 ... goes by position, also if those are the names, reordered."""
+    if set(labels) == set(map(str, range(len(labels)))):
+        warn_of_positions(field, kind, range(len(labels)), labels)
+
+
+def warn_of_positions(
+    field: str, kind: str, positions: Iterable[int], labels: Sequence[str]
+) -> None:
+    """Warn of the first position that is also the name of another item or period."""
+    names = set(labels)
+    for position in positions:
+        if str(position) in names and labels[position] != str(position):
+            warnings.warn(
+                f"{field}: the number {position} counts as a position from 0, so it stands for "
+                f'{kind} "{labels[position]}"; for {kind} "{position}", give the name as text',
+                JRPWarning,
+                stacklevel=2,
+            )
+            return
 
 
 def pandas_labels(value: Any, dimension: int) -> list[str] | None:
@@ -207,7 +233,7 @@ def positive(
 ) -> float:
     """Check an option that is a single number."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        number = float(value)
+        number = float(widened(value))
         if (number > 0 or (or_zero and number == 0)) and (or_infinite or math.isfinite(number)):
             return number
     rule = "0 or more" if or_zero else "above 0"

@@ -101,7 +101,9 @@ class Control:
 
     def __post_init__(self) -> None:
         if self.time_limit is not None:
-            checks.positive("time_limit", self.time_limit, or_zero=True, or_infinite=True)
+            self.time_limit = checks.positive(
+                "time_limit", self.time_limit, or_zero=True, or_infinite=True
+            )
         if self.memory_limit is not None:
             checks.positive("memory_limit", self.memory_limit, or_infinite=True)
         if self.progress is not None and not callable(self.progress):

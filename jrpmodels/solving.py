@@ -112,7 +112,7 @@ def _given_options(method: Method[object], options: Mapping[str, object]) -> dic
             )
     for name in ("gap", "base_period", "tolerance"):
         if name in given:
-            checks.positive(name, given[name], or_zero=name == "gap")
+            given[name] = checks.positive(name, given[name], or_zero=name == "gap")
     return given
 
 

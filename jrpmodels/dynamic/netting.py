@@ -92,6 +92,35 @@ def net_of_stock(
     return Netted(need, lowest_stock, shortage if shortage.any() else nothing, is_lost)
 
 
+def rounding_errors(
+    demand: Floats,
+    initial_stock: Floats,
+    safety_stock: Floats,
+    on_order: Floats,
+    pack_size: Floats,
+    rounding: float,
+) -> Floats:
+    """Return what to take off each demand, so that no order or pack is due for a rounding error.
+
+    It is for amounts that came with a relative precision of only `rounding`, such as a stock that
+    was summed in single precision. Whole numbers count as exact.
+    """
+
+    def inexact(amounts: Floats) -> Floats:
+        return np.where(amounts % 1 > 0, amounts, 0.0)
+
+    stock, packs = initial_stock[:, None], pack_size[:, None]
+    lacking = np.cumsum(demand - on_order, axis=1) + safety_stock - stock
+    covered = np.floor(np.maximum(lacking, 0) / np.where(packs > 0, packs, np.inf)) * packs
+    in_doubt = np.cumsum(inexact(demand) + inexact(on_order), axis=1) + inexact(safety_stock)
+    in_doubt += inexact(stock) + covered * (packs % 1 > 0)
+    rest = lacking - covered
+    is_error = (rest > INPUT_ROUNDING * in_doubt) & (rest <= 2 * rounding * in_doubt)
+    is_error &= rest < NOTICEABLE * demand
+    so_far = np.maximum.accumulate(np.where(is_error, rest, 0.0), axis=1)
+    return np.diff(so_far, axis=1, prepend=0.0)
+
+
 def _decimal_scale(amounts: _Amounts) -> Floats:
     """Return, as a column, the largest power of ten by which each item can be multiplied."""
     largest = np.max([field.max(axis=1) for field in amounts], axis=0)

@@ -10,9 +10,10 @@ import numpy as np
 
 from jrpmodels import checks
 from jrpmodels.checks import Amounts
-from jrpmodels.dynamic.netting import Netted, net_of_stock
+from jrpmodels.dynamic.netting import Netted, net_of_stock, rounding_errors
 from jrpmodels.errors import InfeasibleProblemError, InputError
 from jrpmodels.frozen import Bools, Floats, Frozen, Ints, computed_once, read_only
+from jrpmodels.precision import rounding_of
 from jrpmodels.table import counted
 
 UNREACHABLE = ("refuse", "late", "lost")
@@ -167,7 +168,7 @@ class DynamicProblem(Frozen):
             periods=by_period[1],
             safety_stock=checks.amounts("safety_stock", safety_stock, both),
             lead_time=_lead_times(lead_time, by_item),
-            closed_periods=_closed_labels(closed_periods, by_period[1]),
+            closed_periods=_closed_labels(closed_periods, by_period[1], periods),
             pack_size=checks.amounts("pack_size", pack_size, [by_item]),
             min_quantity=checks.amounts("min_quantity", min_quantity, [by_item]),
             on_order=checks.amounts_in_full("on_order", on_order, both),
@@ -177,6 +178,8 @@ class DynamicProblem(Frozen):
             limits=_checked_limits(limits, by_item, by_period),
             truck_cost=truck_cost,
         )
+        if rounding := rounding_of([demand, initial_stock, safety_stock, on_order, pack_size]):
+            self._set(demand=_demand_without_rounding(self, rounding))
         _check_backorders(self)
         _check_demand_can_be_met(self)
         _check_span(self)
@@ -285,6 +288,11 @@ def _never_served(found: Netted) -> Bools:
     return (found.shortage[:, -1] > 0) & ~found.is_lost
 
 
+def _demand_without_rounding(problem: DynamicProblem, rounding: float) -> Floats:
+    amounts = problem.demand, problem.initial_stock, problem.safety_stock, problem.on_order
+    return problem.demand - rounding_errors(*amounts, problem.pack_size, rounding)
+
+
 def _check_backorders(problem: DynamicProblem) -> None:
     if problem.backorder_cost is None:
         return
@@ -377,6 +385,11 @@ def _checked_limit(limit: Limit, by_item: checks.Axis, by_period: checks.Axis) -
         minimum = checks.amounts("minimum", limit.minimum, [by_period])
         maximum = checks.amounts_or_unlimited("maximum", limit.maximum, by_period)
         fee = None if limit.fee is None else float(checks.amounts("fee", limit.fee, []))
+        if fee is not None and np.isscalar(limit.minimum) and not minimum.any():
+            raise InputError(
+                "a fee is paid by an order below the minimum, but there is no minimum; give one, "
+                "or leave out the fee. To pay for loads above the maximum, give a truck_cost"
+            )
     except InputError as error:
         raise InputError(f'limit "{limit.name}": {error}') from None
     if maximum is not None:
@@ -396,17 +409,34 @@ def _lead_times(value: Amounts, by_item: checks.Axis) -> Ints:
     return periods.astype(np.int64)
 
 
-def _closed_labels(given: Iterable[object], periods: Sequence[str]) -> tuple[str, ...]:
+def _closed_labels(
+    given: Iterable[object], periods: Sequence[str], given_names: object
+) -> tuple[str, ...]:
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise InputError(f"closed_periods must be a list of periods, got {given!r}")
     entries = list(given)
     if len(entries) == len(periods) and all(isinstance(e, bool | np.bool_) for e in entries):
-        entries = [position for position, closed in enumerate(entries) if closed]
-    closed = {period_named("closed_periods", entry, periods) for entry in entries}
+        entries = [period for period, closed in zip(periods, entries, strict=True) if closed]
+    closed = periods_named("closed_periods", entries, periods, given_names)
     return tuple(period for period in periods if period in closed)
 
 
-def period_named(field: str, entry: object, periods: Sequence[str]) -> str:
+def periods_named(
+    field: str, entries: Sequence[object], periods: Sequence[str], given_names: object
+) -> set[str]:
+    """Return the periods that names, or positions from 0, stand for.
+
+    A position may be mistaken for a name, unless the `given_names` are only our own "1", "2", ...
+    """
+    named = {_period_named(field, entry, periods) for entry in entries}
+    our_own = checks.labels_for("period", None, len(periods))
+    if not (given_names is None or (isinstance(given_names, tuple) and given_names == our_own)):
+        positions = [int(entry) for entry in entries if isinstance(entry, numbers.Integral)]
+        checks.warn_of_positions(field, "period", positions, periods)
+    return named
+
+
+def _period_named(field: str, entry: object, periods: Sequence[str]) -> str:
     """Return the period that a name, or a position from 0, stands for."""
     if isinstance(entry, numbers.Integral) and not isinstance(entry, bool):
         if 0 <= int(entry) < len(periods):

@@ -13,7 +13,7 @@ from jrpmodels.control import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Control,
 from jrpmodels.dynamic.bounds.items_alone import best_plan
 from jrpmodels.dynamic.net import net_of
 from jrpmodels.dynamic.plan import Plan
-from jrpmodels.dynamic.problem import DynamicProblem, open_periods, period_named
+from jrpmodels.dynamic.problem import DynamicProblem, open_periods, periods_named
 from jrpmodels.dynamic.rules import totals_of, with_reachable_demand, without_rounding_errors
 from jrpmodels.errors import (
     InfeasiblePlanError,
@@ -84,7 +84,7 @@ def _as_mask(problem: DynamicProblem, orders: Any) -> Bools:
                 f"got {len(entries)}"
             )
         return checks.mask("orders", orders, [by_period])
-    names = {period_named("orders", entry, problem.periods) for entry in entries}
+    names = periods_named("orders", entries, problem.periods, problem.periods)
     return np.array([period in names for period in problem.periods])
 
 
@@ -149,7 +149,7 @@ def _within_limits(
     fields: dict[str, Any] = {
         "joint_cost": 0.0,
         "order_cost": 0.0 if is_by_item else problem.order_cost,
-        "closed_periods": np.flatnonzero(~allowed.any(axis=0)),
+        "closed_periods": ~allowed.any(axis=0),
         "unavailable": ~allowed if is_by_item else problem.unavailable,
     }
     try:

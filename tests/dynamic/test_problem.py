@@ -118,3 +118,40 @@ def test_an_order_arrives_after_its_lead_time_and_is_paid_when_placed():
     problem = jrp.DynamicProblem([7, 100, 100], 0, 1, [[0, 0, 5]], lead_time=2)
     plan = jrp.solve(problem).solution
     assert (plan.quantities.tolist(), plan.cost) == ([[5, 0, 0]], 7)
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"demand": [[0, 9, 9]], "periods": [1, 2, 3]},
+        {"demand": [[0, 9, 9]], "periods": ["1", "2", "3"]},
+        {"demand": pd.DataFrame([[0, 9, 9]], columns=[1, 2, 3])},
+    ],
+)
+def test_a_position_that_is_another_periods_name_gets_a_warning(fields):
+    with pytest.warns(jrp.JRPWarning, match='stands for period "2"; for period "1", give the name'):
+        assert jrp.DynamicProblem(5, 1, 1, **fields, closed_periods=[1]).closed_periods == ("2",)
+    assert jrp.DynamicProblem(5, 1, 1, **fields, closed_periods=["1"]).closed_periods == ("1",)
+    mask = [False, True, False]
+    assert jrp.DynamicProblem(5, 1, 1, **fields, closed_periods=mask).closed_periods == ("2",)
+
+
+def test_so_do_the_positions_of_orders_and_of_a_series():
+    problem = jrp.DynamicProblem(5, 1, 1, [[0, 9, 9]], periods=[2, 3, 4])
+    with pytest.warns(jrp.JRPWarning, match='orders: the number 2 .* period "4"'):
+        assert jrp.plan_from_orders(problem, [1, 2]).order_periods == (1, 2)
+    with pytest.warns(jrp.JRPWarning, match='order_cost: the number 0 .* item "1"'):
+        problem = jrp.DynamicProblem(5, pd.Series([7, 8]), 1, [[1], [1]], items=[1, 0])
+    assert problem.order_cost.tolist() == [[7], [8]]
+
+
+def test_a_fee_without_a_minimum_is_refused():
+    with pytest.raises(jrp.InputError, match='limit "units": a fee .* there is no minimum'):
+        jrp.DynamicProblem(5, 1, 1, [[9]], limits=[jrp.Limit("units", 1, maximum=6, fee=0.5)])
+
+
+def test_every_error_is_exported():
+    errors = {name for name, value in vars(jrp.errors).items() if isinstance(value, type)}
+    assert "InfeasibleProblemError" in errors
+    assert errors <= set(jrp.__all__)
+    assert all(getattr(jrp, name) is getattr(jrp.errors, name) for name in errors)

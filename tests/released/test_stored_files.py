@@ -44,7 +44,7 @@ def test_the_plans_of_several_suppliers_open_whole(folder, suffix, cli):
 
 
 def without_times(study):
-    return [pytest.approx({**row, "runtime": None, "error": None}) for row in study.rows]
+    return [{**row, "runtime": None} for row in study.rows]
 
 
 @pytest.mark.parametrize("name", stored_files.STUDIES)
@@ -56,7 +56,7 @@ def test_a_half_finished_study_resumes(folder, name, tmp_path):
     assert path.read_text().startswith(before)
     whole = jrp.load_study(folder / f"whole-study-{name}.csv")
     assert len(resumed.rows) == 8
-    assert without_times(resumed) == without_times(whole)
+    assert without_times(resumed) == list(map(pytest.approx, without_times(whole)))
 
 
 def test_a_study_of_version_2_that_the_release_resumed_is_finished(folder, tmp_path):

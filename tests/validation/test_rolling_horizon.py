@@ -31,7 +31,7 @@ def test_the_full_horizon_gives_the_optimum_under_item_rules(seed):
     assert result.cost == pytest.approx(rule_oracles.brute_force(fields))
 
 
-@pytest.mark.parametrize("unit", [0.1, 1 / 3, 1e7 / 7])
+@pytest.mark.parametrize("unit", [0.1, 1 / 3, 1e7 / 7, 25e4 / 3])
 @pytest.mark.parametrize("seed", range(40))
 def test_rounding_errors_in_the_stock_cost_no_order(seed, unit):
     _, whole = rule_oracles.feasible_fields(seed, periods=12)
@@ -186,3 +186,9 @@ def test_a_stopped_or_repaired_replan_shows_in_the_study():
 def test_bad_arguments_are_explained(arguments, message):
     with pytest.raises(jrp.InputError, match=message):
         rolled(lively_problem(0, 2, 5), *arguments)
+
+
+def test_a_rounding_error_in_the_stock_buys_no_pack():
+    demand, pack, stock = [[1e6 / 3, 5e5 / 3]], 25e4 / 3, 125e4 / 3
+    problem = jrp.DynamicProblem(50, 0, 3e-4, demand, pack_size=pack, initial_stock=stock)
+    assert rolled(problem, "exact", 2).cost == pytest.approx(75)

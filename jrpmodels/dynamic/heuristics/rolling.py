@@ -17,7 +17,7 @@ from jrpmodels import checks
 from jrpmodels.dynamic.netting import INPUT_ROUNDING
 from jrpmodels.dynamic.plan import Plan, forgiven_shortage
 from jrpmodels.dynamic.problem import DynamicProblem, Limit, arrivals_from, may_owe
-from jrpmodels.dynamic.rules import with_reachable_demand
+from jrpmodels.dynamic.rules import nearest_packs, with_reachable_demand
 from jrpmodels.errors import InfeasiblePlanError, InfeasibleProblemError, InputError
 from jrpmodels.frozen import Floats, Ints
 
@@ -129,7 +129,7 @@ def _limit_within(limit: Limit, seen: slice) -> Limit:
 def _balance(actual: DynamicProblem, start: int, demand: Floats, arrivals: Floats) -> Floats:
     """Return each item's stock before a period, or if negative what it owes.
 
-    A stock that is a rounding error short would cost a whole order, so such errors are mended.
+    A stock that is a rounding error short would cost an order or a pack, so such errors are mended.
     """
     if start == 0:
         return actual.initial_stock
@@ -140,9 +140,10 @@ def _balance(actual: DynamicProblem, start: int, demand: Floats, arrivals: Float
     is_rounding = np.abs(rounded - balance) <= np.minimum(doubt[:, 0], INPUT_ROUNDING * supplied)
     balance = np.where(is_rounding, rounded, balance)
 
-    seen = slice(start, start + demand.shape[1])
+    seen, is_packed = slice(start, start + demand.shape[1]), actual.pack_size[:, None] > 0
     asked_for = np.cumsum(demand, axis=1) + actual.safety_stock[:, seen]
     lacking = asked_for - np.cumsum(arrivals[:, seen], axis=1) - balance[:, None]
+    lacking -= nearest_packs(np.maximum(lacking, 0.0), actual.pack_size[:, None]) * is_packed
     # Netting mends the smallest errors itself, so a stock in decimals can stay as it is.
     is_mended = (lacking > INPUT_ROUNDING / 10 * asked_for) & (lacking <= doubt)
     mended: Floats = balance + lacking.max(axis=1, where=is_mended, initial=0.0)
