@@ -8,9 +8,10 @@ import functools
 import math
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
+from typing import TypeVar
 
 from jrpmodels import checks
 from jrpmodels.control import Control
@@ -20,6 +21,9 @@ CELLS_PER_PIECE = 20_000_000
 _CELLS_PER_THREAD = 250_000  # less is done before a thread has woken
 _MOST_THREADS = 1024
 _PIECES_PER_THREAD = 8  # so that none waits long for the last
+_SECONDS_PER_WAIT = 0.1
+
+_Value = TypeVar("_Value")
 
 
 class _Pool(ThreadPoolExecutor):
@@ -64,6 +68,13 @@ def usable_threads() -> int:
     """Return how many threads the work here may use."""
     with using_threads(None) as pool:
         return chosen_threads() or pool.usable_cores
+
+
+def result_of(future: Future[_Value]) -> _Value:
+    """Wait in short steps, since on Windows Ctrl-C cannot interrupt a wait without a timeout."""
+    while not future.done():
+        wait([future], _SECONDS_PER_WAIT)
+    return future.result()
 
 
 def share_out(work: Callable[[int, int], object], count: int, cells: int, control: Control) -> None:

@@ -6,20 +6,21 @@ call is given a short piece of work.
 """
 
 import functools
-import hashlib
 import importlib
 import logging
 import threading
 import typing
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
+from contextlib import suppress
 from typing import Annotated, Any, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 
 from jrpmodels.control import uncounted
+from jrpmodels.dynamic.code_digest import digest_of
 from jrpmodels.frozen import Bools, Floats, Ints
+from jrpmodels.threads import result_of
 
 _Arguments = ParamSpec("_Arguments")
 _Value = TypeVar("_Value")
@@ -42,6 +43,16 @@ BoolGrid = Annotated[Bools, ArrayOf("bool", 2)]
 
 # Without reference counts, threads that share an array do not slow each other down.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+_COMPILING = "Compiling the jrpmodels engine. This happens once, in up to 30 s."
+_COMPILING_EACH_TIME = (
+    "Compiling the jrpmodels engine, in up to 30 s. Numba's cache cannot be used; set "
+    "NUMBA_CACHE_DIR to a new folder that you can write to, and this happens only once."
+)
+_NOT_COMPILED = (
+    "The jrpmodels engine cannot be compiled (%s). It runs as plain Python, which is right but "
+    "hundreds of times slower. Upgrade jrpmodels, or install an earlier version of Numba."
+)
 
 _log = logging.getLogger("jrpmodels")
 _lock = threading.Lock()
@@ -94,11 +105,10 @@ def load_kernels(with_late_ones: bool = False) -> None:
     if all(function in _compiled for function in wanted):
         return
     with uncounted(), _lock, ThreadPoolExecutor(1, "jrpmodels compiler") as compiler:
-        _shielded(compiler, _prepare_numba)
         notice = _Notice()
         for function in wanted:
             if function not in _compiled:
-                step = functools.partial(_compile, function, notice)
+                step = functools.partial(_compiled_or_plain, function, notice)
                 _compiled[function] = _shielded(compiler, step)
 
 
@@ -108,49 +118,50 @@ def _shielded(compiler: ThreadPoolExecutor, step: Callable[[], _Value]) -> _Valu
         future = compiler.submit(step)
     except RuntimeError:  # no thread can start, as when Python is about to end
         return step()
-    return future.result()
-
-
-def _prepare_numba() -> None:
-    from numba.extending import register_jitable
-
-    importlib.import_module("jrpmodels.dynamic.lanes_llvm")
-    while _new_parts:
-        register_jitable(forceinline=True, **_OPTIONS)(_new_parts.pop())
+    return result_of(future)
 
 
 class _Notice:
-    """Says once that compiling has begun."""
+    """Says each thing once."""
 
     def __init__(self) -> None:
-        self._is_given = False
+        self._given: set[str] = set()
 
-    def give(self, is_kept: bool) -> None:
-        if self._is_given:
-            return
-        self._is_given = True
-        if is_kept:
-            _log.warning("Compiling the jrpmodels engine. This happens once, in up to 30 s.")
-        else:
-            _log.warning(
-                "Compiling the jrpmodels engine, in up to 30 s. Numba's cache cannot be used; set "
-                "NUMBA_CACHE_DIR to a new folder that you can write to, and this happens only once."
-            )
+    def give(self, message: str, *arguments: object) -> None:
+        if message not in self._given:
+            self._given.add(message)
+            _log.warning(message, *arguments)
+
+
+def _compiled_or_plain(function: _Function, notice: _Notice) -> _Function:
+    """We use parts of Numba and llvmlite that may change. A kernel then runs as it is written."""
+    try:
+        import numba
+
+        if not numba.config.DISABLE_JIT:
+            return _compile(function, notice)
+    except Exception as error:
+        first_line = str(error).strip().partition("\n")[0]
+        notice.give(_NOT_COMPILED, f"{type(error).__name__}: {first_line}")
+    return np.errstate(invalid="ignore", over="ignore")(function)
 
 
 def _compile(function: _Function, notice: _Notice) -> _Function:
     import numba
+    from numba.extending import register_jitable
 
-    if numba.config.DISABLE_JIT:
-        return np.errstate(invalid="ignore", over="ignore")(function)
+    vectors = importlib.import_module("jrpmodels.dynamic.lanes_llvm")
+    while _new_parts:
+        register_jitable(forceinline=True, **_OPTIONS)(_new_parts.pop())
     # Numba's cache notices a change only in a kernel's own file. Its key includes this name.
-    function.__qualname__ = f"{function.__name__}_{_fingerprint(bool(numba.config.BOUNDSCHECK))}"
-    try:
+    made_from = function, vectors, _OPTIONS, bool(numba.config.BOUNDSCHECK)
+    function.__qualname__ = f"{function.__name__}_{digest_of(made_from)}"
+    with suppress(Exception):  # a damaged file can raise anything
         return _dispatcher(function, notice, is_kept=True)
-    except Exception:
-        # No folder is writable, the disk is full, or a cached file is damaged, which can raise
-        # anything. A fault of the kernel's own is raised again.
-        return _dispatcher(function, notice, is_kept=False)
+    with suppress(Exception):  # no folder is writable, or the disk is full
+        numba.njit(function, cache=True).recompile()  # this empties the kernel's cache
+        return _dispatcher(function, notice, is_kept=True)
+    return _dispatcher(function, notice, is_kept=False)
 
 
 def _dispatcher(function: _Function, notice: _Notice, is_kept: bool) -> _Function:
@@ -163,7 +174,7 @@ def _dispatcher(function: _Function, notice: _Notice, is_kept: bool) -> _Functio
     class Listener(event.Listener):
         def on_start(self, started: event.Event) -> None:
             if started.data["dispatcher"] is dispatcher:
-                notice.give(is_kept)
+                notice.give(_COMPILING if is_kept else _COMPILING_EACH_TIME)
 
         def on_end(self, ended: event.Event) -> None:
             pass
@@ -176,15 +187,6 @@ def _dispatcher(function: _Function, notice: _Notice, is_kept: bool) -> _Functio
     _dispatchers.append(dispatcher)
     is_checked = function not in _trusting or numba.config.BOUNDSCHECK
     return typing.cast(_Function, dispatcher if is_checked else machine_code)
-
-
-@functools.cache
-def _fingerprint(has_bounds_checks: bool) -> str:
-    """Return a short name for all the code that kernels are made from."""
-    digest = hashlib.sha256(repr(has_bounds_checks).encode())
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:12]
 
 
 def _numba_type(hint: Any) -> Any:

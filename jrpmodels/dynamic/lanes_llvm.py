@@ -113,6 +113,8 @@ def _store(context: Context, builder: Builder, call: Signature, given: Sequence[
 @_operation(lanes.gather, [types.Array, types.Array, types.Integer, types.Float], _LANES)
 def _gather(context: Context, builder: Builder, call: Signature, given: Sequence[Value]) -> Value:
     table, slots, row, missing = given
+    if (call.args[0].dtype, call.args[1].dtype) != (types.float64, types.int32):
+        raise TypeError(f"gather takes Rows and SlotRows, got {call.args[0]} and {call.args[1]}")
     named = builder.load(_row_address(context, builder, call.args[1], slots, row), align=4)
     zeros = ir.Constant(named.type, [0] * LANES)
     is_missing = builder.icmp_signed("<", named, zeros)

@@ -12,6 +12,7 @@ import pytest
 
 import jrpmodels as jrp
 from jrpmodels.control import Control, uncounted
+from jrpmodels.dynamic import kernels
 from tests.oracles import lively_problem
 
 ROOT = Path(__file__).parents[2]
@@ -74,6 +75,60 @@ def test_the_kernels_also_run_as_plain_python():
     problem = lively_problem(2, items=9, periods=6)
     compiled = jrp.solve(problem).cost, jrp.lower_bound(problem, "dual").value
     assert tuple(map(float, printed.stdout.split())) == pytest.approx(compiled, rel=1e-6)
+
+
+ONE_KERNEL = """if True:
+    import jrpmodels as jrp
+    from jrpmodels.dynamic import kernels, wagner_whitin
+    kernels._kernels[:] = [wagner_whitin._solve.__wrapped__]  # the others would only take time
+    {}
+    print(jrp.solve(jrp.example("workshop"), "independent").cost)
+"""
+
+
+def with_one_kernel(folder, cache, step="pass"):
+    done = python(["-c", ONE_KERNEL.format(step)], folder, NUMBA_CACHE_DIR=cache)
+    assert done.stdout == "8376.0\n"
+    return done.stderr
+
+
+def test_every_kernel_is_compiled():
+    kernels.load_kernels(with_late_ones=True)
+    assert {each.py_func for each in kernels._dispatchers} == set(kernels._kernels)
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_cache_file_that_was_cut_short_is_written_again(suffix, tmp_path):
+    with_one_kernel(ROOT, tmp_path)
+    (path,) = tmp_path.rglob(f"*.{suffix}")
+    path.write_bytes(path.read_bytes()[:100])
+    assert "This happens once" in with_one_kernel(ROOT, tmp_path)
+    assert with_one_kernel(ROOT, tmp_path) == ""
+
+
+def test_code_from_before_an_upgrade_is_not_cached_as_the_new(tmp_path):
+    shutil.copytree(PACKAGE, tmp_path / "jrpmodels", ignore=shutil.ignore_patterns("__pycache__"))
+    source = tmp_path / "jrpmodels/dynamic/wagner_whitin.py"
+    upgraded = tmp_path / "upgraded.py"
+    upgraded.write_text(source.read_text().replace("_TIE = 1e-13", "_TIE = 1.1e-13"))
+    upgrade = f"import shutil; shutil.copy({str(upgraded)!r}, {str(source)!r})"
+    assert "Compiling" in with_one_kernel(tmp_path, tmp_path / "cache", upgrade)
+    assert "Compiling" in with_one_kernel(tmp_path, tmp_path / "cache")
+    with (tmp_path / "jrpmodels/dynamic/problem.py").open("a") as other_file:
+        other_file.write("# an edit that no kernel reaches\n")
+    assert with_one_kernel(tmp_path, tmp_path / "cache") == ""
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "import numba, llvmlite.ir as ir; ir.VectorType.as_pointer = None",
+        "kernels._OPTIONS['an_option_that_numba_has_dropped'] = True",
+        "import sys; sys.modules['numba'] = None",
+    ],
+)
+def test_if_numba_changes_the_kernels_run_as_plain_python_and_say_so(change, tmp_path):
+    assert with_one_kernel(ROOT, tmp_path, change).count("runs as plain Python") == 1
 
 
 def test_uncounted_time_is_left_out_of_every_clock_of_the_thread(monkeypatch):

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from jrpmodels.control import Control
 from jrpmodels.frozen import Bools, Floats, Ints
 from jrpmodels.mip.solvers.highs import feasible_values, pass_arrays, run_on_worker, set_options
+from jrpmodels.threads import result_of
 
 _WHOLE = 1e-7  # a value this close to a whole number is one
 
@@ -107,7 +108,7 @@ class _Search:
         # HiGHS runs on a thread of its own, as in `highs`.
         with ThreadPoolExecutor(1, "HiGHS") as pool:
             try:
-                bound, values = pool.submit(self._dive, lp_cutoff, precision / 4).result()
+                bound, values = result_of(pool.submit(self._dive, lp_cutoff, precision / 4))
             except KeyboardInterrupt:
                 self._control.end_now()
                 raise
