@@ -30,6 +30,8 @@ from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import Status
 from jrpmodels.threads import CELLS_PER_PIECE, share_out
 
+_TIE = 1e-13  # relative; so small that even many such ties leave a plan optimal
+
 
 def wagner_whitin(net: NetProblem, extra_cost: Floats, control: Control) -> tuple[Floats, Bools]:
     """Return each item's least cost and its orders (periods x items).
@@ -143,8 +145,9 @@ def _recursion(block: _Block, first: int, stop: int, oldest: int) -> int:
             store(block.cost, start, cost)
             store(block.per_unit, start, per_unit + load(block.holding_cost, period))
             # Ties go to the later order.
-            its_period = if_less(cheapest, cost, its_period, same(float(start)))
-            its_per_unit = if_less(cheapest, cost, its_per_unit, per_unit)
+            a_tie = cheapest * same(1 + _TIE)
+            its_period = if_less(a_tie, cost, its_period, same(float(start)))
+            its_per_unit = if_less(a_tie, cost, its_per_unit, per_unit)
             cheapest = minimum(cost, cheapest)
         best = if_less(zero, demand, cheapest, best)
         store(block.best, period, best)

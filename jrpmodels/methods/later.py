@@ -9,11 +9,14 @@ from jrpmodels.dynamic.heuristics import lp_rounding as rounding
 from jrpmodels.dynamic.heuristics import partition as partitioning
 from jrpmodels.dynamic.heuristics import primal_dual as wave
 from jrpmodels.dynamic.heuristics.cost_covering import cost_covering
+from jrpmodels.dynamic.heuristics.schedules import without_ties
 from jrpmodels.dynamic.net import NetProblem
 from jrpmodels.dynamic.search.exact import exact
 from jrpmodels.frozen import Floats
 from jrpmodels.mip.models.flows import QUICK_VARIABLES, fits
 from jrpmodels.results import PlanOutcome
+
+_NUDGE = 1e-11  # of the cost; a solver can tell it, and it leaves the bound as good as it was
 
 
 def partition(net: NetProblem, control: Control) -> PlanOutcome:
@@ -35,7 +38,7 @@ def lp_rounding(net: NetProblem, control: Control, solver: str | None = None) ->
         if by_solver:
             from jrpmodels.mip.plain import lp_solution
 
-            fractions, weights = lp_solution(net, control, solver)
+            fractions, weights = lp_solution(without_ties(net, control, _NUDGE), control, solver)
         else:
             fractions, weights = nearly_optimal_lp(net, control)
     except Stopped as stop:

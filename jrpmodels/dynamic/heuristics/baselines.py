@@ -4,6 +4,7 @@ import numpy as np
 
 from jrpmodels.control import Control
 from jrpmodels.dynamic.net import NetProblem
+from jrpmodels.dynamic.ties import TIE
 from jrpmodels.dynamic.wagner_whitin import wagner_whitin_in_time
 from jrpmodels.frozen import Floats, Ints
 from jrpmodels.results import Outcome, PlanOutcome, Status
@@ -46,7 +47,7 @@ def common_schedule(net: NetProblem, control: Control) -> PlanOutcome:
             reached = start
             break
         costs = best[start] + _lot_costs(net, start, next_demand[start])
-        ends = start + 1 + np.flatnonzero(costs <= best[start + 1 :])
+        ends = start + 1 + np.flatnonzero(costs <= best[start + 1 :] * (1 + TIE))
         best[ends], last_order[ends] = costs[ends - start - 1], start
 
     is_order = net.is_open & (np.arange(net.periods) >= reached)

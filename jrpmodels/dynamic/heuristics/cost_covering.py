@@ -24,6 +24,7 @@ from numpy.typing import NDArray
 from jrpmodels.control import Control
 from jrpmodels.dynamic.net import NetProblem, bare_net_of, order_rules_of
 from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.dynamic.ties import excess
 from jrpmodels.errors import InputError, JRPWarning
 from jrpmodels.frozen import Bools, Floats, Frozen, read_only
 from jrpmodels.results import Outcome, PlanOutcome, Status
@@ -67,13 +68,13 @@ class _Lots:
     def extend(self, net: NetProblem, period: int, track_share: bool) -> None:
         """Make the orders cover `period` too."""
         self.per_unit += net.holding_cost[period - 1]
-        added = (self.per_unit - net.premium[period]) * net.demand[period]
+        added = excess(self.per_unit, net.premium[period]) * net.demand[period]
         self.previous_holding[:] = self.holding
-        self.holding += added
+        self.holding[:] = excess(self.holding, -added)  # a rise in price can undo it
         if track_share:
             # Variant 1: the part of K_0 that keeps the average cost per period from rising.
             self.age += 1
-            needed = self.age * added - self.previous_holding - net.order_cost[period]
+            needed = excess(self.age * added, self.previous_holding + net.order_cost[period])
             np.maximum(self.share, needed, out=self.share)
 
 
@@ -116,7 +117,9 @@ class CostCovering:
             saving = self._saving_per_unit * self._demand_since_joint
             self._apply_rule_2(saving)
             cover, candidates = self._cover(period)
-            is_joint_order = bool(cover.sum() >= net.joint_cost[period] and candidates.any())
+            is_joint_order = bool(
+                excess(cover.sum(), net.joint_cost[period]) >= 0 and candidates.any()
+            )
             yield Step(period, own.holding, own.previous_holding, saving, cover, is_joint_order)
             if is_joint_order:
                 self._apply_rule_1(period, candidates)
@@ -131,8 +134,8 @@ class CostCovering:
         if self.variant == 1:
             return self._own.share, self._own.share > 0
         lots = self._own if self.variant == 0 else self._shadow
-        excess = lots.holding - self.net.order_cost[period]
-        return np.maximum(excess, 0.0), excess >= 0
+        spare = excess(lots.holding, self.net.order_cost[period])
+        return np.maximum(spare, 0.0), spare >= 0
 
     def _apply_rule_1(self, period: int, candidates: Bools) -> None:
         if self.variant == 3:
@@ -142,20 +145,21 @@ class CostCovering:
         self._own.restart(self.kinds[period] > 0, price)
         self._shadow.restart(True, price)
         self._holding_at_joint = self._own.holding.copy()
-        self._saving_per_unit = self._own.per_unit - price
+        self._saving_per_unit = excess(self._own.per_unit, price)
         self._demand_since_joint = self.net.demand[period].copy()
         self._last_joint = period
 
     def _apply_rule_2(self, saving: Floats) -> None:
         if self.variant != 3:
             test = self._own.holding if self.variant == 2 else saving
-            self._pull(test >= self.net.order_cost[self._last_joint])
+            self._pull(excess(test, self.net.order_cost[self._last_joint]) >= 0)
 
     def _pull_or_push(self, period: int) -> None:
         """Rule 2'': order at whichever joint order leaves T_it nearer to K_i."""
         order_cost = self.net.order_cost[self._last_joint]
-        due = (self._own.previous_holding > order_cost) & (self.kinds[self._last_joint] == 0)
-        nearer_last = order_cost - self._holding_at_joint < self._own.holding - order_cost
+        due = excess(self._own.previous_holding, order_cost) > 0
+        due &= self.kinds[self._last_joint] == 0
+        nearer_last = excess(self._own.holding, 2 * order_cost - self._holding_at_joint) > 0
         self._kinds[period, due & ~nearer_last] = OrderKind.PUSH
         self._pull(due & nearer_last)
 

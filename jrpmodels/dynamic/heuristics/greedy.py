@@ -8,11 +8,9 @@ from jrpmodels.control import Control
 from jrpmodels.dynamic.heuristics.flips import flipped_costs
 from jrpmodels.dynamic.heuristics.schedules import plan_of_last
 from jrpmodels.dynamic.net import NetProblem
+from jrpmodels.dynamic.ties import TIE, first_least
 from jrpmodels.frozen import Bools
 from jrpmodels.results import PlanOutcome
-
-LEAST_SAVING = 1e-12
-"""A part of the cost. A smaller saving may be rounding."""
 
 
 def greedy_add(net: NetProblem, control: Control) -> PlanOutcome:
@@ -39,8 +37,8 @@ def greedy_steps(
     while True:
         cost, flipped = flipped_costs(net, schedule, candidates, control)
         yield schedule, cost
-        best = int(np.argmin(flipped))
-        if not flipped[best] < cost * (1 - LEAST_SAVING):
+        best = first_least(flipped)
+        if not flipped[best] < cost * (1 - TIE):
             return
         schedule = schedule.copy()
         schedule[best], candidates[best] = not schedule[best], False

@@ -8,6 +8,7 @@ import numpy as np
 
 from jrpmodels.control import Control, Stopped
 from jrpmodels.dynamic.net import NetProblem
+from jrpmodels.dynamic.ties import TIE
 from jrpmodels.dynamic.wagner_whitin import wagner_whitin
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import Outcome, PlanOutcome
@@ -45,7 +46,7 @@ def _improve_each_item(net: NetProblem, orders: Bools, own_cost: Floats, control
             if not np.array_equal(ordering == old, alone[:, column]):
                 batch = max(2, column)
                 break
-            if cost < (own_cost[item] + extra[old, column].sum()) * (1 - 1e-12):
+            if cost < (own_cost[item] + extra[old, column].sum()) * (1 - TIE):
                 improved |= not np.array_equal(old, new)
                 ordering += new
                 ordering -= old

@@ -16,6 +16,7 @@ import numpy as np
 from jrpmodels.control import Control
 from jrpmodels.dynamic.heuristics.schedules import plan_of_last
 from jrpmodels.dynamic.net import NetProblem
+from jrpmodels.dynamic.ties import TIE
 from jrpmodels.dynamic.wagner_whitin import best_orders
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import PlanOutcome
@@ -33,7 +34,7 @@ def _better_schedules(net: NetProblem, fractions: Floats, control: Control) -> I
     best_cost = np.inf
     for schedule in rounded_schedules(fractions):
         cost, _ = best_orders(net, schedule, control)
-        if cost < best_cost:
+        if cost < best_cost * (1 - TIE):
             best_cost = cost
             yield schedule
 

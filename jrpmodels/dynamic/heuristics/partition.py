@@ -16,7 +16,7 @@ import numpy as np
 
 from jrpmodels.control import Control
 from jrpmodels.dynamic.heuristics.baselines import common_schedule
-from jrpmodels.dynamic.heuristics.schedules import plan_within
+from jrpmodels.dynamic.heuristics.schedules import plan_within, without_ties
 from jrpmodels.dynamic.net import NetProblem
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import PlanOutcome, Status
@@ -32,25 +32,36 @@ def partition(net: NetProblem, control: Control, exact: ExactMethod) -> PlanOutc
     schedule = np.zeros(net.periods, dtype=bool)
     has_order = np.zeros(net.items, dtype=bool)
     per_unit = np.zeros(net.items)  # to buy with the latest order, and to hold until now
-    for start, stop in itertools.pairwise([*_interval_starts(net, control), net.periods]):
+    common = np.asarray(common_schedule(net, control).decision.any(axis=0))
+    for start, stop in itertools.pairwise([*_interval_starts(common), net.periods]):
         if control.remaining == 0:
             schedule[start:] = net.is_open[start:]
             return plan_within(net, schedule, control, Status.TIME_LIMIT)
-        solved = exact(_interval(net, start, stop, per_unit, has_order), control)
-        for period, is_ordered in enumerate(solved.decision.T[1:] > 0, start):
+        interval = _interval(net, start, stop, per_unit, has_order)
+        orders, stopped = _best_orders(interval, exact, control)
+        for period, is_ordered in enumerate(orders[1:], start):
             schedule[period] = is_ordered.any()
             has_order |= is_ordered
             per_unit = np.where(is_ordered, net.premium[period], per_unit)
             per_unit += net.holding_cost[period]
-        if solved.stopped:
+        if stopped:
             schedule[stop:] = net.is_open[stop:]
-            return plan_within(net, schedule, control, solved.stopped)
+            return plan_within(net, schedule, control, stopped)
     return plan_within(net, schedule, control)
 
 
-def _interval_starts(net: NetProblem, control: Control) -> list[int]:
+def _best_orders(
+    interval: NetProblem, exact: ExactMethod, control: Control
+) -> tuple[Bools, Status | None]:
+    """Return an interval's optimum, and of several the same one in any units."""
+    solved = exact(without_ties(interval, control), control)
+    schedule = np.asarray(solved.decision.any(axis=0))
+    return plan_within(interval, schedule, control).decision.T > 0, solved.stopped
+
+
+def _interval_starts(common: Bools) -> list[int]:
     starts = [0]
-    for period in np.flatnonzero(common_schedule(net, control).decision.any(axis=0)).tolist():
+    for period in np.flatnonzero(common).tolist():
         if period >= starts[-1] + _SHORTEST_INTERVAL:
             starts.append(period)
     return starts

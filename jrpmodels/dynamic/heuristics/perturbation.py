@@ -16,9 +16,10 @@ import numpy as np
 
 from jrpmodels.control import Control
 from jrpmodels.dynamic.heuristics.baselines import common_schedule
-from jrpmodels.dynamic.heuristics.greedy import LEAST_SAVING, greedy_steps
+from jrpmodels.dynamic.heuristics.greedy import greedy_steps
 from jrpmodels.dynamic.heuristics.schedules import plan_of_last
 from jrpmodels.dynamic.net import NetProblem
+from jrpmodels.dynamic.ties import TIE
 from jrpmodels.frozen import Bools
 from jrpmodels.results import PlanOutcome
 
@@ -51,7 +52,7 @@ def _better_schedules(net: NetProblem, control: Control) -> Iterator[Bools]:
             shaken[net.first_order] = True  # or the first demand would not be met
         schedule, cost = _dropped(net, shaken, control)
         fruitless_rounds += 1
-        if cost < best_cost * (1 - LEAST_SAVING):
+        if cost < best_cost * (1 - TIE):
             best, best_cost, fruitless_rounds = schedule, cost, 0
             yield best
 

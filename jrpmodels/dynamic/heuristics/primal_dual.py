@@ -22,10 +22,9 @@ import numpy as np
 from jrpmodels.control import Control, Stopped
 from jrpmodels.dynamic.heuristics.schedules import plan_within
 from jrpmodels.dynamic.net import NetProblem
+from jrpmodels.dynamic.ties import TIE, excess
 from jrpmodels.frozen import Bools, Floats, Ints
 from jrpmodels.results import PlanOutcome
-
-_ROUNDING = 1e-12  # relative; a cost that lacks only this much is paid
 
 
 def primal_dual(net: NetProblem, control: Control) -> tuple[PlanOutcome, Floats]:
@@ -53,7 +52,9 @@ class Wave:
         net = self._net
         for period in reversed(range(1, net.periods)):
             self.reached = period
-            holding = net.holding_cost[period - 1] + net.premium[period - 1] - net.premium[period]
+            holding = excess(
+                net.holding_cost[period - 1] + net.premium[period - 1], net.premium[period]
+            )
             self._move(np.maximum(holding, 0.0), 1.0, control)
         # Past the first period the wavefront moves on, until every demand is frozen.
         self.reached = 0
@@ -85,13 +86,13 @@ class Wave:
 
     def _open_paid_periods(self, window: slice) -> None:
         net, offers = self._net, self.offers[window]
-        toward_joint_cost = np.maximum(offers * (1 + _ROUNDING) - net.order_cost[window], 0.0)
+        toward_joint_cost = np.maximum(offers * (1 + TIE) - net.order_cost[window], 0.0)
         is_paid = toward_joint_cost.sum(axis=1) >= net.joint_cost[window]
         self.opened_at[window][is_paid & (self.opened_at[window] < 0)] = self.reached
         self._freeze(window)
 
     def _freeze(self, window: slice) -> None:
-        is_paid = self.offers[window] * (1 + _ROUNDING) >= self._net.order_cost[window]
+        is_paid = self.offers[window] * (1 + TIE) >= self._net.order_cost[window]
         is_served = is_paid & (self.opened_at[window, None] >= 0)
         freezing = np.where(is_served, _periods_of(window), self._frozen_from)
         self._frozen_from = np.vstack([self._frozen_from, freezing]).min(axis=0)

@@ -4,6 +4,7 @@ A schedule costs its joint costs, plus each item's best plan within its periods.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -35,3 +36,14 @@ def plan_within(
         orders[schedule, solved:] = True
         stopped = Status.TIME_LIMIT
     return Outcome(net.quantities(orders), stopped=stopped)
+
+
+def without_ties(net: NetProblem, control: Control, nudge: float = 1e-8) -> NetProblem:
+    """Raise each joint cost by up to `nudge` of a plan's cost, so that one schedule is cheapest.
+
+    It is for a step that a search or a solver takes, as rounding decides which optimum they find.
+    Later periods rise less, and unevenly, so that no two sets of them rise alike.
+    """
+    costs, _, _ = wagner_whitin_in_time(net, net.joint_cost, control)
+    rises = nudge * costs[np.isfinite(costs)].sum() / np.log(np.e + np.arange(net.periods) / np.pi)
+    return replace(net, joint_cost=net.joint_cost + rises)

@@ -13,6 +13,7 @@ import numpy as np
 from jrpmodels.control import Control
 from jrpmodels.dynamic.heuristics.baselines import common_schedule
 from jrpmodels.dynamic.net import NetProblem
+from jrpmodels.dynamic.ties import excess
 from jrpmodels.results import PlanOutcome
 
 
@@ -24,8 +25,8 @@ def silver_kelle(net: NetProblem, control: Control) -> PlanOutcome:
     has_order = np.zeros(net.items, dtype=bool)
     per_unit = np.zeros(net.items)  # to buy with the previous order, and to hold until now
     for period in range(net.periods):
-        extra_holding = (per_unit - net.premium[period]) * lots[period]
-        orders[period] &= ~(has_order & (extra_holding < net.order_cost[period]))
+        extra_holding = excess(per_unit, net.premium[period]) * lots[period]
+        orders[period] &= ~(has_order & (excess(extra_holding, net.order_cost[period]) < 0))
         has_order |= orders[period]
         per_unit = np.where(orders[period], net.premium[period], per_unit)
         per_unit += net.holding_cost[period]

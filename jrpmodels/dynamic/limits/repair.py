@@ -24,6 +24,7 @@ from jrpmodels.dynamic.rules import (
     most_loads,
     without_rounding_errors,
 )
+from jrpmodels.dynamic.ties import first_least, rising_order
 from jrpmodels.errors import InfeasiblePlanError
 from jrpmodels.frozen import Bools, Floats
 
@@ -53,7 +54,7 @@ def repaired_for_limits(problem: DynamicProblem, quantities: Floats) -> Floats:
         raise InfeasiblePlanError(
             f'the repair failed: {failure}. The method "exact" plans within the limits'
         )
-    return min(plans, key=lambda plan: plan.cost).quantities.copy()
+    return plans[first_least(np.array([plan.cost for plan in plans]))].quantities.copy()
 
 
 class _Orders:
@@ -106,8 +107,9 @@ class _Orders:
             if not excess.any():
                 return
             spare = self.quantities[:, : period + 1].sum(axis=1) - required[target - 1]
-            spare = np.clip(spare, 0.0, self.quantities[:, period]) * self._can_order[:, target]
-            is_enough = (self._limits.per_unit @ spare >= excess).all()
+            spare[spare < _ROUNDING * required[target - 1]] = 0.0
+            spare = np.minimum(spare, self.quantities[:, period]) * self._can_order[:, target]
+            is_enough = (self._limits.per_unit @ spare >= excess * (1 - _ROUNDING)).all()
             if is_enough or target == last or not self._can_order[:, period + 1 : target].any():
                 rank = _ratios(np.ones(len(spare)), spare * self._weights(excess))
                 self._unload(period, target, rank, spare)
@@ -124,7 +126,7 @@ class _Orders:
         is_movable = (self.quantities[:, period] > 0) & self._can_order[:, target] & (rank < np.inf)
         if target < period:
             is_movable &= self._rooms(target) > 0
-        for item in sorted(np.flatnonzero(is_movable).tolist(), key=lambda item: rank[item]):
+        for item in np.flatnonzero(is_movable)[rising_order(rank[is_movable])].tolist():
             excess = self._excess(period)
             if not excess.any():
                 return
@@ -165,7 +167,7 @@ class _Orders:
         is_untried = self._can_order[:, period].copy()
         while (lack := self._lack(period, is_kept)).any():
             rank = _ratios(cost, self._weights(lack) * is_untried)
-            item = int(np.argmin(rank))
+            item = first_least(rank)
             if rank[item] == np.inf:
                 return
             is_untried[item] = False

@@ -10,12 +10,13 @@ from dataclasses import replace
 import numpy as np
 
 from jrpmodels.control import Control, Stopped
-from jrpmodels.dynamic.bounds.allocation import Certificate, allocation_bound, certify
+from jrpmodels.dynamic.bounds.allocation import Certificate, allocation_bound, certify, whole_split
 from jrpmodels.dynamic.bounds.ascent import Ascent
 from jrpmodels.dynamic.bounds.dual import dual_bound
 from jrpmodels.dynamic.bounds.items_alone import optima_over_levels
 from jrpmodels.dynamic.heuristics.cost_covering import cost_covering
 from jrpmodels.dynamic.heuristics.repair import rounded_plan
+from jrpmodels.dynamic.heuristics.schedules import without_ties
 from jrpmodels.dynamic.kernels import load_kernels
 from jrpmodels.dynamic.net import NetProblem
 from jrpmodels.dynamic.network import Network, network_of
@@ -119,7 +120,9 @@ class _Solve:
         return self._net.quantities(self._orders) if self._quantities is None else self._quantities
 
     def run_beam(self) -> None:
-        search = self._warmed_search(self._network())
+        self._heartbeat()
+        nudged = without_ties(self._net, self._control)
+        search = self._warmed_search(network_of(nudged, self._control))
         self._stage = "beam"
         for width in (_FIRST_BEAM_WIDTH, BEAM_WIDTH):
             self._offer(search, search.beam(width, self._cutoff).joint_orders)
@@ -237,7 +240,9 @@ class _Solve:
             ascent.cool(0.15, 0.01, sweeps=20)
         except (Stopped, KeyboardInterrupt):
             self._control.end_now()
-            self._take_bound(certify(self._net, ascent.shares, self._control))
+            self._take_bound(
+                certify(self._net, whole_split(self._net, ascent.shares), self._control)
+            )
             raise
         return ascent.shares
 
