@@ -233,7 +233,10 @@ def positive(
 ) -> float:
     """Check an option that is a single number."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        number = float(widened(value))
+        try:
+            number = float(widened(value))
+        except OverflowError:
+            number = -math.inf if value < 0 else math.inf
         if (number > 0 or (or_zero and number == 0)) and (or_infinite or math.isfinite(number)):
             return number
     rule = "0 or more" if or_zero else "above 0"

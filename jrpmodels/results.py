@@ -95,7 +95,8 @@ class Result(Frozen, Displayed, Generic[SolutionT]):
         header = ["method", "status", "cost", "lower bound", "gap", "time"]
         rows = [[*row, percent(self.gap), seconds(self.runtime)]]
         notes = [note for note in (objective_note(self), *rule_notes(self)) if note]
-        summary = Table(header, rows, notes=notes, labels=2)
+        title = notes.pop(0) if self.details.get("relaxed") else ""
+        summary = Table(header, rows, title, notes, labels=2)
         return [summary, *self.solution._tables()]
 
 
@@ -185,6 +186,13 @@ def own_objective(result: Result[Solution]) -> float | None:
 
 def objective_note(result: Result[Solution]) -> str | None:
     """Return the sentence that keeps a reader from taking the status for a claim about the cost."""
+    if result.details.get("relaxed"):
+        is_solved = result.status is Status.FEASIBLE
+        return (
+            f"The relaxation {'has the value' if is_solved else 'was stopped at the objective'} "
+            f"{result.details['objective']:.10g}. Its solution is fractional, so the plan is a "
+            "repair of it. The status, the cost and the gap are that plan's."
+        )
     objective = own_objective(result)
     if objective is None:
         return None

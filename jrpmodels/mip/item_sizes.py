@@ -1,6 +1,8 @@
 """How large each item's quantities are, which decides their scaling and what counts as noise."""
 
+import itertools
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
@@ -14,10 +16,12 @@ from jrpmodels.dynamic.net import bare_net_of, net_of
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem, with_limits_lifted
 from jrpmodels.dynamic.rules import most_surplus
+from jrpmodels.dynamic.ties import excess
 from jrpmodels.frozen import Floats
 from jrpmodels.mip.models.origin import Part, added_constraints, origin_of
 from jrpmodels.mip.solvers.profiles import STRICT_HIGHS
 from jrpmodels.mip.solvers.request import Request
+from jrpmodels.mip.solvers.scaling import INFINITY
 from jrpmodels.mip.solvers.units import unit_for
 
 
@@ -29,7 +33,7 @@ def scaled_request(parts: Sequence[Part], control: Control) -> Request:
         problem = part.problem
         unlimited = with_limits_lifted(problem)
         simple = repaired(unlimited, independent(bare_net_of(problem), control))
-        size += Plan(unlimited, simple.decision).cost - net_of(problem).constant
+        size += float(excess(Plan(unlimited, simple.decision).cost, net_of(problem).constant))
         variable_sizes |= _variable_sizes(part.block, item_sizes(part.block, problem))
     return Request(size=size, variable_sizes=variable_sizes, highs_options=STRICT_HIGHS)
 
@@ -63,8 +67,12 @@ def item_sizes(model: pyo.ConcreteModel, problem: DynamicProblem) -> Floats:
         filling = most_surplus(problem) if problem.limits else np.zeros(len(amounts))
         for item in idle_items:
             amounts[item] = [float(problem.initial_stock[item]), float(filling[item])]
-        for item, amount in _stated_amounts(model, idle_items):
-            amounts[item].append(amount)
+        stated = [each for each in _stated_amounts(model, idle_items) if 0 < each.amount < INFINITY]
+        for item in idle_items:
+            own = [each for each in stated if each.item == item]
+            least = [each.amount for each in own if each.is_least]
+            # A maximum may be a big-M, so it counts only if nothing else is known.
+            amounts[item] += least if least or any(amounts[item]) else [x.amount for x in own]
     positive = [[amount for amount in own if 0 < amount < np.inf] or [1.0] for own in amounts]
     return np.array([np.sqrt(min(own) * max(own)) for own in positive])
 
@@ -74,13 +82,19 @@ def item_units(model: pyo.ConcreteModel, problem: DynamicProblem) -> Floats:
     return unit_for(item_sizes(model, problem))
 
 
-def _stated_amounts(model: pyo.ConcreteModel, items: set[int]) -> Iterator[tuple[int, float]]:
+class _Stated(NamedTuple):
+    item: int
+    amount: float
+    is_least: bool  # or else the most
+
+
+def _stated_amounts(model: pyo.ConcreteModel, items: set[int]) -> Iterator[_Stated]:
     """Yield the numbers that these items' quantities or stocks are compared with."""
     item_of = {}
     for item, variable in goods(model):
         if item in items:
             item_of[id(variable)] = item
-            yield item, (variable.value if variable.fixed else variable.lb) or 0.0
+            yield _Stated(item, (variable.value if variable.fixed else variable.lb) or 0.0, True)
     for constraint in added_constraints(model.model()):
         try:
             lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
@@ -88,9 +102,10 @@ def _stated_amounts(model: pyo.ConcreteModel, items: set[int]) -> Iterator[tuple
         except (ValueError, TypeError, ArithmeticError):
             continue  # reading the model will name it
         pairs = list(zip(terms.linear_coefs, terms.linear_vars, strict=True))
-        numbers = [limit - terms.constant for limit in (lower, upper) if limit is not None]
-        numbers += [coefficient for coefficient, variable in pairs if variable.is_integer()]
-        for coefficient, variable in pairs:
+        # With all whole variables at 0, or with one of them at 1.
+        others = [terms.constant + step for step, variable in pairs if variable.is_integer()]
+        limits = [(limit, side) for limit, side in ((lower, 1), (upper, -1)) if limit is not None]
+        for slope, variable in pairs:
             if id(variable) in item_of:
-                for number in numbers:
-                    yield item_of[id(variable)], abs(number / coefficient)
+                for (limit, side), other in itertools.product(limits, [terms.constant, *others]):
+                    yield _Stated(item_of[id(variable)], (limit - other) / slope, side * slope > 0)

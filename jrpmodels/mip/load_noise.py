@@ -6,6 +6,7 @@ the LP that remains gives the quantities again.
 """
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 
 import numpy as np
@@ -34,21 +35,32 @@ def without_load_noise(
     limited = [part for part in parts if has_limits_or_trucks(part.problem)]
     if not limited:
         return answer
-    whole = [(variable, value) for variable, value in answer.values if variable.is_integer()]
-    if not whole or not any(_has_noise(part.block, part.problem) for part in limited):
+    has_whole = any(variable.is_integer() for variable, _ in answer.values)
+    if not has_whole or not any(_has_noise(part.block, part.problem) for part in limited):
         return answer
-    try:
+    again = with_whole_variables_fixed(answer, model, request, control)
+    if again.objective is not None:
+        return again
+    load(answer.values)
+    return replace(answer, ending=again.ending) if again.ending is Status.INTERRUPTED else answer
+
+
+def with_whole_variables_fixed(
+    answer: Answer, model: pyo.ConcreteModel, request: Request, control: Control
+) -> Answer:
+    """Solve for the other variables again. Return the answer with those, or why there are none."""
+    whole = [(variable, value) for variable, value in answer.values if variable.is_integer()]
+    with ExitStack() as undo:
         for variable, _ in whole:
-            variable.fix()
+            if not variable.fixed:
+                undo.callback(variable.unfix)
+                variable.fix()
         again = run_solver(model, replace(request, start={}), control.with_overtime())
-    finally:
-        for variable, _ in whole:
-            variable.unfix()
     if again.ending is not Status.OPTIMAL:
-        load(answer.values)
-        is_interrupted = again.ending is Status.INTERRUPTED
-        return replace(answer, ending=again.ending) if is_interrupted else answer
-    return replace(answer, objective=again.objective, values=[*whole, *again.values])
+        return Answer(again.ending)
+    # A variable whose constraints have all become constants keeps its value.
+    values = [(variable, variable.value) for variable, _ in answer.values]
+    return replace(answer, objective=again.objective, values=values)
 
 
 def _has_noise(model: pyo.ConcreteModel, problem: DynamicProblem) -> bool:

@@ -13,6 +13,7 @@ from jrpmodels.control import Control, Stopped
 from jrpmodels.dynamic.bounds.allocation import Certificate, allocation_bound, certify, whole_split
 from jrpmodels.dynamic.bounds.items_alone import best_plan
 from jrpmodels.dynamic.net import NetProblem
+from jrpmodels.dynamic.ties import excess
 from jrpmodels.errors import JRPWarning, SolverError
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.mip.models.flows import flow_model
@@ -39,7 +40,7 @@ def mip_optimum(
     quantities, answer = start, Answer(Status.TIME_LIMIT)
     try:
         cost, quantities = best_plan(net, np.asarray(start.any(axis=0)), control)
-        if cost == net.constant:
+        if excess(cost, net.constant) <= 0:
             return Outcome(quantities, cost)  # no cost is negative
         model = flow_model(net, False, control)
         request = Request(
@@ -141,7 +142,7 @@ def _solved_lp(
 ) -> tuple[pyo.ConcreteModel, Answer, Floats | None]:
     """Return the relaxed model, the answer, and any duals of the joint orders (periods x items)."""
     model = flow_model(net, True, control)
-    request = Request(solver, size=allocation.value - net.constant, wants_duals=True)
+    request = Request(solver, size=float(excess(allocation.value, net.constant)), wants_duals=True)
     answer = run_solver(model, request, control)
     answer.expect_an_optimum("the LP")
     if answer.stopped is Status.INTERRUPTED:

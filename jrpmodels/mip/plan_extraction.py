@@ -7,7 +7,6 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.base import VarData
 from pyomo.core.base.component import ComponentData
-from pyomo.core.expr import identify_variables
 
 from jrpmodels.dynamic.heuristics.repair import rounded_plan
 from jrpmodels.dynamic.limits.repair import repaired_for_limits
@@ -19,8 +18,9 @@ from jrpmodels.errors import InfeasiblePlanError, SolverError
 from jrpmodels.frozen import Floats
 from jrpmodels.mip.item_sizes import item_units
 from jrpmodels.mip.models.origin import Part, is_as_built, origin_of
+from jrpmodels.mip.solvers.expressions import variables_in
 from jrpmodels.mip.solvers.request import Answer
-from jrpmodels.mip.solvers.violations import RELATIVE_NOISE, Noise, broken_parts
+from jrpmodels.mip.solvers.violations import Noise, broken_parts
 
 NOISE = 1e-6  # relative; what a solver's tolerances and printed digits can explain
 
@@ -38,7 +38,7 @@ def values_of(variable: pyo.Var) -> Floats:
 
 def extract_plans(model: pyo.ConcreteModel, parts: Sequence[Part], answer: Answer) -> list[Plan]:
     """Return each block's plan without the solver's noise, and put those back in the model."""
-    noise = _noise(parts, answer.units)
+    noise = noise_of(parts, answer.units)
     plans = [_settled_plan(part.block, part.problem, noise) for part in parts]
     check_solution(model, parts, answer)
     return plans
@@ -48,7 +48,7 @@ def check_solution(model: pyo.ConcreteModel, parts: Sequence[Part], answer: Answ
     """Raise `SolverError` if the values, with the whole ones rounded, break a constraint."""
     broken = next(_broken_parts(model, parts, answer), None)
     if broken is not None:
-        raise _breaks(broken)
+        raise breach_error(broken)
 
 
 def _settled_plan(model: pyo.ConcreteModel, problem: DynamicProblem, noise: Noise) -> Plan:
@@ -170,15 +170,15 @@ def _variables_in(part: ComponentData) -> list[VarData]:
         return [part]
     if hasattr(part, "get_variables"):  # an SOS constraint
         return list(part.get_variables())
-    return list(identify_variables(part.body))
+    return variables_in(part.body)
 
 
 def _put_back(variable: pyo.Var, values: Floats, noise: Noise) -> None:
     for entry, value in zip(variable.values(), values.ravel().tolist(), strict=True):
         if not entry.fixed:
             entry.set_value(value, skip_validation=True)
-        elif abs(entry.value - value) > RELATIVE_NOISE * value + noise(entry):
-            raise _breaks(entry)
+        elif abs(entry.value - value) > noise.of(entry) + 1e-9 * entry.is_integer():
+            raise breach_error(entry)
 
 
 def _pay_for_every_order(model: pyo.ConcreteModel, plan: Plan) -> None:
@@ -191,7 +191,7 @@ def _pay_for_every_order(model: pyo.ConcreteModel, plan: Plan) -> None:
             if not variable.fixed:
                 variable.set_value(1.0, skip_validation=True)
             elif variable.value < NOISE:
-                raise _breaks(variable)
+                raise breach_error(variable)
 
 
 def _broken_parts(
@@ -206,24 +206,18 @@ def _broken_parts(
             if hasattr(block, "owed") and hasattr(block, "surplus_is_never_used"):
                 exempt.append(block.surplus_is_never_used)  # the plan may owe less than was said
     solved_variables = [variable for variable, _ in answer.values]
-    return broken_parts(model, solved_variables, _noise(parts, answer.units), exempt)
+    return broken_parts(model, solved_variables, noise_of(parts, answer.units), exempt)
 
 
-def _noise(parts: Sequence[Part], units: Mapping[int, float]) -> Noise:
+def noise_of(parts: Sequence[Part], units: Mapping[int, float]) -> Noise:
     """Return the error that each variable may have. The plan's own figures have next to none."""
     exact = {id(part.block.quantity) for part in parts}
     exact |= {id(part.block.stock) for part in parts if stock_balance_is_intact(part.block)}
-
-    def noise(variable: VarData) -> float:
-        unit = units.get(id(variable), 1.0)
-        if id(variable.parent_component()) in exact:
-            return 1e-9 * min(unit, 1.0)
-        return 0.0 if variable.is_integer() else NOISE * unit
-
-    return noise
+    return Noise(lambda variable: units.get(id(variable), 1.0), NOISE, exact=exact)
 
 
-def _breaks(part: ComponentData) -> SolverError:
+def breach_error(part: ComponentData) -> SolverError:
+    """Return the error for a constraint or a variable that a solution breaks."""
     return SolverError(f'the solver\'s plan breaks "{part.name}": {_TOO_FINE}')
 
 

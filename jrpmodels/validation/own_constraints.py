@@ -8,8 +8,8 @@ from jrpmodels.control import Control, ProgressCallback
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InputError, SolverError
-from jrpmodels.results import Bound, Result, Solution
-from jrpmodels.solving import Problem, lower_bound, name_of
+from jrpmodels.results import Bound, Result, Solution, Status
+from jrpmodels.solving import Problem, lower_bound, name_of, solve
 
 Constraints = Callable[[Any], object]
 """A function that adds Pyomo constraints to a model from `build_model`."""
@@ -77,6 +77,16 @@ class UnderConstraints:
             return Bound(LP, max(value, 0.0), control.elapsed)
         plain = lower_bound(self._problem, "dual", time_limit=time_limit)
         return replace(plain, method=LP, runtime=control.elapsed, complete=False)
+
+    def plain_bound(self, time_limit: float | None, progress: ProgressCallback | None) -> Bound:
+        """Return what `exact` proves without the constraints, which can only add to the cost."""
+        try:
+            result = solve(self._problem, time_limit=time_limit, progress=progress)
+        except SolverError:  # no plan within the problem's limits was found in time
+            return lower_bound(self._problem, "dual", time_limit=time_limit, progress=progress)
+        if result.status is Status.INTERRUPTED:
+            raise KeyboardInterrupt
+        return Bound("exact without the constraints", result.lower_bound or 0.0, result.runtime)
 
     def fingerprint(self) -> str:
         """Return a digest of what the function has added."""

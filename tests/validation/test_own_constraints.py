@@ -12,6 +12,7 @@ import pytest
 import jrpmodels as jrp
 from jrpmodels.errors import InfeasibleProblemError
 from jrpmodels.validation import generators
+from jrpmodels.validation.own_constraints import UnderConstraints
 from tests.mip.by_hand import RULES, add_rules, without_rules
 
 SHOP = jrp.DynamicProblem(55, [12, 18], 1, [[4, 0, 9], [7, 3, 5]])
@@ -235,3 +236,14 @@ def test_a_faulty_function_is_refused(constraints, message):
 def test_constant_demand_has_no_model():
     with pytest.raises(jrp.InputError, match="need demand by period"):
         jrp.study([jrp.example("silver-1976")], constraints=add_shelf)
+
+
+def test_a_stopped_study_has_at_least_the_bound_without_the_constraints(monkeypatch):
+    def no_plan_in_time(*_):
+        raise jrp.SolverError("the solver reached its time limit before it found a plan")
+
+    monkeypatch.setattr(UnderConstraints, "optimum", no_plan_in_time)
+    problem = jrp.example("workshop")  # its optimum is 7718, and its LP bound 7659
+    (row,) = jrp.study([problem], ["lot-for-lot"], constraints=lambda model: None).rows
+    assert (row["reference"], row["against"]) == (7718, "best bound")
+    assert jrp.check(problem, problem.demand, constraints=lambda _: None).best.lower_bound == 7718

@@ -1,10 +1,10 @@
 """What a model was as `build_model` made it, so that the user's changes can be told apart."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import pyomo.environ as pyo
-from pyomo.core.base import ConstraintData
+from pyomo.core.base import ConstraintData, VarData
 from pyomo.core.expr import NumericValue
 from pyomo.core.expr.relational_expr import RelationalExpression
 
@@ -12,6 +12,8 @@ from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InputError
 from jrpmodels.mip.models.costs import Costs, with_current_costs
 from jrpmodels.mip.models.labels import Labels
+
+_WHOLE_VARIABLES = ("joint_order", "order", "packs", "trucks", "pays_fee")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,8 @@ class Origin:
     variables: set[str]
     labels: Labels
     parameters: Costs
+    rows: Sequence[tuple[ConstraintData, RelationalExpression]] = ()  # an old pickle has none
+    ranges: Sequence[tuple[VarData, float | None, float | None]] = ()
 
 
 def record_origin(
@@ -39,6 +43,28 @@ def record_origin(
         variables=set(model.component_map(pyo.Var)),
         labels=labels,
         parameters=parameters,
+        rows=[(row, row.expr) for row in model.component_data_objects(pyo.Constraint)],
+        ranges=[(v, v.lb, v.ub) for v in model.component_data_objects(pyo.Var)],
+    )
+
+
+def is_only_restricted(block: pyo.ConcreteModel) -> bool:
+    """Say whether every solution is still a plan, so that the problem's bounds hold for it."""
+    origin = origin_of(block)
+    active = set(map(id, block.component_data_objects(pyo.Constraint, active=True)))
+    whole = [getattr(block, name, {}) for name in origin.variables.intersection(_WHOLE_VARIABLES)]
+    return (
+        bool(origin.rows)
+        and all(v.is_integer() for variable in whole for v in variable.values())
+        and all(id(row) in active and row.expr is built for row, built in origin.rows)
+        and all(_is_within(variable, lower, upper) for variable, lower, upper in origin.ranges)
+    )
+
+
+def _is_within(variable: VarData, lower: float | None, upper: float | None) -> bool:
+    least, most = variable.bounds
+    return (lower is None or (least is not None and least >= lower)) and (
+        upper is None or (most is not None and most <= upper)
     )
 
 
@@ -97,9 +123,11 @@ def parts_of(model: pyo.ConcreteModel) -> list[Part]:
 
 
 def added_constraints(model: pyo.ConcreteModel) -> Iterator[ConstraintData]:
-    """Yield the active constraints that `build_model` did not make."""
+    """Yield the active constraints that the user has made."""
     for component in model.component_objects(pyo.Constraint, active=True):
         origin = _origin_if_any(component.parent_block())
+        if "_jrp_" in component.name:  # ours, for the length of a solve
+            continue
         if origin is None or component.local_name not in origin.constraints:
             yield from (row for row in component.values() if row.active)
 

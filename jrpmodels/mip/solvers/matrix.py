@@ -10,13 +10,14 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base import ConstraintData, ObjectiveData, VarData
 from pyomo.core.base.component import ComponentData
 from pyomo.core.base.sos import SOSConstraintData
-from pyomo.core.expr import NumericValue, SumExpression, identify_variables
+from pyomo.core.expr import NumericValue, SumExpression
 from pyomo.repn import StandardRepn, generate_standard_repn
 
 from jrpmodels.control import Control
 from jrpmodels.errors import InputError
 from jrpmodels.frozen import Bools, Floats, Ints
 from jrpmodels.mip.solvers import honoured
+from jrpmodels.mip.solvers.expressions import variables_in
 from jrpmodels.mip.solvers.profiles import Profile
 from jrpmodels.mip.solvers.violations import Noise, constraint_holds, is_allowed, sos_holds
 
@@ -227,7 +228,7 @@ class _Reader:
             raise _unreadable(owner, error) from None
         if not terms.is_linear():
             honoured.check_degree(owner, terms.nonlinear_expr, self._profile)
-            self._columns_for(list(identify_variables(expression, include_fixed=False)))
+            self._columns_for(variables_in(expression, with_fixed=False))
         return terms
 
     def _columns_for(self, variables: list[VarData]) -> list[int]:

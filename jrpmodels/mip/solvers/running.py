@@ -15,10 +15,12 @@ from jrpmodels.mip.solvers.request import Answer, Ending, Request
 from jrpmodels.mip.solvers.scaling import ScaledAnswer, ScaledProblem, scaled_problem
 from jrpmodels.mip.solvers.through_pyomo import run_through_pyomo
 from jrpmodels.mip.solvers.units import unit_for
+from jrpmodels.mip.solvers.violations import Noise
 from jrpmodels.results import Status
 
 _SOLVER_NOISE = 1e-7  # in a variable's own unit; what any solver would forgive
 _MOST_RESCALINGS = 3
+_BIG_M = 1e7
 _SECONDS_FOR_SECOND_OPINION = 2.0
 
 
@@ -38,17 +40,16 @@ def run_solver(model: pyo.ConcreteModel, request: Request, control: Control) -> 
 def matrix_of(model: pyo.ConcreteModel, request: Request, control: Control) -> Matrix:
     """Read a model as the request's solver would get it."""
 
-    def noise(variable: VarData) -> float:
-        size = request.variable_sizes.get(id(variable), 1.0)
-        return _SOLVER_NOISE * float(unit_for(np.array(size)))
+    def unit(variable: VarData) -> float:
+        return float(unit_for(np.array(request.variable_sizes.get(id(variable), 1.0))))
 
-    return to_matrix(model, profile_of(request.solver), noise, control)
+    return to_matrix(model, profile_of(request.solver), Noise(unit, _SOLVER_NOISE), control)
 
 
 def objective_size(matrix: Matrix, request: Request) -> float:
     """Return a first estimate of the objective without its constant."""
     costs = np.abs(matrix.cost[matrix.cost != 0])
-    return request.size or (float(np.median(costs)) if len(costs) else 1.0)
+    return max(request.size, 0.0) or (float(np.median(costs)) if len(costs) else 1.0)
 
 
 def _solve_at_right_scale(matrix: Matrix, request: Request, control: Control) -> Answer:
@@ -78,6 +79,7 @@ def _solve(matrix: Matrix, request: Request, control: Control, size: float) -> A
             answer = run_highs(problem, request, control)
         else:
             answer = run_through_pyomo(problem, request, control)
+            answer = _unless_refuted(answer, problem, request, control)
         if not isinstance(answer.ending, Status):
             answer = ScaledAnswer(_checked_verdict(answer.ending, problem, request, control))
     except Stopped as stop:
@@ -85,6 +87,32 @@ def _solve(matrix: Matrix, request: Request, control: Control, size: float) -> A
     except KeyboardInterrupt:
         return Answer(Status.INTERRUPTED)
     return problem.unscaled_answer(answer)
+
+
+def _unless_refuted(
+    answer: ScaledAnswer, problem: ScaledProblem, request: Request, control: Control
+) -> ScaledAnswer:
+    """Beside a big-M, CBC and others can cut off the optimum. A better solution overrules them."""
+    matrix = problem.matrix
+    has_big_m = (
+        np.abs(problem.coefficient[matrix.is_integer[matrix.column]]).max(initial=0) > _BIG_M
+    )
+    bound = np.inf if answer.ending == "infeasible" else answer.bound
+    if not has_big_m or bound is None or not matrix.is_linear or matrix.sos_constraints:
+        return answer
+    other = _second_opinion(problem, Request(gap=request.gap, highs_options=STRICT_HIGHS), control)
+    if other.values is None or problem.cost @ other.values >= bound - 1e-3:
+        return answer
+    note = "beside a big-M, HiGHS found a better plan than the solver thought possible"
+    return replace(other, ending=Status.OPTIMAL, note=note)
+
+
+def _second_opinion(problem: ScaledProblem, request: Request, control: Control) -> ScaledAnswer:
+    seconds = min(_SECONDS_FOR_SECOND_OPINION, control.with_overtime().remaining)
+    answer = run_highs(problem, request, Control(time_limit=seconds))
+    if answer.ending is Status.INTERRUPTED:
+        raise KeyboardInterrupt
+    return answer
 
 
 def _checked_verdict(
@@ -98,13 +126,8 @@ def _checked_verdict(
     is_highs_own = profile is HIGHS and verdict == "infeasible"
     if is_highs_own or not matrix.is_linear or matrix.sos_constraints:
         return verdict
-    any_solution = run_highs(
-        replace(problem, cost=np.zeros(len(problem.cost))),
-        Request(highs_options=STRICT_HIGHS),
-        Control(time_limit=min(_SECONDS_FOR_SECOND_OPINION, control.with_overtime().remaining)),
-    )
-    if any_solution.ending is Status.INTERRUPTED:
-        raise KeyboardInterrupt
+    without_cost = replace(problem, cost=np.zeros(len(problem.cost)))
+    any_solution = _second_opinion(without_cost, Request(highs_options=STRICT_HIGHS), control)
     if any_solution.values is not None and verdict == "infeasible":
         raise SolverError(
             f"{profile.title} calls the model infeasible, but HiGHS finds a solution; "

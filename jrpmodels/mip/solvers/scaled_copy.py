@@ -5,9 +5,10 @@ import math
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base import VarData
-from pyomo.core.expr import LinearExpression, NumericValue, identify_variables, replace_expressions
+from pyomo.core.expr import LinearExpression, NumericValue, replace_expressions
 
 from jrpmodels.control import Control
+from jrpmodels.mip.solvers.expressions import variables_in
 from jrpmodels.mip.solvers.scaling import ScaledProblem
 
 
@@ -65,7 +66,7 @@ def _add_other_parts(
     def in_columns(expression: NumericValue) -> NumericValue:
         substitutes = {
             id(v): v.value if v.fixed else scale_of[id(v)] * column_of[id(v)]
-            for v in identify_variables(expression, include_fixed=True)
+            for v in variables_in(expression)
         }
         return replace_expressions(expression, substitutes)
 

@@ -23,6 +23,9 @@ _OBJECTIVE_SIZE = 1e6
 _SAME_OBJECTIVE = 1e-6
 _FORBIDDING = 1e12
 _LARGEST_COEFFICIENT = 1e15
+_FAR = 1e7  # beyond the values of a scaled model
+
+INFINITY = 1e20
 
 
 @dataclass(frozen=True)
@@ -142,12 +145,18 @@ def scaled_problem(
         row_scale=row_scale,
         cost_scale=cost_scale,
         cost=_without_forbidding_costs(matrix, matrix.cost * column_scale * cost_scale),
-        lower=matrix.lower / column_scale,
-        upper=matrix.upper / column_scale,
-        row_lower=matrix.row_lower * row_scale,
-        row_upper=matrix.row_upper * row_scale,
+        lower=-_scaled_upper_limits(-matrix.lower, 1 / column_scale),
+        upper=_scaled_upper_limits(matrix.upper, 1 / column_scale),
+        row_lower=-_scaled_upper_limits(-matrix.row_lower, row_scale),
+        row_upper=_scaled_upper_limits(matrix.row_upper, row_scale),
         coefficient=coefficient * row_scale[matrix.row],
     )
+
+
+def _scaled_upper_limits(limits: Floats, scale: Floats) -> Floats:
+    """Solvers take 1e20 for no limit. So do we, unless the model's own amounts come near it."""
+    scaled = limits * scale
+    return np.where((limits >= INFINITY) & (scaled >= _FAR), np.inf, scaled)
 
 
 def _powers_of_two(sizes: Floats) -> Floats:

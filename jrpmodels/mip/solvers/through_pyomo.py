@@ -20,7 +20,7 @@ from jrpmodels.control import Control, Stopped
 from jrpmodels.errors import SolverError
 from jrpmodels.frozen import Floats
 from jrpmodels.mip.solvers.highs import run_highs
-from jrpmodels.mip.solvers.profiles import CPLEX, GLPK, GUROBI, Profile, profile_of
+from jrpmodels.mip.solvers.profiles import CPLEX, GLPK, GUROBI, SCIP, Profile, profile_of
 from jrpmodels.mip.solvers.request import Ending, Request
 from jrpmodels.mip.solvers.scaled_copy import scaled_copy
 from jrpmodels.mip.solvers.scaling import ScaledAnswer, ScaledProblem
@@ -79,7 +79,11 @@ def run_through_pyomo(problem: ScaledProblem, request: Request, control: Control
         # A simplex that is stopped halfway has no feasible point to show.
         values = _loaded_values(copy, results, problem) if is_finished or is_discrete else None
 
-    reported = _reported_bound(profile, results, log) if problem.matrix.is_integer.any() else None
+    matrix, reported = problem.matrix, None
+    if matrix.is_integer.any():
+        reported = _reported_bound(profile, results, log)
+    elif not matrix.is_linear:
+        reported = _native_bound(solver, profile)
     if values is None:
         if is_finished:
             raise SolverError(f'{name} finished but gave no solution; use the solver "highs"')
@@ -96,7 +100,7 @@ def run_through_pyomo(problem: ScaledProblem, request: Request, control: Control
     if profile.has_few_digits:
         answer, objective = _with_all_digits(answer, problem, control)
     proved = objective
-    if is_discrete:
+    if is_discrete or not matrix.is_linear:  # a nonconvex model is searched, and has a gap too
         proved -= abs(objective) * (request.gap_to_objective if objective > 0 else request.gap)
     if reported is not None:
         proved = max(proved, min(reported, objective))
@@ -224,6 +228,18 @@ def _reported_bound(profile: Profile, results: SolverResults, log: str) -> float
     reported = results.problem.lower_bound if profile.reports_bound else None
     # Solvers write "no bound yet" as a huge number.
     return float(reported) if reported is not None and abs(reported) < 1e19 else None
+
+
+def _native_bound(solver: OptSolver, profile: Profile) -> float | None:
+    """Without whole variables, Pyomo passes on the objective in place of the bound."""
+    native_model = getattr(solver, "_solver_model", None)
+    if native_model is None or profile.title not in (GUROBI.title, SCIP.title):
+        return None
+    if profile.title == SCIP.title:
+        bound = native_model.getDualbound()
+    else:
+        bound = getattr(native_model, "ObjBound", -math.inf)
+    return float(bound) if abs(bound) < 1e19 else None
 
 
 def _with_all_digits(

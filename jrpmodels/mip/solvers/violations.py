@@ -1,24 +1,50 @@
 """Holds the values in a model's variables to its constraints, bounds and domains.
 
-A value may be off by `RELATIVE_NOISE` of itself, and by the noise that the caller allows its
-variable. A constraint may be off by what that explains, and no more.
+A whole variable counts as rounded, and is exact. Another may be off by its `Noise`. A constraint
+may be off by what that explains, but a big-M does not magnify it.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass
 
 import pyomo.environ as pyo
 from pyomo.core.base import ConstraintData, VarData
 from pyomo.core.base.component import ComponentData
 from pyomo.core.base.sos import SOSConstraintData
-from pyomo.core.expr import NumericValue, identify_variables
+from pyomo.core.expr import NumericValue
 from pyomo.core.expr.calculus.derivatives import Modes, differentiate
 from pyomo.core.expr.calculus.diff_with_pyomo import DifferentiationException
+from pyomo.repn import generate_standard_repn
+
+from jrpmodels.mip.solvers.expressions import value_of, variables_in
 
 RELATIVE_NOISE = 1e-7
+_BIG_M = 1e3  # so many times a constraint's usual coefficient
 
-Noise = Callable[[VarData], float]
-"""From a variable to the absolute error that its value may have."""
+
+@dataclass(frozen=True)
+class Noise:
+    """The error that a continuous variable's value may have.
+
+    Args:
+        unit: From a variable to the unit that the solver counted it in.
+        absolute, relative: As parts of that unit, and of the value.
+        exact: The `id` of each `Var` whose values have next to no absolute error.
+    """
+
+    unit: Callable[[VarData], float]
+    absolute: float
+    relative: float = RELATIVE_NOISE
+    exact: Collection[int] = ()
+
+    def of(self, variable: VarData) -> float:
+        if variable.is_integer():
+            return 0.0
+        error = self.absolute * self.unit(variable)
+        if id(variable.parent_component()) in self.exact:
+            error = 1e-9 * min(self.unit(variable), 1.0)
+        return float(error + self.relative * abs(variable.value or 0.0))
 
 
 def broken_parts(
@@ -47,23 +73,32 @@ def broken_parts(
 
 def constraint_holds(constraint: ConstraintData, noise: Noise) -> bool:
     """Say whether the current values keep a constraint."""
+    excess = excess_of(constraint)
+    return excess <= 0 or (math.isfinite(excess) and excess <= _tolerance(constraint, noise))
+
+
+def excess_of(constraint: ConstraintData) -> float:
+    """Return how far the current values are past a constraint's limit. Within, it is negative."""
     lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
-    value = _value_of(body)
+    value = value_of(body)
     if math.isnan(value):
-        return False
-    if lower is not None and value < lower:
-        excess, limit = lower - value, lower
-    elif upper is not None and value > upper:
-        excess, limit = value - upper, upper
-    else:
-        return True
-    return math.isfinite(excess) and excess <= RELATIVE_NOISE * abs(limit) + _doubt(body, noise)
+        return math.inf
+    below = -math.inf if lower is None else lower - value
+    return float(max(below, -math.inf if upper is None else value - upper))
+
+
+def has_big_m(constraint: ConstraintData, noise: Noise) -> bool:
+    """Say whether a continuous variable's coefficient is far larger than the others."""
+    terms = generate_standard_repn(constraint.body, quadratic=False)
+    pairs = list(zip(terms.linear_coefs, terms.linear_vars, strict=True))
+    weights = [abs(slope) * noise.unit(v) for slope, v in pairs if not v.is_integer()]
+    return bool(weights) and max(weights) > _BIG_M * min(weights)
 
 
 def is_allowed(variable: VarData, noise: Noise) -> bool:
     """Say whether a variable's value is within its bounds and its domain."""
     value, (lower, upper) = variable.value, variable.bounds
-    doubt = _doubt_of_value(variable, noise)
+    doubt = RELATIVE_NOISE if variable.is_integer() else noise.of(variable)
     if (lower is not None and value < lower - doubt) or (
         upper is not None and value > upper + doubt
     ):
@@ -80,45 +115,28 @@ def sos_holds(sos: SOSConstraintData, noise: Noise) -> bool:
     in_use = [
         position
         for position, (variable, _) in enumerate(members)
-        if abs(variable.value or 0.0) > noise(variable)
+        if abs(variable.value or 0.0) > noise.of(variable)
     ]
     return not in_use or in_use[-1] - in_use[0] < sos.level
 
 
-def _value_of(expression: NumericValue) -> float:
-    value = pyo.value(expression, exception=False)
-    if value is None:
-        # A variable whose coefficients are all 0 never reached the solver.
-        for variable in identify_variables(expression):
-            if variable.value is None:
-                variable.set_value(_nearest_to_zero(variable), skip_validation=True)
-        value = pyo.value(expression)
-    return float(value)
+def _tolerance(constraint: ConstraintData, noise: Noise) -> float:
+    """Return how far the errors in its variables could move a constraint."""
+    lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+    terms = [(v, abs(slope) * noise.unit(v)) for v, slope in _slopes(body) if slope]
+    weights = [weight for _, weight in terms] or [1.0]
+    usual = min(max(1.0, min(weights)), max(weights))  # as near to 1 as the coefficients come
+    of_variables = sum(
+        min(weight, _BIG_M * usual) * noise.of(v) / noise.unit(v) for v, weight in terms if v.value
+    )
+    last_digit = max(math.ulp(limit) for limit in (lower, upper) if limit is not None)
+    return of_variables + noise.relative * min(1.0, *weights) + 2 * last_digit
 
 
-def _nearest_to_zero(variable: VarData) -> float:
-    lower, upper = variable.bounds
-    if lower is not None and lower > 0:
-        return float(lower)
-    if upper is not None and upper < 0:
-        return float(upper)
-    return 0.0
-
-
-def _doubt(expression: NumericValue, noise: Noise) -> float:
-    """Return how far the errors in its variables could move an expression."""
-    variables = list(identify_variables(expression, include_fixed=True))
+def _slopes(expression: NumericValue) -> Iterable[tuple[VarData, float]]:
+    variables = variables_in(expression)
     try:
         slopes = differentiate(expression, wrt_list=variables, mode=Modes.reverse_numeric)
     except (DifferentiationException, ArithmeticError, ValueError):
         slopes = [1.0] * len(variables)
-    return float(
-        sum(
-            abs(slope) * _doubt_of_value(variable, noise)
-            for variable, slope in zip(variables, slopes, strict=True)
-        )
-    )
-
-
-def _doubt_of_value(variable: VarData, noise: Noise) -> float:
-    return float(RELATIVE_NOISE * abs(variable.value) + noise(variable))
+    return zip(variables, slopes, strict=True)

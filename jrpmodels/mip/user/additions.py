@@ -6,10 +6,10 @@ from collections.abc import Callable
 import pyomo.environ as pyo
 from pyomo.core.base import VarData
 from pyomo.core.base.component import ComponentData
-from pyomo.core.expr import identify_variables
 
 from jrpmodels.errors import InputError
 from jrpmodels.mip.models.origin import added_constraints, parts_of
+from jrpmodels.mip.solvers.expressions import variables_in
 from jrpmodels.mip.user.blocks import minimises_cost
 
 Constraints = Callable[[pyo.ConcreteModel], object]
@@ -43,7 +43,7 @@ def add_constraints(model: pyo.ConcreteModel, constraints: Constraints) -> list[
             "add a constraint of your own, or solve the changed model with solve_model"
         )
 
-    named = {id(v) for row in added_constraints(model) for v in identify_variables(row.expr)}
+    named = {id(v) for row in added_constraints(model) for v in variables_in(row.expr)}
     for sos in model.component_data_objects(pyo.SOSConstraint, active=True):
         named.update(map(id, sos.get_variables()))
     return [v for v, built in variables if id(v) in named or _range_of(v) != built]

@@ -18,8 +18,8 @@ from jrpmodels.mip.models.formulations import build_model
 from jrpmodels.mip.models.origin import origin_of, parts_of
 from jrpmodels.mip.plan_extraction import check_solution
 from jrpmodels.mip.solvers.request import Answer, Request
-from jrpmodels.mip.solvers.running import run_solver
 from jrpmodels.mip.user.additions import Constraints, add_constraints, fingerprint
+from jrpmodels.mip.user.big_m import BigMSearch
 from jrpmodels.mip.user.infeasibility import conflicting, names_of
 from jrpmodels.mip.user.surplus import any_surplus, switched_off
 from jrpmodels.mip.user.user_models import solve_model
@@ -109,7 +109,7 @@ class Constrained:
         return replace(scaled_request(self._parts, control), solver=self._solver)
 
     def _run(self, request: Request, control: Control) -> Answer:
-        answer = run_solver(self._model, request, control)
+        answer = BigMSearch(self._model, self._parts, request, control).solve()
         if answer.ending is Status.INTERRUPTED:
             raise KeyboardInterrupt
         return answer

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
@@ -25,11 +25,30 @@ _SHARE_OF_TIME = 0.6
 _SECONDS_TO_POLISH = 3.0
 
 
+class PlainBound(NamedTuple):
+    """No plan costs less, whatever the user's constraints. `details` are for the result."""
+
+    value: float
+    details: dict[str, Any]
+
+
 class Start(NamedTuple):
-    """`answer` has the solution, if one was found. No plan costs less than `plain_bound`."""
+    """`answer` has the solution, if one was found."""
 
     answer: Answer = Answer(Status.TIME_LIMIT)
-    plain_bound: float | None = None
+    plain_bound: PlainBound | None = None
+
+
+def plain_bound(parts: Sequence[Part], control: Control) -> PlainBound:
+    """Return what the native engine soon proves of the blocks' problems."""
+    outcomes = [native_optimum(part.problem, control) for part in parts]
+    if any(outcome.stopped is Status.INTERRUPTED for outcome in outcomes):
+        raise KeyboardInterrupt
+    left_out = {
+        rule: None for each in outcomes for rule in each.details.get("bound_leaves_out", ())
+    }
+    details = {"bound_leaves_out": tuple(left_out)} if left_out else {}
+    return PlainBound(sum(outcome.lower_bound or 0.0 for outcome in outcomes), details)
 
 
 def first_solution(
@@ -43,12 +62,12 @@ def first_solution(
     search, bound, ending = None, None, Status.TIME_LIMIT
     try:
         own = control.for_a_step(seconds)
-        bound = sum(native_optimum(part.problem, own).lower_bound or 0.0 for part in parts)
+        bound = plain_bound(parts, own)
         matrix = matrix_of(model, request, control)
         if not matrix.is_linear or matrix.sos_constraints or not matrix.is_integer.any():
             return Start(plain_bound=bound)
         problem = scaled_problem(matrix, request, HIGHS, objective_size(matrix, request))
-        goal = bound * (1 + max(request.gap, PROOF_TOLERANCE))
+        goal = bound.value * (1 + max(request.gap, PROOF_TOLERANCE))
         is_cost = minimises_cost(model, parts)
         search = WindowSearch(problem, parts, goal if is_cost else -math.inf, own)
         search.run()

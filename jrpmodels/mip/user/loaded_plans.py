@@ -1,6 +1,7 @@
 """`plan_from_model`: the plan in a model that was solved by other means."""
 
 import warnings
+from contextlib import ExitStack
 
 import pyomo.environ as pyo
 from pyomo.core.base import VarData
@@ -11,7 +12,7 @@ from jrpmodels.errors import InfeasiblePlanError, InputError, JRPWarning
 from jrpmodels.mip.item_sizes import goods, item_units
 from jrpmodels.mip.models.origin import added_constraints, part_of, parts_of
 from jrpmodels.mip.plan_extraction import cleaned_quantities
-from jrpmodels.mip.solvers.violations import broken_parts
+from jrpmodels.mip.solvers.violations import Noise, broken_parts
 
 _TOLERANCE = 1e-5  # the widest that a usual solver allows by default
 
@@ -44,16 +45,18 @@ def plan_from_model(block: pyo.ConcreteModel) -> Plan:
         by_item = item_units(each.block, each.problem).tolist()
         units |= {id(variable): by_item[item] for item, variable in goods(each.block)}
 
-    def noise(variable: VarData) -> float:
-        return _TOLERANCE * float(units.get(id(variable), 1.0))
-
+    noise = Noise(lambda variable: units.get(id(variable), 1.0), _TOLERANCE, relative=_TOLERANCE)
     variables = [v for v in model.component_data_objects(pyo.Var) if v.value is not None]
-    for broken in broken_parts(model, variables, noise, exempt=()):
-        if not (_is_nearly_whole(broken) if broken.is_variable_type() else _only_caps(broken)):
-            raise InfeasiblePlanError(
-                f'the values in the model break "{broken.name}"; solve it again, and check that '
-                "the solver ends with a solution"
-            )
+    with ExitStack() as undo:
+        for variable in filter(_is_nearly_whole, variables):  # a big-M must not hide behind them
+            undo.callback(_put, variable, variable.value)
+            _put(variable, round(variable.value))
+        for broken in broken_parts(model, variables, noise, exempt=()):
+            if broken.is_variable_type() or not _only_caps(broken):
+                raise InfeasiblePlanError(
+                    f'the values in the model break "{broken.name}"; solve it again, check that '
+                    "the solver ends with a solution, and lower any big-M"
+                )
     return plan
 
 
@@ -85,6 +88,9 @@ def _only_caps(broken: ComponentData) -> bool:
 
 
 def _is_nearly_whole(variable: VarData) -> bool:
-    nearest, (lower, upper) = round(variable.value), variable.bounds
-    is_within = (lower is None or nearest >= lower) and (upper is None or nearest <= upper)
-    return bool(variable.is_integer() and is_within and abs(variable.value - nearest) <= _TOLERANCE)
+    fraction = abs(variable.value - round(variable.value))
+    return bool(variable.is_integer() and 0 < fraction <= _TOLERANCE)
+
+
+def _put(variable: VarData, value: float) -> None:
+    variable.set_value(value, skip_validation=True)

@@ -9,16 +9,16 @@ import numpy as np
 import pyomo.environ as pyo
 
 from jrpmodels.control import Control
-from jrpmodels.dynamic.bounds.allocation import allocation_bound
-from jrpmodels.dynamic.net import net_of
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import has_limits_or_trucks
 from jrpmodels.mip import plan_extraction
-from jrpmodels.mip.models.origin import Part
+from jrpmodels.mip.models.origin import Part, is_only_restricted
 from jrpmodels.mip.plan_extraction import NOISE, values_of
+from jrpmodels.mip.solvers.expressions import value_of
 from jrpmodels.mip.solvers.honoured import active_objective
 from jrpmodels.mip.solvers.request import Answer
 from jrpmodels.mip.user.blocks import minimises_cost, stands_alone
+from jrpmodels.mip.user.first_solution import PlainBound, plain_bound
 from jrpmodels.results import PROOF_TOLERANCE, BlockPlans, Outcome, Result, Status, judged
 
 
@@ -48,7 +48,7 @@ class Solved:
 
 
 def result_of(
-    solved: Solved, plain_bound: float | None, control: Control
+    solved: Solved, plain: PlainBound | None, control: Control
 ) -> tuple[Result[Any], list[str]]:
     """Return the result, and what the user should be warned of."""
     model, answer, cost = solved.model, solved.answer, solved.solution.cost
@@ -75,30 +75,32 @@ def result_of(
             "not proved optimal; a very large coefficient can let orders through unpaid"
         )
 
-    bounds, details = [], {}
-    if is_cost and not mismatch and answer.bound is not None:
-        bounds.append(min(answer.bound, cost))  # any excess is now known to be noise
+    bound, details = answer.bound, dict[str, Any]()
+    cost_bound = None if mismatch or not is_cost else bound
     if is_cost and answer.stopped:
-        control.end_now()
-        bounds += [] if plain_bound is None else [plain_bound]
-        fallbacks = [allocation_bound(net_of(plan.problem), control) for plan in solved.plans]
-        fallback = sum(each.value for each in fallbacks)
-        if fallback > max(bounds, default=-math.inf):
-            bounds, details = [fallback], fallbacks[0].details
-    details = {"objective": objective, "objective_bound": answer.bound} | details
-    outcome = Outcome(None, max(bounds, default=None), answer.stopped, details)
+        if plain is None:
+            control.end_now()
+            plain = plain_bound(solved.parts, control.with_overtime())
+        if bound is None or plain.value > bound:
+            cost_bound, details = None if mismatch else plain.value, plain.details
+            if all(is_only_restricted(part.block) for part in solved.parts):
+                bound = plain.value
+    if cost_bound is not None and cost_bound == answer.bound:
+        cost_bound = min(cost_bound, cost)  # any excess is now known to be noise
+    details = {"objective": objective, "objective_bound": bound} | details
+    if not is_whole:
+        details["relaxed"] = True
+    outcome = Outcome(None, cost_bound, answer.stopped, details)
     result = judged("model", solved.solution, outcome, control.elapsed)
 
-    is_closed = answer.bound is not None and math.isclose(
-        objective, answer.bound, rel_tol=PROOF_TOLERANCE
-    )
-    if not is_whole:  # a relaxation's quantities need not suit the constraints on its orders
-        result = replace(result, status=answer.stopped or Status.FEASIBLE)
-    elif is_closed and (mismatch or not is_cost):
-        result = replace(result, status=Status.OPTIMAL)
-    if answer.note and result.status is not Status.OPTIMAL:
+    # "optimal" is a claim about the model, so its objective must meet its bound. Where that stands
+    # for the plan's cost, so must the cost. A relaxation's plan need not suit its constraints.
+    is_closed = bound is not None and math.isclose(objective, bound, rel_tol=PROOF_TOLERANCE)
+    is_optimal = is_whole and is_closed and (cost_bound is None or result.status is Status.OPTIMAL)
+    if answer.note and not is_optimal:
         notes.append(answer.note)
-    return result, notes
+    status = Status.OPTIMAL if is_optimal else answer.stopped or Status.FEASIBLE
+    return replace(result, status=status), notes
 
 
 def rounded_result(solved: Solved, control: Control) -> Result[Any]:
@@ -106,7 +108,8 @@ def rounded_result(solved: Solved, control: Control) -> Result[Any]:
     answer, solution = solved.answer, solved.solution
     is_bound = answer.bound is not None and answer.bound <= solution.cost
     is_bound &= minimises_cost(solved.model, solved.parts)
-    details = {"objective": answer.objective, "objective_bound": answer.bound, "repaired": True}
+    details: dict[str, Any] = {"objective": answer.objective, "objective_bound": answer.bound}
+    details |= {"relaxed": True, "repaired": True}
     outcome = Outcome(None, answer.bound if is_bound else None, answer.stopped, details)
     result = judged("model", solution, outcome, control.elapsed)
     return replace(result, status=answer.stopped or Status.FEASIBLE)
@@ -120,8 +123,9 @@ def _has_whole_orders(block: pyo.ConcreteModel, plan: Plan) -> bool:
 
 def _objective(model: pyo.ConcreteModel, answer: Answer) -> float:
     """Return the solver's objective, unless mending the plan's orders has changed it."""
-    current: float = pyo.value(active_objective(model))
-    solved = answer.objective or 0.0
+    current, solved = value_of(active_objective(model).expr), answer.objective or 0.0
+    if any(variable.is_integer() and variable.value != value for variable, value in answer.values):
+        return current
     is_noise = abs(current - solved) <= NOISE * max(abs(solved), abs(answer.varying_part), 1e-300)
     return solved if is_noise else current
 

@@ -3,30 +3,28 @@
 Without `surplus_needs_order` the model is a relaxation. If its optimum has surplus only in real
 orders, that is the answer. Otherwise plans are split by total surplus: those up to a limit are
 solved exactly, and those above are bounded by the relaxation. Where surplus costs nothing that
-bound stays weak, and we branch on the surplus that lacks an order.
+bound stays weak, and we branch on the surplus that lacks an order. Surplus can also let an item
+hold and owe at once (see `owing`), which is dealt with in the same way.
 """
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
 import pyomo.environ as pyo
 from pyomo.core.base import ParamData, VarData
-from pyomo.core.expr.relational_expr import RelationalExpression
 
 from jrpmodels.errors import SolverError
 from jrpmodels.mip.item_sizes import item_units
 from jrpmodels.mip.models.origin import Part
 from jrpmodels.mip.plan_extraction import UNIT_NOISE
-from jrpmodels.mip.solvers.honoured import active_objective
-from jrpmodels.mip.solvers.request import Answer, load
-from jrpmodels.results import PROOF_TOLERANCE, Status
+from jrpmodels.mip.solvers.request import Answer
+from jrpmodels.mip.user.branching import Branching, Side
 
 _ROUNDS = 4
 _GROWTH = 8
-_NODES = 200
 _WIDE = 1000
 
 
@@ -45,7 +43,9 @@ def switched_off(components: Iterable[pyo.Component]) -> Iterator[None]:
 
 def any_surplus(parts: Sequence[Part]) -> AbstractContextManager[None]:
     """Lift the cap on surplus, which makes the model a relaxation."""
-    return switched_off([part.block.surplus_needs_order for part in parts])
+    blocks = [part.block for part in parts]
+    choices = [block._jrp_owing.within_cap for block in blocks if hasattr(block, "_jrp_owing")]
+    return switched_off([*(block.surplus_needs_order for block in blocks), *choices])
 
 
 @contextmanager
@@ -79,22 +79,26 @@ def _cells(part: Part) -> Iterator[_Cell]:
             yield _Cell(surplus, block.order[i, t], block.max_surplus[i], noise[i])
 
 
-class SurplusSearch:
-    """Objectives are turned so that lower is better."""
+def _holding_and_owing(part: Part) -> Iterator[tuple[VarData, VarData, float]]:
+    """Yield each stock and backorder of which one must be 0, with the noise in them."""
+    block = part.block
+    if hasattr(block, "_jrp_owing"):
+        noise = part.labels.by_item(UNIT_NOISE * item_units(block, part.problem))
+        for i, t in block._jrp_owing.holds:
+            yield block.stock[i, t], block.owed[i, t], noise[i]
+
+
+class SurplusSearch(Branching):
+    """`run` solves the model as it stands."""
 
     def __init__(
         self, model: pyo.ConcreteModel, parts: Sequence[Part], run: Callable[[], Answer], gap: float
     ) -> None:
-        self._model = model
+        super().__init__(model, run, gap)
         self._parts = [part for part in parts if part.block.surplus_needs_order.active]
         self._cells = [cell for part in self._parts for cell in _cells(part)]
         self._caps = [cap for part in self._parts for cap in part.block.max_surplus.values()]
-        self._run = run
-        self._gap = max(gap, PROOF_TOLERANCE / 2)
-        self._sense = int(active_objective(model).sense)
-        self._best = math.inf
-        self._solution: Answer | None = None
-        self._stopped: Status | None = None
+        self._either = [pair for part in self._parts for pair in _holding_and_owing(part)]
 
     def solve(self, known: Answer) -> Answer:
         """Return the answer, with its solution in the model's variables.
@@ -109,7 +113,7 @@ class SurplusSearch:
             with any_surplus(self._parts):
                 relaxed = self._run()
             is_unbounded = relaxed.ending == "unbounded"
-            if not is_unbounded and (relaxed.objective is None or self._unordered() is None):
+            if not is_unbounded and (relaxed.objective is None or not self._flaw()):
                 return relaxed
             if relaxed.stopped and not self._solution:
                 return relaxed  # its plan counts if paying for the missing orders breaks no rule
@@ -125,17 +129,13 @@ class SurplusSearch:
             self._set_caps(limits)
         if is_unbounded and (keeps_improving or not self._solution) and not self._stopped:
             return relaxed
-        if not self._solution:
-            if bound < math.inf and not self._stopped:
-                raise SolverError(
-                    "found no plan, and no proof that there is none; if your constraints need "
-                    "orders far beyond demand, raise model.max_surplus"
-                )
-            return Answer(self._stopped or "infeasible")
-        load(self._solution.values)
-        bound = min(max(bound, self._bound_of(relaxed)), self._best)
-        proved = self._sense * bound if math.isfinite(bound) else None
-        return replace(self._solution, ending=self._stopped or Status.OPTIMAL, bound=proved)
+        if not self._solution and bound < math.inf and not self._stopped:
+            raise SolverError(
+                "found no plan, and no proof that there is none; if your constraints need "
+                "orders far beyond demand, raise model.max_surplus"
+            )
+        answer = self._answer(max(bound, self._bound_of(relaxed)))
+        return replace(answer, note=answer.note or relaxed.note) if self._solution else answer
 
     def _set_caps(self, limits: list[float]) -> None:
         for cap, limit in zip(self._caps, limits, strict=True):
@@ -160,54 +160,27 @@ class SurplusSearch:
             limits = [_GROWTH * limit for limit in limits]
         return bound, improved
 
-    def _branch(self) -> float:
-        """An item is either ordered in a period or has no surplus there. Return a bound."""
-        closed = math.inf
-        waiting: list[tuple[float, list[RelationalExpression]]] = [(-math.inf, [])]
-        for _ in range(_NODES):
-            if not waiting or self._stopped:
-                break
-            inherited, rules = waiting.pop()
-            answer = self._run_with(rules)
-            bound = max(inherited, self._bound_of(answer))
-            cell = None if answer.objective is None else self._unordered()
-            self._offer(answer)
-            if cell is None or self._is_proved(bound):
-                closed = min(closed, bound)
-            else:
-                sides = cell.surplus <= 0, cell.order >= 1
-                waiting += [(bound, [*rules, side]) for side in sides]
-        return min([closed, *(bound for bound, _ in waiting)])
-
-    def _run_with(self, rules: Iterable[RelationalExpression]) -> Answer:
-        self._model._jrp_rules = added = pyo.ConstraintList()
-        try:
-            for rule in rules:
-                added.add(rule)
+    def _run_with(self, rules: Iterable[Side]) -> Answer:
+        with ExitStack() as undo:
+            self._choose(rules, undo)
             answer = self._run()
-        finally:
-            self._model.del_component(added)
         self._stopped = answer.stopped
         return answer
 
     def _offer(self, answer: Answer) -> bool:
         """Keep the model's solution if it is clearly better; on a tie, less surplus came first."""
-        if answer.objective is None or self._unordered() is not None:
-            return False
-        value = self._sense * answer.objective
-        is_better = value + PROOF_TOLERANCE / 4 * abs(value) < self._best
-        if is_better:
-            self._best, self._solution = value, answer
-        return is_better
+        return answer.objective is not None and not self._flaw() and self._keep(answer)
 
-    def _bound_of(self, answer: Answer) -> float:
-        if answer.ending == "infeasible":
-            return math.inf
-        return -math.inf if answer.bound is None else self._sense * answer.bound
+    def _examine(self, answer: Answer) -> Sequence[Side]:
+        self._offer(answer)
+        return self._flaw()
 
-    def _is_proved(self, bound: float) -> bool:
-        return bound == math.inf or self._best - bound <= self._gap * abs(bound) < math.inf
-
-    def _unordered(self) -> _Cell | None:
-        cells = (cell for cell in self._cells if (cell.surplus.value or 0) > cell.noise)
-        return next((cell for cell in cells if (cell.order.value or 0) < 1e-9), None)
+    def _flaw(self) -> Sequence[Side]:
+        """Return the two ways to mend the first flaw in the model's solution, if it has one."""
+        for cell in self._cells:
+            if (cell.surplus.value or 0) > cell.noise and (cell.order.value or 0) < 1e-9:
+                return cell.surplus <= 0, cell.order >= 1
+        for stock, owed, noise in self._either:
+            if min(stock.value or 0, owed.value or 0) > noise:
+                return stock <= 0, owed <= 0
+        return ()

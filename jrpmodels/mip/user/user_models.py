@@ -19,15 +19,15 @@ from jrpmodels.errors import (
 )
 from jrpmodels.mip import plan_extraction
 from jrpmodels.mip.item_sizes import scaled_request
-from jrpmodels.mip.load_noise import without_load_noise
 from jrpmodels.mip.models.origin import Part, is_as_built, parts_of
 from jrpmodels.mip.solvers.honoured import active_objective
 from jrpmodels.mip.solvers.request import Answer, Request, load
-from jrpmodels.mip.solvers.running import run_solver
+from jrpmodels.mip.user.big_m import BigMSearch
 from jrpmodels.mip.user.blocks import minimises_cost, one_objective
 from jrpmodels.mip.user.first_solution import first_solution
 from jrpmodels.mip.user.infeasibility import why_infeasible
 from jrpmodels.mip.user.model_results import Solved, result_of, rounded_result
+from jrpmodels.mip.user.owing import holding_or_owing
 from jrpmodels.mip.user.suffixes import fill_suffixes, wants_duals
 from jrpmodels.mip.user.surplus import SurplusSearch
 from jrpmodels.results import Result, Status
@@ -82,11 +82,12 @@ def solve_model(
             size=request.size if minimises_cost(model, parts) else 0.0,
             wants_duals=wants_duals(model),
         )
-        known, plain_bound = first_solution(model, parts, request, control)
-        answer = _solved(model, parts, request, known, control)
-        if answer.ending == "infeasible":
-            cause = why_infeasible(model, parts, answer, request, control)
-            raise InfeasibleProblemError(f"the model is infeasible: {cause}")
+        with holding_or_owing(model, parts):
+            known, plain_bound = first_solution(model, parts, request, control)
+            answer = _solved(model, parts, request, known, control)
+            if answer.ending == "infeasible":
+                cause = why_infeasible(model, parts, answer, request, control)
+                raise InfeasibleProblemError(f"the model is infeasible: {cause}")
         rounded = _rounded_plans(model, parts, answer)
         if rounded is None:
             solved = Solved(model, parts, _plans_of(answer, model, parts), answer)
@@ -109,14 +110,13 @@ def _solved(
     control: Control,
 ) -> Answer:
     """Give the solver the time that is left, from the solution that is `known`, if any is."""
-    known = without_load_noise(known, model, parts, request, control)
+    known = BigMSearch(model, parts, request, control).polished(known)
     if known.ending is Status.INTERRUPTED:
         return known
     request = replace(request, start={id(variable): value for variable, value in known.values})
 
     def run() -> Answer:
-        answer = run_solver(model, request, control)
-        return without_load_noise(answer, model, parts, request, control)
+        return BigMSearch(model, parts, request, control).solve()
 
     if is_as_built(model):
         answer = run()  # its `max_surplus` is known to hold an optimum

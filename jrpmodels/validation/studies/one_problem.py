@@ -106,7 +106,9 @@ class Runner:
             runs = {**runs, exact: self._attempt(problem, exact, EXACT, under)}
         results, bounds = _results(runs), []
         proved = [result.cost for result in results if result.status is Status.OPTIMAL]
-        if not proved and isinstance(runs[exact], Failure):
+        if not proved and under is not None:
+            bounds.append(under.plain_bound(self.time_limit, None))
+        elif not proved and isinstance(runs[exact], Failure):
             # Without a plan in time, the search has given no bound either.
             fallback = "dual" if kind_of(problem) == "dynamic" else "relaxation"
             bounds.append(lower_bound(problem, fallback, time_limit=self.time_limit))

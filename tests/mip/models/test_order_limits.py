@@ -12,7 +12,7 @@ from jrpmodels.mip import FORMULATIONS
 from jrpmodels.mip.models.export import write_model
 from jrpmodels.mip.models.origin import is_as_built
 from jrpmodels.mip.solvers.running import run_solver
-from jrpmodels.mip.user import user_models
+from jrpmodels.mip.user import big_m
 from tests.limit_oracles import limited_fields, optimum, problem_of, simulated_cost
 
 each_formulation = pytest.mark.parametrize("formulation", FORMULATIONS)
@@ -50,7 +50,7 @@ def spoil_first_run(monkeypatch):
             values = [(variable, variable.value) for variable, _ in runs[0].values]
             return replace(runs[0], values=values, objective=pyo.value(model.cost), **changes)
 
-        monkeypatch.setattr(user_models, "run_solver", spoiled_run)
+        monkeypatch.setattr(big_m, "run_solver", spoiled_run)
         return runs
 
     return install

@@ -16,6 +16,7 @@ import jrpmodels as jrp
 from jrpmodels.errors import InfeasibleProblemError, SolverError
 from jrpmodels.mip import FORMULATIONS
 from tests.mip.solvers.endless import endless_model
+from tests.mip.user.test_big_m import TWO_ITEMS, full_van_or_none
 from tests.oracles import brute_force, general_problem, lively_problem, simulated_cost
 
 P = jrp.DynamicProblem(55, [12, 18], 1, [[4, 0, 9], [7, 3, 5]])
@@ -393,10 +394,28 @@ def test_a_huge_big_m_never_gives_a_wrong_verdict(solver):
         model.PERIODS, rule=lambda m, t: sum(m.quantity[:, t]) <= 20 + 1e9 * m.hired[t]
     )
     model.total_cost.expr = model.cost + 30 * sum(model.hired.values())
-    try:
-        assert jrp.solve_model(model, solver=solver).details["objective"] == pytest.approx(146)
-    except SolverError as error:
-        assert "lower any big-M" in str(error)
+    assert jrp.solve_model(model, solver=solver).details["objective"] == pytest.approx(146)
+
+
+@pytest.mark.parametrize("big_m", [1e9, 1e10, 1e12])
+def test_a_big_m_lets_no_plan_through_and_cuts_none_off(solver, big_m):
+    model = jrp.build_model(TWO_ITEMS)
+    full_van_or_none(model, big_m)
+    assert proved_cost(model, solver) == 549
+
+
+@only("gurobi_direct", "scip_direct")
+def test_a_nonconvex_model_that_stops_at_a_gap_has_the_solvers_own_bound(solver):
+    def solved(gap):
+        weights = np.random.default_rng(0).normal(size=(14, 14))
+        model = jrp.build_model(P, relax=True)
+        model.x = pyo.Var(range(14), bounds=(-1, 1))
+        twist = sum(weights[i, j] * model.x[i] * model.x[j] for i, j in np.ndindex(14, 14))
+        model.total_cost.expr = twist
+        return jrp.solve_model(model, solver=solver, gap=gap).details
+
+    rough, optimum = solved(5.0), solved(0.0)["objective"]
+    assert rough["objective_bound"] < optimum - 0.01 < rough["objective"]
 
 
 def test_an_infeasible_model_with_a_free_variable_is_not_called_unbounded(solver):

@@ -1,8 +1,10 @@
 """What `solve_model` reports, where the model's objective and the plan's cost can differ."""
 
 import csv
+import warnings
 from dataclasses import replace
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 
@@ -10,7 +12,7 @@ import jrpmodels as jrp
 from jrpmodels.mip.models.origin import parts_of
 from jrpmodels.mip.plan_extraction import extract_plans
 from jrpmodels.mip.solvers.request import Answer
-from jrpmodels.mip.user import user_models
+from jrpmodels.mip.user import big_m
 
 P = jrp.DynamicProblem(55, [12, 18], 1, [[4, 0, 9], [7, 3, 5]])
 
@@ -18,7 +20,7 @@ P = jrp.DynamicProblem(55, [12, 18], 1, [[4, 0, 9], [7, 3, 5]])
 @pytest.fixture
 def stop_each_run(monkeypatch):
     """Let each run end at a limit, after `spoil(model)` has made its solution worse."""
-    run_solver, runs = user_models.run_solver, []
+    run_solver, runs = big_m.run_solver, []
 
     def install(ending, bound, spoil=lambda model: None):
         def stopped_run(model, request, control):
@@ -26,7 +28,7 @@ def stop_each_run(monkeypatch):
             spoil(model)
             return replace(runs[-1], ending=ending, objective=pyo.value(model.cost), bound=bound)
 
-        monkeypatch.setattr(user_models, "run_solver", stopped_run)
+        monkeypatch.setattr(big_m, "run_solver", stopped_run)
         return runs
 
     return install
@@ -56,7 +58,8 @@ def test_a_stopped_solve_without_a_bound_gets_the_plain_problems(stop_each_run):
     model = jrp.build_model(P)
     model.truck = pyo.Constraint(expr=model.quantity[0, 0] + model.quantity[1, 0] <= 20)
     stop_each_run(jrp.Status.TIME_LIMIT, None)
-    assert jrp.solve_model(model).lower_bound == jrp.lower_bound(P, "allocation").value > 0
+    result = jrp.solve_model(model)
+    assert result.lower_bound == result.details["objective_bound"] == 116
 
 
 def test_an_empty_order_that_a_constraint_needs_stays_and_voids_the_solvers_bound(stop_each_run):
@@ -66,7 +69,7 @@ def test_an_empty_order_that_a_constraint_needs_stays_and_voids_the_solvers_boun
     with pytest.warns(jrp.JRPWarning, match="pays for orders that are empty"):
         result = jrp.solve_model(model)
     assert sum(z.value for z in model.joint_order.values()) == 3
-    assert result.lower_bound <= 116
+    assert (result.status, result.lower_bound) == ("time_limit", None)
 
 
 def test_ctrl_c_ends_the_search_for_surplus_and_pays_for_its_orders(stop_each_run):
@@ -145,3 +148,70 @@ def test_a_variable_that_no_constraint_uses_is_not_held_against_the_plan():
     model.spare = pyo.Var(initialize=0)
     model.spare.setlb(1)
     assert jrp.solve_model(model).status == "optimal"
+
+
+def test_a_stopped_solve_is_not_optimal_because_its_cost_meets_the_plain_bound(stop_each_run):
+    model = jrp.build_model(P)
+    model.joint_order[2].fix(1)
+
+    def leave_that_order_empty(model):
+        plain = jrp.build_model(P)
+        pyo.SolverFactory("highs").solve(plain)
+        for variable in model.component_data_objects(pyo.Var):
+            if not variable.fixed:
+                variable.value = round(plain.find_component(variable.name).value, 9)
+
+    stop_each_run(jrp.Status.TIME_LIMIT, 100.0, leave_that_order_empty)
+    with pytest.warns(jrp.JRPWarning, match="pays for orders that are empty"):
+        result = jrp.solve_model(model)
+    assert (result.status, result.cost, result.lower_bound) == ("time_limit", 116, None)
+    assert (result.details["objective"], result.details["objective_bound"]) == (171, 116)
+
+
+def test_a_fixed_order_in_a_large_model_has_its_own_optimum():
+    demand = np.random.default_rng(1).integers(20, 60, (20, 48)) * (np.arange(48) % 4 == 0)
+    model = jrp.build_model(jrp.DynamicProblem(1500, 20, 1, demand), "inventory-balance")
+    model.joint_order[3].fix(1)
+
+    def stop_at_the_first_plan(progress):
+        if progress.cost is not None:
+            raise KeyboardInterrupt
+
+    with warnings.catch_warnings(action="ignore", category=jrp.JRPWarning):
+        result = jrp.solve_model(model, progress=stop_at_the_first_plan)
+    assert result.status == "interrupted"
+    assert result.details["objective_bound"] == 22_800 < 23_568 <= result.details["objective"]
+
+
+@pytest.mark.parametrize(
+    "loosen",
+    [
+        lambda m: m.order_needs_joint_order[1, 2].deactivate(),
+        lambda m: m.order_needs_joint_order[1, 2].set_value(m.order[1, 2] <= 1),
+        lambda m: m.del_component("order_needs_joint_order"),
+        lambda m: m.stock[0, 0].setlb(-1),
+        lambda m: setattr(m.order[0, 1], "domain", pyo.UnitInterval),
+    ],
+)
+def test_the_plain_bound_is_not_that_of_a_model_that_was_loosened(loosen, stop_each_run):
+    model = jrp.build_model(P)
+    loosen(model)
+    model.only_first = pyo.Constraint(expr=sum(model.order[:, 1]) + sum(model.order[:, 2]) <= 0)
+    stop_each_run(jrp.Status.TIME_LIMIT, 20.0)
+    with warnings.catch_warnings(action="ignore", category=jrp.JRPWarning):
+        result = jrp.solve_model(model)
+    assert (result.status, result.details["objective_bound"]) == ("time_limit", 20)
+
+
+def test_a_variable_that_reaches_no_solver_does_not_stop_the_result(capfd):
+    model = jrp.build_model(P)
+    model.x, model.weight = pyo.Var(), pyo.Param(mutable=True, initialize=0)
+    model.total_cost.expr = model.cost + model.weight * model.x
+    assert jrp.solve_model(model).details["objective"] == 116
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_relaxation_is_printed_with_its_value_first():
+    printed = str(jrp.solve_model(jrp.build_model(jrp.example("workshop"), relax=True)))
+    assert printed.startswith("The relaxation has the value 7659. ")
+    assert "the plan is a repair" in printed and "refers to that objective" not in printed

@@ -167,3 +167,40 @@ def test_a_plan_that_breaks_a_users_constraint_is_never_returned(small):
     model.late = pyo.Constraint(expr=model.stock[0, 2] >= 2)
     with pytest.raises(jrp.JRPError, match='breaks "late"'):
         extract_plans(model, parts_of(model), Answer(jrp.Status.OPTIMAL))
+
+
+@each_formulation
+def test_stock_that_a_constraint_asks_for_is_real_though_the_item_may_owe(formulation):
+    problem = jrp.DynamicProblem(50, 5, 1, [[10, 10, 10]], backorder_cost=0.5)
+    model = jrp.build_model(problem, formulation)
+    model.on_show = pyo.Constraint(expr=model.stock[0, 1] >= 15)
+    result = jrp.solve_model(model)
+    assert (result.status, result.cost) == ("optimal", 55 + 5 + 15 + 5)
+    assert result.solution.stock.tolist() == [[0, 15, 5]]
+    assert not hasattr(model, "_jrp_owing")
+
+
+@each_formulation
+@pytest.mark.parametrize("goods", [1, 1e6])
+@pytest.mark.parametrize("no_bound", [1e20, 1e30])
+def test_a_limit_of_1e20_is_no_limit(formulation, goods, no_bound):
+    problem = jrp.DynamicProblem(50, 5, 1 / goods, np.array([[10, 10, 10], [0, 0, 0]]) * goods)
+    model = jrp.build_model(problem, formulation)
+    model.quantity.setub(no_bound)
+    model.rules = pyo.ConstraintList()
+    for i in model.ITEMS:
+        model.rules.add((-no_bound, model.stock[i, 1], no_bound))
+        model.rules.add(model.stock[i, 2] >= 2 * goods)
+    result = jrp.solve_model(model)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(60 + 30 + 6 + 6))
+
+
+def test_a_visitor_that_another_thread_left_wrong_does_not_matter(small, monkeypatch):
+    from pyomo.core.expr import visitor
+
+    monkeypatch.setattr(visitor.identify_variables, "visitor", None, raising=False)
+
+    def at_most_three(model):
+        model.rule = pyo.Constraint(model.PERIODS, rule=RULES["capacity"][0])
+
+    assert jrp.check(small, [[1, 1, 2], [0, 2, 1]], constraints=at_most_three).optimum > 0

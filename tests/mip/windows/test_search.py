@@ -10,7 +10,7 @@ from jrpmodels.mip.item_sizes import scaled_request
 from jrpmodels.mip.models.origin import parts_of
 from jrpmodels.mip.solvers.request import Answer
 from jrpmodels.mip.solvers.running import matrix_of
-from jrpmodels.mip.user import first_solution, user_models
+from jrpmodels.mip.user import big_m, first_solution
 from jrpmodels.mip.windows.places import NONE, places_of
 from jrpmodels.mip.windows.schedules import native_schedule
 from jrpmodels.validation import generators
@@ -23,7 +23,7 @@ def on_small_models_too(monkeypatch):
 
 
 def solver_says(monkeypatch, answer):
-    monkeypatch.setattr(user_models, "run_solver", lambda *_: answer)
+    monkeypatch.setattr(big_m, "run_solver", lambda *_: answer)
 
 
 @pytest.fixture

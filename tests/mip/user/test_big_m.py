@@ -1,0 +1,105 @@
+"""Small random models of a user's against a listing of all plans, and big-Ms in particular."""
+
+import functools
+import math
+import warnings
+
+import pyomo.environ as pyo
+import pytest
+
+import jrpmodels as jrp
+from jrpmodels.mip.user import branching, first_solution
+from tests.methods.test_time_limits import clock_of_lines
+from tests.mip.user.listed_models import ListedModel
+
+TWO_ITEMS = jrp.DynamicProblem(62, [19, 8], 1, [[4, 18, 4, 4, 19], [20, 25, 13, 6, 6]], unit_cost=2)
+TOO_MUCH = [[22, 0, 27, 0, 0], [45, 0, 25, 0, 0]]
+
+
+def full_van_or_none(model, big_m):
+    model.y, model.rules = pyo.Var(model.PERIODS, within=pyo.Binary), pyo.ConstraintList()
+    for t in model.PERIODS:
+        model.rules.add(model.quantity[0, t] <= big_m * model.y[t])
+        model.rules.add(sum(model.quantity[:, t]) <= 57 + big_m * (1 - model.y[t]))
+
+
+def solved_in_silence(listed, **options):
+    with warnings.catch_warnings(action="ignore", category=jrp.JRPWarning):  # of empty orders
+        return jrp.solve_model(listed.model(), **options)
+
+
+def check_claims(result, listed, optimum):
+    """The plan keeps the rules, the bounds hold, and "optimal" is true."""
+    objective, bound = result.details["objective"], result.details["objective_bound"]
+    assert optimum - 1e-6 <= listed.objectives(result.solution.quantities.round(7))
+    assert listed.objectives(result.solution.quantities.round(7)) <= objective + 1e-6
+    assert bound is None or bound <= optimum + 1e-6
+    assert result.lower_bound is None or result.lower_bound == pytest.approx(bound)
+    assert result.status != "optimal" or objective == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_a_users_model_has_the_optimum_of_the_listing(seed):
+    listed = ListedModel(seed)
+    optimum = listed.optimum()
+    if listed.rule.__name__ == "through_a_share" and listed.big_m > 1e10:
+        with pytest.raises(jrp.InputError, match=r'"rules\[2\]".*lower a big-M'):
+            solved_in_silence(listed)
+    elif optimum == math.inf:
+        with pytest.raises(jrp.InfeasibleProblemError):
+            solved_in_silence(listed)
+    else:
+        result = solved_in_silence(listed)
+        assert result.status == "optimal"
+        check_claims(result, listed, optimum)
+
+
+@pytest.mark.parametrize("searches_windows", [False, True])
+def test_wherever_a_solve_is_stopped_what_it_claims_is_true(searches_windows, monkeypatch):
+    monkeypatch.setattr(first_solution, "SMALL", 0 if searches_windows else 150)
+    stopped_with_a_plan = 0
+    for listed in map(ListedModel, range(200, 224)):
+        optimum = listed.optimum()
+        if optimum == math.inf or listed.big_m > 1e10:
+            continue
+        with clock_of_lines(monkeypatch):
+            seconds = solved_in_silence(listed, time_limit=None).runtime
+        for share in (0.3, 0.5, 0.65, 0.8, 0.9):
+            try:
+                with clock_of_lines(monkeypatch):
+                    result = solved_in_silence(listed, time_limit=share * seconds)
+            except jrp.SolverError as error:
+                assert "before it found a plan" in str(error)
+            else:
+                check_claims(result, listed, optimum)
+                stopped_with_a_plan += result.status == "time_limit"
+    assert stopped_with_a_plan >= 3
+
+
+@pytest.mark.parametrize("big_m", [1e3, 1e9, 1e10, 1e12])
+def test_check_holds_a_plan_to_a_big_m_as_solve_model_does(big_m):
+    constraints = functools.partial(full_van_or_none, big_m=big_m)
+    with pytest.raises(jrp.InfeasiblePlanError, match=r"rules\["):
+        jrp.check(TWO_ITEMS, TOO_MUCH, constraints=constraints)
+    assert jrp.check(TWO_ITEMS, TWO_ITEMS.demand, constraints=constraints).optimum == 549
+
+
+def test_values_from_another_solver_are_held_to_a_big_m_with_the_whole_ones_rounded():
+    model = jrp.build_model(TWO_ITEMS)
+    for (i, t), quantity in model.quantity.items():
+        quantity.fix(TOO_MUCH[i][t])
+    jrp.solve_model(model)
+    full_van_or_none(model, 1e9)
+    for y in model.y.values():
+        y.set_value(1 - 1e-7, skip_validation=True)
+    with pytest.raises(jrp.InfeasiblePlanError, match=r'break "rules\[2\]"'):
+        jrp.plan_from_model(model)
+    assert model.y[0].value == 1 - 1e-7
+
+
+def test_if_branching_gives_up_the_big_m_is_named(monkeypatch):
+    monkeypatch.setattr(branching, "_NODES", 1)
+    model = jrp.build_model(TWO_ITEMS)
+    full_van_or_none(model, 1e10)
+    with pytest.raises((jrp.SolverError, jrp.JRPWarning), match=r'"rules\[\d+\]".*lower'):
+        jrp.solve_model(model)
