@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from jrpmodels import checks
 from jrpmodels.dynamic.problem import UNREACHABLE
 from jrpmodels.errors import InputError, TooLargeError, UnclearFileError
+from jrpmodels.files.cells.formula_guard import unguarded
 from jrpmodels.files.cells.numbers import NumberReader, looks_numeric
 from jrpmodels.files.cells.read_options import ReadOptions, flag
 from jrpmodels.files.cells.sheet import Sheet, text_of
@@ -48,7 +49,7 @@ def read_sheet(
     content.unread_labels += table.unread_labels
     for role, entry in table.labelled.items():
         if role == "closed_periods":
-            content.closed += map(text_of, entry.cells)
+            content.closed += (unguarded(text_of(cell)) for cell in entry.cells)
         elif role == "unreachable":
             choice = " ".join(map(text_of, entry.cells)).lower()
             content.unreachable = checks.one_of(f"{entry.place}: {role}", choice, UNREACHABLE)

@@ -46,3 +46,23 @@ def test_the_input_is_never_overwritten(cli):
     for output in ("plain.csv", "link.csv", "nowhere/plan.csv", "plan.pdf"):
         cli("solve plain.csv --output", output, status=2)
     assert Path("plain.csv").read_text() == before
+
+
+@pytest.mark.parametrize("delimiter", [",", ";", "\t"])
+def test_no_part_of_a_name_becomes_a_formula(cli, delimiter):
+    names = ["a;=ZZ()", "a;'=ZZ()", "b\t=ZZ()\tb", 'c;"=ZZ();', "d\n@ZZ()", "e; +1"]
+    problem = jrp.DynamicProblem(9, 1, 1, [[4, 5]] * 6, items=names, periods=["x;=1", "y;=1"])
+    jrp.write(problem, "problem.csv")
+    cli("solve problem.csv --output plan.csv")
+    for path in ("problem.csv", "plan.csv"):
+        with open(path, newline="") as file:
+            cells = [cell for row in csv.reader(file, delimiter=delimiter) for cell in row]
+        assert [cell for cell in cells if cell.lstrip(' "').startswith(tuple("=+-@"))] == []
+    assert jrp.read("problem.csv") == problem
+    assert cli("check problem.csv plan.csv --json").json["status"] == "optimal"
+
+
+@pytest.mark.parametrize("name", ["<r>x & y</r>", "<r><t>x</t></r>"])
+def test_a_name_like_markup_stays_text_in_a_workbook(cli, name):
+    jrp.write(jrp.solve(jrp.DynamicProblem(9, 1, 1, [[4, 5]], items=[name])), "plan.xlsx")
+    assert openpyxl.load_workbook("plan.xlsx")["Plan"]["A2"].value == name
