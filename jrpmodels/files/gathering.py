@@ -250,8 +250,8 @@ class _Files:
 
 def _is_source(on_order: Any, options: ReadOptions) -> bool:
     """Tell a table of open orders from the field's own value, which may be a data frame too."""
-    if is_frame(on_order) and getattr(on_order, "ndim", 2) == 2:
-        sheets = load(on_order, options)
+    if is_frame(on_order):
+        sheets = load(on_order, options) if getattr(on_order, "ndim", 2) == 2 else None
         return isinstance(sheets, list) and bool(headings_in(sheets[0]))
     return isinstance(on_order, str | os.PathLike) or hasattr(on_order, "read")
 

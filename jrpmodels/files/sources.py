@@ -27,7 +27,7 @@ def source_name(source: Source) -> str:
     """Return what messages call a source."""
     if isinstance(source, str | os.PathLike):
         return "standard input" if str(source) == "-" else str(source)
-    return "data frame" if hasattr(source, "shape") else str(getattr(source, "name", "stream"))
+    return "data frame" if is_frame(source) else str(getattr(source, "name", "stream"))
 
 
 @contextmanager

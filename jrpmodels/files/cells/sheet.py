@@ -3,6 +3,9 @@
 import datetime
 import math
 from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
 
 Cell = str | float
 """Trimmed text ("" if empty), or a number that the source stored as one."""
@@ -41,6 +44,9 @@ def to_cell(value: object) -> Cell:
         if isinstance(value, int) and abs(value) >= 2**53:
             return str(value)
         return "" if math.isnan(value) else float(value)
+    if isinstance(value, np.floating | Decimal):
+        number = float(str(value))
+        return str(value) if abs(number) >= 2**53 else to_cell(number)
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
         return ""
     if isinstance(value, datetime.datetime):
