@@ -8,9 +8,9 @@ import numpy as np
 from jrpmodels import checks
 from jrpmodels.errors import InputError
 from jrpmodels.files.calendar.due_dates import positions_in
+from jrpmodels.files.cells.marks import yes_or_no
 from jrpmodels.files.cells.read_options import ReadOptions, flag
 from jrpmodels.files.layouts.item_data import Column, ItemData, OpenOrder, folded
-from jrpmodels.files.layouts.rule_columns import NO, YES
 from jrpmodels.files.vocabulary.headings import names_period_ends
 from jrpmodels.frozen import Floats
 from jrpmodels.table import amount, counted, some
@@ -52,9 +52,14 @@ def settle_unavailable(fields: dict[str, Any], content: ItemData, options: ReadO
     periods = _every_period(content)
     mask = np.zeros((len(fields["items"]), len(periods)), dtype=bool)
     named = [(item, name, place) for item, text, place in listed for name in _split(text, periods)]
-    is_word = {name: name not in periods and name.lower() in (*YES, *NO) for _, name, _ in named}
+    is_word = {name: name not in periods and yes_or_no(name) is not None for _, name, _ in named}
     places = {name: place for _, name, place in reversed(named) if not is_word[name]}
     position = _positions(places, content, options)
+    if any(map(str.isdecimal, places)) and is_word.get("1"):
+        options.notes.append(
+            'unavailable: "1" was read as yes, for all periods, but other numbers as periods; '
+            f'for the first period write "{periods[0]}"'
+        )
     outside = [name for name in places if not 0 <= position[name] < len(periods)]
     if outside:
         options.notes.append(
@@ -62,7 +67,7 @@ def settle_unavailable(fields: dict[str, Any], content: ItemData, options: ReadO
         )
     for item, name, _ in named:
         if is_word[name]:
-            mask[item] |= name.lower() in YES
+            mask[item] |= bool(yes_or_no(name))
         elif name not in outside:
             mask[item, position[name]] = True
     fields["unavailable"] = mask[:, _kept_periods(content)]
@@ -174,8 +179,9 @@ def _kept_periods(content: ItemData) -> slice:
 
 def _split(text: str, periods: list[str]) -> list[str]:
     """Return the periods in one cell. Commas part them only if no semicolon does."""
-    if text in periods:
-        return [text]
+    for whole in (text, text.removesuffix(".0")):
+        if whole in periods:
+            return [whole]
     parts = text.split(";" if ";" in text else ",")
     return [name.strip() for name in parts if name.strip()]
 

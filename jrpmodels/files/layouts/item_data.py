@@ -11,9 +11,10 @@ import numpy as np
 from jrpmodels.dynamic.problem import Limit
 from jrpmodels.errors import InputError
 from jrpmodels.files.cells.formula_guard import unguarded
+from jrpmodels.files.cells.marks import yes_or_no
 from jrpmodels.files.cells.numbers import is_percentage
 from jrpmodels.files.cells.read_options import ReadOptions, flag
-from jrpmodels.files.cells.sheet import Cell, text_of
+from jrpmodels.files.cells.sheet import UNSAVED, Cell, text_of
 from jrpmodels.files.layouts.tables import Labelled
 from jrpmodels.files.vocabulary.headings import HOLDING_FIELDS, WHOLE_ORDER_COSTS
 from jrpmodels.frozen import Floats
@@ -23,7 +24,6 @@ UNNAMED = "(unnamed)"
 
 _IF_RETURNS = f"if negative amounts are returns, count them as 0 with {flag('negative', 'zero')}"
 _IF_ISSUES = f"if negative amounts are issues from stock, give {flag('negative', 'demand')}"
-_NO = ("", "0", "no", "n", "false", "open")
 
 
 @dataclass(frozen=True)
@@ -256,9 +256,29 @@ def cleaned_demand(
     return demand
 
 
-def is_yes(cell: Cell) -> bool:
-    """Read a cell that marks a period as closed."""
-    return text_of(cell).lower() not in _NO
+def closed_by_marks(
+    periods: Sequence[str], cells: Sequence[Cell], place: str, options: ReadOptions
+) -> list[str]:
+    """Return the periods that their cells mark as closed. A reason, such as "Easter", does too."""
+    closed, reasons = [], []
+    for period, cell in zip(periods, cells, strict=True):
+        text = text_of(cell)
+        if text == UNSAVED or text.startswith("#"):
+            raise InputError(
+                f'{place}: closed must be yes or no in period "{period}", got {text[:60]!r}; '
+                "type one of those"
+            )
+        mark = {"open": False, "closed": True}.get(text.lower(), yes_or_no(cell))
+        if mark is None:
+            reasons.append(text)
+        if mark is not False:
+            closed.append(period)
+    if reasons:
+        options.notes.append(
+            f"{place}: periods marked {some(list(dict.fromkeys(reasons)))} were taken as closed; "
+            "for an open one, write no or leave it blank"
+        )
+    return closed
 
 
 def add_field(content: ItemData, role: str, column: Column, cells: list[Cell]) -> None:

@@ -21,8 +21,8 @@ from jrpmodels.files.layouts.item_data import (
     ItemData,
     add_field,
     cleaned_demand,
+    closed_by_marks,
     filled_down,
-    is_yes,
     item_names,
     note_lookalikes,
 )
@@ -146,9 +146,12 @@ def read_long(table: Table, roles: Roles, numbers: NumberReader, options: ReadOp
     content.fields |= rules_by_row(table, roles, rows, (item, period), shape, numbers, options)
     if "closed_periods" in roles:
         marks = table.column(roles["closed_periods"])
-        content.closed = [
-            line.labels[p] for p, row in zip(period, rows, strict=True) if is_yes(marks[row])
-        ]
+        content.closed = closed_by_marks(
+            [line.labels[p] for p in period],
+            [marks[row] for row in rows],
+            table.column_place(roles["closed_periods"]),
+            options,
+        )
     return content
 
 

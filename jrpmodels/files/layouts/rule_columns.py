@@ -6,6 +6,7 @@ import numpy as np
 
 from jrpmodels.errors import InputError
 from jrpmodels.files.cells.formula_guard import unguarded
+from jrpmodels.files.cells.marks import yes_or_no
 from jrpmodels.files.cells.numbers import NumberReader, is_blank
 from jrpmodels.files.cells.read_options import ReadOptions, flag
 from jrpmodels.files.cells.sheet import Cell, text_of
@@ -14,9 +15,6 @@ from jrpmodels.files.layouts.item_data import Column
 from jrpmodels.files.layouts.tables import Table
 from jrpmodels.files.vocabulary.headings import PERIOD_RULES, is_due_heading, role_of
 from jrpmodels.frozen import Floats, Ints
-
-YES = ("1", "yes", "y", "true", "x", "all")
-NO = ("", "0", "no", "n", "false")
 
 
 def due_column(table: Table, roles: Roles) -> int | None:
@@ -130,13 +128,14 @@ def rules_by_row(
 
 
 def _is_marked(table: Table, column: int, row: int) -> bool:
-    text = _text(table.body[row][column]).lower()
-    if text not in (*YES, *NO):
+    text = _text(table.body[row][column])
+    mark = yes_or_no(text)
+    if mark is None:
         raise InputError(
             f"{table.row_place(row)}, {table.column_place(column)}: unavailable must be yes or no, "
             f"got {text[:60]!r}; correct it, or give {flag('unavailable', 'none')}"
         )
-    return text not in NO
+    return mark
 
 
 def _on_order(

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from jrpmodels.errors import InputError
 from jrpmodels.files.calendar.moments import family
+from jrpmodels.files.cells.marks import yes_or_no
 from jrpmodels.files.cells.numbers import NumberReader, is_blank, looks_numeric
 from jrpmodels.files.cells.read_options import ReadOptions, check_cells
 from jrpmodels.files.cells.sheet import CALCULATE, UNSAVED, Cell, Sheet, text_of
@@ -105,6 +106,8 @@ def find_table(sheet: Sheet, options: ReadOptions) -> Table:
     footer = _footer(sheet, filled[start:])
     for count, index in enumerate(filled):
         found = _labelled(sheet, index, is_above=count < start or index in footer)
+        if count > start and _marks_closed_periods(sheet.rows[index], found):
+            found = []
         for role, entry in found:
             if role == _LIMIT:
                 limits.append(entry)
@@ -220,6 +223,15 @@ def _labelled(sheet: Sheet, index: int, is_above: bool) -> list[tuple[str, Label
     if len(found) == 1 and found[0][0] in ("closed_periods", "joint_cost", "unreachable"):
         return found + limits
     return limits + [(role, e) for role, e in found if e.cells and looks_numeric(e.cells[0])]
+
+
+def _marks_closed_periods(row: list[Cell], found: list[tuple[str, Labelled]]) -> bool:
+    """Tell a yes or no below each period from a list of periods, such as "closed, 1"."""
+    if [role for role, _ in found] != ["closed_periods"]:
+        return False
+    cells, columns = found[0][1].cells, filled_columns(row)
+    is_list = list(map(text_of, cells)) == ["1"] and columns[-1] - columns[0] <= 1
+    return bool(cells) and not is_list and None not in map(yes_or_no, cells)
 
 
 def _label_role(label: str) -> str | None:

@@ -18,7 +18,7 @@ from jrpmodels.files.layouts.item_data import (
     ItemData,
     add_field,
     cleaned_demand,
-    is_yes,
+    closed_by_marks,
     item_names,
     numbered_copies,
 )
@@ -166,7 +166,9 @@ def read_wide(
                 zip(line.positions, (table.body[row][c] for c in periods), strict=True)
             )
             in_order = [by_period.get(position, "") for position in range(len(line.labels))]
-            _add_by_period(content, role, labels[row], in_order, table.row_place(row), numbers)
+            _add_by_period(
+                content, role, labels[row], in_order, table.row_place(row), numbers, options
+            )
         for row in limit_rows:
             stated = [table.body[row][column] for column in periods]
             content.limit_figures += figure_by_period(
@@ -199,12 +201,16 @@ def _note_rules_in_rows(
 
 
 def _add_by_period(
-    content: ItemData, role: str, heading: str, cells: list[Cell], place: str, numbers: NumberReader
+    content: ItemData,
+    role: str,
+    heading: str,
+    cells: list[Cell],
+    place: str,
+    numbers: NumberReader,
+    options: ReadOptions,
 ) -> None:
     if role == "closed_periods":
-        content.closed = [
-            p for p, cell in zip(content.periods or [], cells, strict=True) if is_yes(cell)
-        ]
+        content.closed = closed_by_marks(content.periods or [], cells, place, options)
         return
     values = numbers.read([cells], lambda *_: f"{place}: {role}")
     values = values[0] if role in WHOLE_ORDER_COSTS else values.repeat(len(content.items), axis=0)
