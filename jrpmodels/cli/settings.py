@@ -25,6 +25,9 @@ def load_settings(context: Context, path: Path | None) -> Path | None:
         except InputError as error:
             say(f"error: {path}: {error}")
             raise Exit(BAD_INPUT) from None
+        except RecursionError:
+            say(f"error: {path}: is nested too deeply; a flag takes a value, a list or one table")
+            raise Exit(BAD_INPUT) from None
     return path
 
 
@@ -40,6 +43,8 @@ def _parsed(path: Path) -> dict[str, Any]:
             f'{error}; each line must be like joint-cost = 50, or with text, sheet = "Demand" or '
             "holding-rate = \"25%\"; put a path with backslashes in 'single quotes'"
         ) from None
+    except ValueError:
+        raise InputError("a number has too many digits") from None
 
 
 def _defaults(context: Context, entries: Mapping[str, Any], folder: Path) -> dict[str, Any]:

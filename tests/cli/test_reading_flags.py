@@ -112,3 +112,27 @@ def test_commands_for_one_problem_ask_for_a_supplier(cli):
     command = f"bound shop/lines.csv {FLAGS} --group-by Vendor --method dual"
     assert "as in --group North" in cli(command, status=2).stderr
     assert cli(f"{command} --group south --json").json["bounds"][0]["value"] > 0
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("where = " + "[" * 5000 + "]" * 5000, "nested too deeply"),
+        ("minimum" + ".a" * 5000 + " = 1", "nested too deeply"),
+        ("joint-cost = " + "1" * 5000, "too many digits"),
+    ],
+    ids=["lists", "tables", "digits"],
+)
+def test_outsize_settings_get_a_plain_error(cli, text, message):
+    Path("deep.toml").write_text(text)
+    assert message in cli("solve plain.csv --settings deep.toml", status=2).stderr
+
+
+def test_a_number_in_a_flag_or_in_settings_is_a_periods_name(cli):
+    Path("counted.csv").write_text("item,stock,1,2,3\nbolt,4,4,9,9")
+    Path("closed.toml").write_text("closed-periods = [1]\nunavailable = { bolt = [3] }")
+    for flags in ("--closed-periods 1 --unavailable bolt=3", "--settings closed.toml"):
+        run = cli(
+            f"solve counted.csv --joint-cost 1 --order-cost 0 --holding-cost 1 {flags} --json"
+        )
+        assert run.json["solution"]["quantities"] == [[0, 18, 0]]

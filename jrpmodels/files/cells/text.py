@@ -23,7 +23,7 @@ _USUAL_UTF_8 = re.compile(rb"\xc3[\x80-\xbf]|\xe2[\x80\x82][\x80-\xbf]")
 _NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}")
 
 _DELIMITERS = "\t;|,"  # a tie goes to the earlier one, since commas also occur inside numbers
-_DELIMITER_HINT = re.compile(r'"?sep=(.)"?[^\r\n]*', re.IGNORECASE)
+_DELIMITER_HINT = re.compile(r'"?sep=([^"\r\n])?[^\r\n]*', re.IGNORECASE)
 _SAMPLE_CHARACTERS = 200_000
 _MOST_SHARED_SPELLINGS = 200_000
 

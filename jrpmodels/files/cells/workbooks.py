@@ -6,12 +6,18 @@ import zipfile
 from xml.etree import ElementTree
 
 from jrpmodels.errors import InputError, TooLargeError
-from jrpmodels.files.cells.read_options import MAX_UNPACKED_BYTES, ReadOptions, check_cells
+from jrpmodels.files.cells.read_options import MAX_UNPACKED_BYTES, ReadOptions
 from jrpmodels.files.cells.sheet import UNSAVED, Sheet, to_cell
+from jrpmodels.files.cells.workbook_sizes import (
+    Size,
+    add_xlsx_sheet,
+    check_ods,
+    column_number,
+    shared_text_sizes,
+)
 from jrpmodels.table import some
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]{1,4})(\d{1,9})"[^>]*(?<!/)>')
 _MAY_HAVE_FAULTS = re.compile(rb"""<(?:\w+:)?f[\s/>]|\bt=["']e["']""")
 
 _Faults = list[tuple[int, int, str]]
@@ -27,10 +33,11 @@ def workbook_sheets(content: bytes, options: ReadOptions) -> list[Sheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
-        faults = _inspect(zipfile.ZipFile(io.BytesIO(content))) if content.startswith(_ZIP) else {}
+        is_zip = content.startswith(_ZIP)
+        faults = _inspect(zipfile.ZipFile(io.BytesIO(content)), options) if is_zip else {}
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets, hidden = [], []
-        cells = 0
+        size = Size()
         for entry in workbook.sheets_metadata:
             if entry.typ != SheetTypeEnum.WorkSheet:
                 continue
@@ -40,9 +47,12 @@ def workbook_sheets(content: bytes, options: ReadOptions) -> list[Sheet]:
             sheet = workbook.get_sheet_by_name(entry.name)
             if sheet.end is not None:
                 last_row, last_column = sheet.end
-                cells += (last_row + 1) * (last_column + 1)
-                check_cells(cells)
-                rows = [list(map(to_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
+                # Other formats than xlsx and ods can be measured only now.
+                filled = sum(len(row) - row.count("") for row in sheet.iter_rows())
+                filled += len(faults.get(entry.name, []))
+                size.add(entry.name, last_row + 1, last_column + 1, filled)
+                values = sheet.to_python(skip_empty_area=False)
+                rows = [list(map(to_cell, row)) for row in values]
                 for row, column, text in faults.get(entry.name, []):
                     if row < len(rows) and column < len(rows[row]):
                         rows[row][column] = text
@@ -66,12 +76,12 @@ def _is_named(sheet: str, options: ReadOptions) -> bool:
     return sheet.casefold() in [name.strip().casefold() for name in names if name]
 
 
-def _inspect(archive: zipfile.ZipFile) -> dict[str, _Faults]:
+def _inspect(archive: zipfile.ZipFile, options: ReadOptions) -> dict[str, _Faults]:
     """Check sizes before calamine allocates. Return each xlsx sheet's cells without a value."""
     if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise TooLargeError(f"unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MiB")
     if "content.xml" in archive.namelist():
-        _check_ods(archive.read("content.xml"))
+        check_ods(archive.read("content.xml"))
     if "xl/workbook.xml" not in archive.namelist():
         return {}
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
@@ -79,17 +89,14 @@ def _inspect(archive: zipfile.ZipFile) -> dict[str, _Faults]:
     faults: dict[str, _Faults] = {}
     results: dict[str, _Faults] = {}
     workbook = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    size, shared = Size(), shared_text_sizes(archive)
     for sheet in workbook.iterfind(".//{*}sheet"):
+        name = sheet.get("name", "")
         target = next(targets[value] for key, value in sheet.items() if key.endswith("}id"))
         xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-        letters, last_row = {b"A"}, b"0"
-        for cell in _FILLED_CELL.finditer(xml):
-            letters.add(cell[1])
-            if (len(cell[2]), cell[2]) > (len(last_row), last_row):
-                last_row = cell[2]
-        check_cells(int(last_row) * (max(map(_column, letters)) + 1))
+        if sheet.get("state", "visible") == "visible" or _is_named(name, options):
+            add_xlsx_sheet(size, name, xml, shared)
         if _MAY_HAVE_FAULTS.search(xml):
-            name = sheet.get("name", "")
             faults[name] = _faults(xml, results.setdefault(name, []))
     settings = workbook.find(".//{*}calcPr")
     is_stale = settings is not None and settings.get("fullCalcOnLoad") in ("1", "true")
@@ -112,7 +119,7 @@ def _faults(xml: bytes, results: _Faults) -> _Faults:
         row, column = int(line.get("r", row + 2)) - 1, -1
         for cell in line:
             letters = cell.get("r", "").rstrip("0123456789")
-            column = _column(letters.encode()) if letters else column + 1
+            column = column_number(letters.encode()) if letters else column + 1
             parts = {part.tag.rpartition("}")[2]: part.text or "" for part in cell}
             if cell.get("t") == "e":
                 faults.append((row, column, parts.get("v") or "#ERROR"))
@@ -122,23 +129,3 @@ def _faults(xml: bytes, results: _Faults) -> _Faults:
                 results.append((row, column, parts.get("v", "")))
         line.clear()
     return faults
-
-
-def _check_ods(xml: bytes) -> None:
-    """A few bytes of ods can repeat a filled cell a billion times."""
-    for table in re.split(rb"<table:table[ >]", xml)[1:]:
-        height = filled_height = width = 0
-        for row in table.split(b"<table:table-row")[1:]:
-            repeats = re.match(rb'[^>]*number-rows-repeated="(\d+)"', row)
-            height += int(repeats[1]) if repeats else 1
-            end = row.rfind(b"office:value-type")
-            if end >= 0:
-                filled = row[: row.find(b">", end)]
-                extra = re.findall(rb'number-columns-repeated="(\d+)"', filled)
-                cells = filled.count(b"<table:table-cell") + sum(int(count) - 1 for count in extra)
-                filled_height, width = height, max(width, cells)
-        check_cells(filled_height * width)
-
-
-def _column(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))) - 1

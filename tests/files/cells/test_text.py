@@ -25,3 +25,8 @@ def test_a_named_code_page():
         read(PLAIN.replace("nut", "гайка").encode("cp1251"))
     with pytest.raises(jrp.InputError, match="line 3 has a byte that does not fit"):
         read(PLAIN.replace("nut", "écrou").encode().replace(b"bolt", b"b\xf6lt"))
+
+
+@pytest.mark.parametrize("hint", ["sep=", '"sep="', 'sep="'])
+def test_a_hint_without_a_delimiter_is_no_hint(hint):
+    assert read(f"{hint}\n{PLAIN}".replace("\n", "\r\n").encode())[0] == CLEAN
