@@ -16,7 +16,7 @@ from jrpmodels.files.cells.read_options import INTERNAL, ReadOptions, flag
 from jrpmodels.files.cells.sheet import Sheet
 from jrpmodels.files.layouts.item_data import Column, ItemData, LimitFigure
 from jrpmodels.files.layouts.limit_cells import limit_mentions
-from jrpmodels.files.limit_fields import load_names
+from jrpmodels.files.limit_fields import has_idle_fee, load_names
 from jrpmodels.files.problem_fields import as_rate, keep_items, keep_periods
 from jrpmodels.files.sheets.cost_joining import join_cost_sheets
 from jrpmodels.files.sheets.open_orders import (
@@ -302,12 +302,21 @@ def _json_content(record: dict[str, Any], given: dict[str, Any], options: ReadOp
     for name in ("on_order", "unavailable", "limits", "truck_cost"):
         own.pop(name, None)
     lenient = {"unreachable": "lost"} if kind == "dynamic" else {}
+    # Likewise, a flag may yet give a fee its minimum.
+    stored = fields.get("limits", [])
+    if stored:
+        fields["limits"] = [
+            dataclasses.replace(one, fee=None) if has_idle_fee(one) else one for one in stored
+        ]
     problem = json_format.PROBLEM_TYPES[kind](**stand_ins | fields | own | lenient)
     content = ItemData("JSON", list(problem.items), demand=problem.demand)
     if kind == "dynamic":
         content.periods, content.closed = list(problem.periods), list(problem.closed_periods)
         content.unreachable = fields.get("unreachable")
-        content.limits = list(problem.limits)
+        content.limits = [
+            dataclasses.replace(checked, fee=one.fee)
+            for checked, one in zip(problem.limits, stored, strict=True)
+        ]
     for name in fields.keys() & {*FIELDS, "truck_cost"} - {"closed_periods", "unreachable", *given}:
         if getattr(problem, name) is not None:
             content.fields[name] = Column("", np.asarray(getattr(problem, name), dtype=float))

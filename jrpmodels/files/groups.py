@@ -69,6 +69,8 @@ def groups_of(
     """Yield the suppliers in the order of the file. `fields` are those of all items together."""
     # The whole problem checks each field, and spells it out for every item.
     shared = {name: value for name, value in fields.items() if name not in _OF_A_WHOLE_ORDER}
+    if content.kind == "dynamic":  # demand out of reach concerns only its own supplier
+        shared["unreachable"] = "lost"
     whole = json_format.PROBLEM_TYPES[content.kind](joint_cost=1, **shared)
     for name, rows in _rows_by_group(content, options).items():
         own_fields = dict(fields, items=[whole.items[row] for row in rows])

@@ -62,11 +62,40 @@ def settle_limits(
         limits = [loads.resolved(limit) for limit in _given(given)]
     else:
         limits = _with_flags(content.limits, content.limit_figures, flags, loads, options)
+    limits = [_without_idle_fee(limit, options) for limit in limits]
     fields.pop("limits", None)
     if limits:
         fields["limits"] = limits
     _settle_truck_cost(fields, content, given, options)
     content.ignored += loads.unused_headings()
+
+
+def has_idle_fee(limit: Limit) -> bool:
+    """Say whether a limit has a fee, but no minimum that an order could fall below."""
+    return limit.fee is not None and not _has_minimum(limit)
+
+
+def _without_idle_fee(limit: Limit, options: ReadOptions) -> Limit:
+    if not has_idle_fee(limit):
+        return limit
+    options.notes.append(f'the fee of "{limit.name}" was left out, as it has no minimum')
+    return replace(limit, fee=None)
+
+
+def check_fees_were_used(flags: Sequence[LimitFigure], limits: Iterable[Limit]) -> None:
+    """A fee for all suppliers needs a minimum at one of them."""
+    charged = {limit.name.casefold() for limit in limits if limit.fee is not None}
+    for figure in flags:
+        is_fee = figure.kind == "fee" and figure.amount is not None
+        if is_fee and figure.name.casefold() not in charged:
+            raise _lacks_minimum(figure)
+
+
+def _lacks_minimum(fee: LimitFigure) -> InputError:
+    return InputError(
+        f'{fee.label}: a fee is paid for an order below a minimum, and "{fee.name}" has none; '
+        f"add {flag('minimum', f'{fee.name}=AMOUNT')}"
+    )
 
 
 def note_unread_limits(content: ItemData, mentions: Iterable[str], options: ReadOptions) -> None:
@@ -221,10 +250,10 @@ def _apply_flag(
         return
     has_minimum = old is not None and _has_minimum(old)
     if figure.kind == "fee" and figure.amount is not None and not has_minimum:
-        raise InputError(
-            f'{figure.label}: a fee is paid for an order below a minimum, and "{figure.name}" has '
-            f"none; add {flag('minimum', f'{figure.name}=AMOUNT')}"
-        )
+        if not options.group_by:
+            raise _lacks_minimum(figure)
+        options.notes.append(f"{figure.label} was not used, as there is no such minimum")
+        return
     if old is not None:
         had = has_minimum if figure.kind == "minimum" else getattr(old, figure.kind) is not None
         if had:

@@ -11,8 +11,8 @@ from jrpmodels.files import json_format
 from jrpmodels.files.cells.read_options import flag
 from jrpmodels.files.gathering import Gathered, gather, unread_in_words
 from jrpmodels.files.groups import Group, add_lead_times, groups_of
-from jrpmodels.files.layouts.item_data import ItemData
-from jrpmodels.files.limit_fields import note_unread_limits, settle_limits
+from jrpmodels.files.layouts.item_data import ItemData, folded
+from jrpmodels.files.limit_fields import check_fees_were_used, note_unread_limits, settle_limits
 from jrpmodels.files.problem_fields import problem_fields
 from jrpmodels.files.sources import Source, naming, naming_supplier, source_name
 from jrpmodels.files.vocabulary.clues import bearing_on_plan
@@ -107,8 +107,16 @@ def understand(source: Source, costs: Source | None, keywords: Mapping[str, Any]
     return reading_of(gathered, problems_in(gathered))
 
 
-def problems_in(gathered: Gathered, lacking: list[str] | None = None) -> dict[str, Problem]:
-    """Make the problems. With a list for what is `lacking`, a missing cost is 1 and no error."""
+def problems_in(
+    gathered: Gathered,
+    lacking: list[str] | None = None,
+    failed: dict[str, InputError] | None = None,
+) -> dict[str, Problem]:
+    """Make the problems.
+
+    With a list for what is `lacking`, a missing cost is 1 and no error. With a dict for the
+    suppliers that `failed`, their errors go there.
+    """
     content, given, options = gathered.content, gathered.given, gathered.options
     with naming(gathered.source):
         if not options.group_by:
@@ -121,13 +129,21 @@ def problems_in(gathered: Gathered, lacking: list[str] | None = None) -> dict[st
         problems = {}
         for group in groups_of(content, fields, given, options):
             own = replace(gathered, options=replace(options))  # with notes of its own
-            with naming_supplier(group.name):
-                problems[group.name] = _problem(group, own, lacking)
+            try:
+                with naming_supplier(group.name):
+                    problems[group.name] = _problem(group, own, lacking)
+            except InputError as error:
+                if failed is None:
+                    raise
+                failed[group.name] = error
             for note in own.options.notes:
                 content.notes_by_group.setdefault(note, []).append(group.name)
             content.limit_labels_read += [figure.label for figure in group.content.limit_figures]
             content.limit_labels_read += [c.heading for c in group.content.fields.values()]
             content.ignored += [x for x in group.content.ignored if x not in content.ignored]
+        if not failed:
+            limits = (limit for one in problems.values() for limit in getattr(one, "limits", ()))
+            check_fees_were_used(gathered.limit_flags, limits)
         return problems
 
 
@@ -176,7 +192,7 @@ def reading_of(gathered: Gathered, problems: dict[str, Problem]) -> Reading:
     content, options = gathered.content, gathered.options
     for note, groups in content.notes_by_group.items():
         options.notes.append(
-            note if len(groups) == len(problems) else f"for {some(groups)}, {note}"
+            note if set(groups) == problems.keys() else f"for {some(groups)}, {note}"
         )
     note_unread_limits(content, gathered.mentions, options)
     options.notes.extend(content.warned)
@@ -210,7 +226,8 @@ def _summary(content: ItemData, problems: Mapping[str, Problem]) -> str:
         horizon = f'{counted(len(periods), "period")} ("{ends}")'
     items = counted(len(content.items), "item")
     if "group" in content.labels and problems:
-        items += f' in {counted(len(problems), "group")} by "{content.labels["group"].heading}"'
+        heading, names = content.labels["group"]
+        items += f' in {counted(len(set(map(folded, names))), "group")} by "{heading}"'
     parts = [f"{items}, {horizon}, {content.layout}"]
     if headings := _rule_headings(content):
         parts.append(f"rules from {some(headings, 5)}")
