@@ -10,6 +10,7 @@ output.
 import atexit
 import gc
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -25,7 +26,7 @@ from jrpmodels.cli import (
 )
 from jrpmodels.cli.help_page import Command, Group
 from jrpmodels.cli.options import with_groups
-from jrpmodels.cli.terminal import guarded
+from jrpmodels.cli.terminal import checking_output, guarded, show
 
 app = typer.Typer(
     cls=Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
@@ -49,7 +50,8 @@ for _command in (
 
 def _print_version(asked: bool) -> None:
     if asked:
-        print(f"jrpmodels {jrpmodels.__version__}")
+        with checking_output():
+            show(f"jrpmodels {jrpmodels.__version__}", dict, as_json=False)
         raise typer.Exit
 
 
@@ -64,6 +66,8 @@ def _about(
 
 def main() -> None:
     """Run the command line."""
+    if sys.stderr is None:  # closed; `print` would then mix the notes into the results
+        sys.stderr = open(os.devnull, "w")  # noqa: SIM115
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names outside the terminal's code page
     # Numba makes many objects. Looking through them for garbage would take half a second.

@@ -5,9 +5,11 @@ import functools
 import inspect
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 from typer import Argument, Context, Option
 
 from jrpmodels import checks
@@ -20,6 +22,7 @@ from jrpmodels.files.cells.read_options import flag
 from jrpmodels.files.gathering import Gathered, gather
 from jrpmodels.files.layouts.item_data import LimitFigure
 from jrpmodels.files.reading import Reading, problems_in, reading_of
+from jrpmodels.files.sources import naming
 from jrpmodels.solving import Problem
 from jrpmodels.stationary.problem import StationaryProblem
 from jrpmodels.table import some
@@ -174,23 +177,42 @@ class ReadFlags:
             )
         return next(iter(problems.values()))
 
-    def read_all(self, file: Path, quietly: bool = False) -> dict[str, Problem]:
-        """Return each supplier's problem, or the only one under the name ""."""
+    def read_all(
+        self, file: Path, quietly: bool = False, infeasible: dict[str, str] | None = None
+    ) -> dict[str, Problem]:
+        """Return each supplier's problem, or the only one under the name "".
+
+        With a dict for them, suppliers that are `infeasible` go there, as long as others are not.
+        """
         gathered = self.gathered(file)
+        failed: dict[str, InputError] = {}
         try:
-            reading = reading_of(gathered, problems_in(gathered))
+            problems = problems_in(gathered, failed=failed)
+            wanted = self._wanted([*problems, *failed])
+            errors = {name: failed[name] for name in wanted if name in failed}
+            goes_on = infeasible is not None and len(errors) < len(wanted)
+            for error in errors.values():
+                if not (goes_on and isinstance(error, InfeasibleProblemError)):
+                    with naming(file):
+                        raise error
         except InfeasibleProblemError:  # the cause may well be a column that was not read
             _tell(reading_of(gathered, {}), quietly)
             raise
-        _tell(reading, quietly)
-        problems = reading.problems
-        if self.group is not None:
-            by_name = {name.casefold(): name for name in problems}
-            name = checks.one_of(
-                "--group", by_name.get(self.group.casefold(), self.group), problems
-            )
-            problems = {name: problems[name]}
-        return {name: _steady(one) if self.stationary else one for name, one in problems.items()}
+        _tell(reading_of(gathered, problems), quietly)
+        if infeasible is not None:
+            infeasible |= {name: str(error) for name, error in errors.items()}
+        problems = {name: problems[name] for name in wanted if name in problems}
+        if not self.stationary:
+            return problems
+        if any(map(_has_timing, problems.values())):
+            say("note: --stationary leaves out lead times and closed periods")
+        return {name: _steady(one) for name, one in problems.items()}
+
+    def _wanted(self, suppliers: list[str]) -> list[str]:
+        if self.group is None:
+            return suppliers
+        by_name = {name.casefold(): name for name in suppliers}
+        return [checks.one_of("--group", by_name.get(self.group.casefold(), self.group), suppliers)]
 
     def gathered(self, file: Path) -> Gathered:
         """Return what the files hold, before any problem is made of it."""
@@ -210,7 +232,16 @@ class ReadFlags:
             for kind in ("minimum", "maximum", "fee")
             for entry in flags.pop(kind) or []
         ]
-        return gather(file, self.costs, flags, limit_flags)
+        gathered = gather(file, self.costs, flags, limit_flags)
+        if self.stationary and gathered.content.periods is not None:
+            _lift_timing(gathered)
+        return gathered
+
+
+def _lift_timing(gathered: Gathered) -> None:
+    """Constant demand knows no lead times or closed periods, so none of it is out of reach."""
+    if gathered.given.get("unreachable", "refuse") == "refuse":
+        gathered.given["unreachable"] = "lost"
 
 
 def _tell(reading: Reading, quietly: bool) -> None:
@@ -220,10 +251,21 @@ def _tell(reading: Reading, quietly: bool) -> None:
         say(f"note: {note}")
 
 
+def _has_timing(problem: Problem) -> bool:
+    if isinstance(problem, StationaryProblem):
+        return False
+    return bool(problem.lead_time.any() or problem.closed_periods)
+
+
 def _steady(problem: Problem) -> StationaryProblem:
     if isinstance(problem, StationaryProblem):
         return problem
-    steady = StationaryProblem.from_mean_demand(problem)
+    timeless = dataclasses.replace(
+        problem, lead_time=np.zeros_like(problem.lead_time), closed_periods=()
+    )
+    with suppress(InfeasibleProblemError):  # from an unavailable item, which is refused below
+        timeless = dataclasses.replace(timeless, unreachable="refuse")
+    steady = StationaryProblem.from_mean_demand(timeless)
     keep_account(steady, account_of(problem))
     return steady
 

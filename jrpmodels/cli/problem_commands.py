@@ -20,7 +20,7 @@ from jrpmodels.cli.options import (
 from jrpmodels.cli.reporting import Report, check_report, save_report
 from jrpmodels.cli.settings import problem_and_plan
 from jrpmodels.cli.suppliers import for_each_supplier
-from jrpmodels.cli.terminal import FAILED, INTERRUPTED, say, show, working
+from jrpmodels.cli.terminal import BAD_INPUT, FAILED, INTERRUPTED, say, say_errors, show, working
 from jrpmodels.cli.user_functions import METHODS_HELP, resolve, resolve_all, resolve_constraints
 from jrpmodels.control import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
 from jrpmodels.dynamic.problem import DynamicProblem
@@ -32,7 +32,7 @@ from jrpmodels.files.writing.atomic import check_target, replacing
 from jrpmodels.files.writing.groups import Groups
 from jrpmodels.files.writing.plan_tables import table_names
 from jrpmodels.files.writing.result_json import groups_record, solved_record
-from jrpmodels.files.writing.saving import PLAN_SUFFIXES, checked_suffix, write
+from jrpmodels.files.writing.saving import PLAN_SUFFIXES, check_plans_fit, checked_suffix, write
 from jrpmodels.mip import FORMULATIONS
 from jrpmodels.report.text import results_as_text
 from jrpmodels.results import Status, bounds_table
@@ -122,30 +122,43 @@ def solve(
         variant=variant,
         threads=threads,
     )
+    failed: dict[str, str] = {}
     with working(method) as progress:
-        problems = source.read_all(source.file)
+        problems = source.read_all(source.file, infeasible=failed)
+        if output is not None:
+            check_plans_fit(problems, output)
         if table is not None:
             is_dynamic = all(isinstance(each, DynamicProblem) for each in problems.values())
             checks.one_of("--table", table, table_names(is_dynamic, bool(source.group_by)))
         chosen = resolve(method, limit_as_given(context, time_limit))
-        results, unsolved = for_each_supplier(
+        results, unreached = for_each_supplier(
             problems,
             lambda name, told: _solve(problems[name], chosen, **options | {"progress": told}),
             lambda result: result.status is Status.INTERRUPTED,
             progress,
+            failed,
         )
-    groups = Groups(results, unsolved)
-    if unsolved:
-        say(f"interrupted: not solved, and so left out: {some(list(unsolved))}")
+    groups = Groups(results, unreached, failed)
+    if unreached:
+        say(f"interrupted: not solved, and so left out: {some(list(unreached))}")
     if gap and groups.unavoidable:
         say("note: --gap is a share of the whole cost, so the gap on the rest can be far larger")
-    show(results_as_text(groups), lambda: _solved_record(groups), as_json)
+    unwritten = None
+    try:  # before the printing, which a pager can hold up
+        if output is not None:
+            write(groups, output, table)
+    except InputError as error:
+        unwritten = str(error)
+    finally:
+        show(results_as_text(groups), lambda: _solved_record(groups), as_json)
+        say_errors(failed.values())
     if output is not None:
-        write(groups, output, table)
-        say(f"wrote {output}")
+        say(f"error: {unwritten}" if unwritten else f"wrote {output}")
     save_report(groups, report, context)
     if groups.status is Status.INTERRUPTED:
         raise Exit(INTERRUPTED)
+    if unwritten or failed:
+        raise Exit(BAD_INPUT if unwritten else FAILED)
 
 
 def _solved_record(groups: Groups) -> dict[str, object]:
@@ -202,16 +215,16 @@ def check(
     problems = source.read_all(file)
     options = ReadOptions(sheet=plan_sheet, encoding=source.encoding, decimal=source.decimal)
     stored = read_plans(plan, problems, options, picks_one=source.group is not None)
-    for note in dict.fromkeys(options.notes):
+    notes = list(dict.fromkeys(options.notes))
+    for note in notes:
         say(f"note: {plan}: {note}")
     with working("check"):
         function = resolve_constraints(constraints)
         under = {n: UnderConstraints(p, function, solver) for n, p in problems.items() if function}
         faults = _faults(problems, stored, under, time_limit)
     if faults:
-        for fault in faults:
-            say(f"error: {plan}: {fault}")
-        failure = {"feasible": False, "error": "; ".join(faults)}
+        say_errors(f"{plan}: {fault}" for fault in faults)
+        failure = {"feasible": False, "error": "; ".join(faults), "notes": notes}
         show("The plan is not feasible.", lambda: failure, as_json)
         raise Exit(FAILED)
     with working("check") as progress:
@@ -230,9 +243,9 @@ def check(
         )
     if source.group_by:
         whole = SupplierChecks(checked, unchecked)
-        show(whole, lambda: json_output.checks_record(whole), as_json)
+        show(whole, lambda: json_output.checks_record(whole) | {"notes": notes}, as_json)
     else:
-        show(checked[""], lambda: json_output.check_record(checked[""]), as_json)
+        show(checked[""], lambda: json_output.check_record(checked[""]) | {"notes": notes}, as_json)
     if unchecked or any(each.best.status is Status.INTERRUPTED for each in checked.values()):
         raise Exit(INTERRUPTED)
 

@@ -1,10 +1,12 @@
 """What every command shares: results on standard output, everything else on standard error."""
 
 import functools
+import os
 import sys
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from typing import TextIO
 
 import typer
 from rich.console import Console
@@ -28,15 +30,51 @@ FAILED = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
 
+_print_failures: list[str] = []
+
 
 def say(message: str) -> None:
-    """Write one line to standard error."""
-    print(printable(message), file=sys.stderr, flush=True)
+    """Write one line to standard error. If that fails, the work goes on."""
+    try:
+        print(printable(message), file=sys.stderr, flush=True)
+    except OSError:
+        _discard(sys.stderr)
+
+
+def say_errors(messages: Iterable[str]) -> None:
+    """Write errors that do not end the command."""
+    for message in messages:
+        say(f"error: {message}")
 
 
 def show(text: object, record: Callable[[], object], as_json: bool) -> None:
-    """Print a result as text, or as JSON."""
-    print(to_json(record()) if as_json else text, flush=True)
+    """Print a result as text, or as JSON. A failure waits until the files have been written."""
+    if sys.stdout is None:
+        _print_failures.append("it is closed")
+        return
+    try:
+        print(to_json(record()) if as_json else text, flush=True)
+    except OSError as error:
+        _print_failures.append(error.strerror or str(error))
+        _discard(sys.stdout)
+
+
+def _discard(stream: TextIO) -> None:
+    """Python would try to write the rest again as it exits, and complain."""
+    with suppress(OSError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
+@contextmanager
+def checking_output() -> Iterator[None]:
+    """Fail at the end of the block if `show` could not print."""
+    _print_failures.clear()
+    try:
+        yield
+    finally:
+        say_errors(f"standard output cannot be written ({cause})" for cause in _print_failures[:1])
+    if _print_failures:
+        raise typer.Exit(FAILED)
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
@@ -45,7 +83,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**arguments: object) -> None:
         end_heuristic_process()  # one that an earlier command in this process left idle
-        with warnings.catch_warnings():
+        with checking_output(), warnings.catch_warnings():
             warnings.simplefilter("always", JRPWarning)
             warnings.showwarning = lambda message, *_, **__: say(f"note: {message}")
             try:

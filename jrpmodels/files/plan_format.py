@@ -24,6 +24,7 @@ NEXT_ORDER_CORNER = "next order in"
 SHORTAGES_HEADER = ["period", "item", "shortage", "quantity"]
 SUPPLIER = "supplier"
 BASIC_CYCLE = "basic_cycle"
+PLAN_SHEETS = ("orders", "plan", "policy")
 
 NEXT_ORDER = "Next order"
 ORDER_IN = "Order in"
@@ -57,6 +58,17 @@ def is_next_order(sheet: Sheet) -> bool:
     if sheet.name.casefold() == NEXT_ORDER.casefold():
         return True
     return any(has_label(row, ORDER_IN) for row in sheet.rows[:3])
+
+
+def is_line_header(row: Sequence[Cell]) -> bool:
+    """Say whether a row holds the headings over the lines of a next order."""
+    return {"item", "quantity"} <= {text_of(cell).casefold() for cell in row}
+
+
+def table_rows(sheet: Sheet) -> tuple[list[int], list[int]]:
+    """Return the numbers of a table's rows, and of those with one cell, like titles and remarks."""
+    counts = [len(row) - row.count("") for row in sheet.rows]
+    return [n for n, c in enumerate(counts) if c > 1], [n for n, c in enumerate(counts) if c == 1]
 
 
 def has_label(row: Sequence[Cell], label: str) -> bool:
@@ -113,8 +125,7 @@ def _blocks(sheet: Sheet) -> SupplierRows | None:
 
 
 def _rows_of_table(sheet: Sheet, headings: Collection[str]) -> SupplierRows | None:
-    # A row with one cell is a title or a remark.
-    filled = [number for number, row in enumerate(sheet.rows) if len(row) - row.count("") > 1]
+    filled, _ = table_rows(sheet)
     header = [text_of(cell).casefold() for cell in sheet.rows[filled[0]]] if filled else []
     column = next((c for c, heading in enumerate(header) if heading in headings), None)
     if column is None:

@@ -1,7 +1,8 @@
 """Reads a plan or policy back, after a planner has edited it or made it elsewhere."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,20 +11,30 @@ from jrpmodels import checks
 from jrpmodels.account import account_of
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InfeasiblePlanError, InputError
-from jrpmodels.files.cells.formula_guard import unguarded
+from jrpmodels.files.cells.formula_guard import guarded, unguarded
 from jrpmodels.files.cells.read_options import ReadOptions, flag
 from jrpmodels.files.cells.sheet import Cell, Sheet, text_of, to_cell
 from jrpmodels.files.json_format import PLAN_VERSION, check_version
+from jrpmodels.files.plan_checksums import unread_in_json, unread_in_sheets
 from jrpmodels.files.plan_format import (
     GROUPED_VERSION,
     ORDER_IN,
+    PLAN_SHEETS,
     SUPPLIER,
     digest,
     is_next_order,
     order_digest,
     supplier_rows,
+    table_rows,
 )
-from jrpmodels.files.plan_table import ONLY_THE_NEXT_ORDER, Finder, NextOrderTable, PlanTable
+from jrpmodels.files.plan_table import (
+    ONLY_THE_NEXT_ORDER,
+    Finder,
+    NextOrderTable,
+    PlanTable,
+    cells_of,
+    note_unread,
+)
 from jrpmodels.files.sheets.sheet_choice import sheet_named
 from jrpmodels.files.sources import Source, load, naming, naming_supplier
 from jrpmodels.files.vocabulary.headings import role_of
@@ -31,7 +42,6 @@ from jrpmodels.frozen import Floats
 from jrpmodels.solving import Decision, Problem, evaluate
 from jrpmodels.table import some
 
-_PLAN_SHEETS = ("orders", "plan", "policy")
 _DERIVED_SHEETS = ("overview", "stock", "shortages", "loads", "costs")
 
 
@@ -51,18 +61,26 @@ def read_plans(
     Names decide, not positions. A problem that is no supplier's has the name "". With `picks_one`,
     the file may hold other suppliers too.
     """
+    untrimmed = _told_by_spaces(problems.values())
     with naming(source):
-        loaded = load(source, options)
+        loading = replace(options, untrimmed=untrimmed)
+        loaded = load(source, loading)
+        options.notes.extend(loading.notes)
         if isinstance(loaded, dict):
             check_version(loaded, (PLAN_VERSION, GROUPED_VERSION))
-            records = _json_by_supplier(loaded, problems, picks_one)
+            records = _json_by_supplier(loaded, problems, picks_one, options)
+            options.notes.extend(unread_in_json(loaded))
         else:
-            parts = _sheets_by_supplier(_wanted(loaded, options), problems, picks_one, options)
+            wanted = _wanted(list(map(_without_guards, loaded)), options)
+            parts = _sheets_by_supplier(wanted, problems, picks_one, options)
+            derived = [sheet for sheet in loaded if sheet.name.casefold() in _DERIVED_SHEETS]
+            next_orders = list(filter(is_next_order, wanted))
+            options.notes.extend(unread_in_sheets([*next_orders, *derived], loaded))
         plans = {}
         for name, problem in problems.items():
             with naming_supplier(name):
                 if isinstance(loaded, dict):
-                    sheets = _wanted(_json_sheets(records[name], problem), options)
+                    sheets = _wanted(_json_sheets(records[name], problem, untrimmed), options)
                     figures = _json_figures(records[name])
                 else:
                     sheets, figures = parts[name], _figures_in(parts[name])
@@ -70,11 +88,28 @@ def read_plans(
         return plans
 
 
+def _told_by_spaces(problems: Iterable[Problem]) -> frozenset[str]:
+    """Return the names that trimming would make the same as others, also as CSV spells them."""
+    twins = []
+    for problem in problems:
+        for names in (problem.items, getattr(problem, "periods", ())):
+            counts = Counter(map(str.strip, names))
+            twins += [name for name in names if counts[name.strip()] > 1]
+    return frozenset([*twins, *map(guarded, twins)])
+
+
+def _without_guards(sheet: Sheet) -> Sheet:
+    """Only CSV has them. Elsewhere an apostrophe is part of the name."""
+    if not sheet.delimiter:
+        return sheet
+    return replace(sheet, rows=[[unguarded(text_of(cell)) for cell in row] for row in sheet.rows])
+
+
 def _wanted(sheets: list[Sheet], options: ReadOptions) -> list[Sheet]:
     """Return the sheets with the plan or its costs. A planner may rename one, or edit a copy."""
     next_orders = [sheet for sheet in sheets if is_next_order(sheet)]
     others = [sheet for sheet in sheets if not is_next_order(sheet)]
-    whole = [sheet for sheet in others if sheet.name.casefold().startswith(_PLAN_SHEETS)]
+    whole = [sheet for sheet in others if sheet.name.casefold().startswith(PLAN_SHEETS)]
     if options.sheet is not None:
         named = sheet_named(sheets, "plan_sheet", options.sheet)
         next_orders, whole = ([named], whole) if is_next_order(named) else ([], [named])
@@ -112,7 +147,15 @@ def _stored_plan(
     whole = [sheet for sheet in others if not _is_costs(sheet)] or others
     tables = [PlanTable(sheet, options) for sheet in whole]
     if not isinstance(problem, DynamicProblem):
-        return StoredPlan(tables[0].policy(problem), saved_cost)
+        (cycle, multipliers), *policies = (table.policy(problem) for table in tables)
+        if not all(
+            _agree(np.append(*policy), np.append(cycle, multipliers)) for policy in policies
+        ):
+            raise InputError(
+                f"{some([sheet.name for sheet in whole])} disagree; choose with "
+                f"{flag('plan_sheet', whole[-1].name)} or the name of another"
+            )
+        return StoredPlan((cycle, multipliers), saved_cost)
 
     plans = [table.quantities(problem) for table in tables]
     unedited = [plan for plan in plans if digest(plan) == figures.get("plan_digest")]
@@ -202,6 +245,7 @@ def _sheets_by_supplier(
             continue
         own_rows: dict[str, list[int]] = {name: [] for name in problems}
         in_file = list(split.rows)
+        unread = [] if split.header_row is None else table_rows(sheet)[1]
         for cell, numbers in split.rows.items():
             place = f"{sheet.row_place(numbers[0])}: "
             owner = _supplier_named(cell, in_file, suppliers, picks_one, place)
@@ -210,6 +254,9 @@ def _sheets_by_supplier(
                 mentioned.add(owner)
             elif picks_one:
                 skipped.append(text_of(cell))
+            else:
+                unread += numbers
+        note_unread(sheet, cells_of(sheet, unread), options)
         for name, numbers in own_rows.items():
             if numbers or not is_next_order(sheet):
                 parts[name].append(split.part(sorted(numbers)))
@@ -248,7 +295,7 @@ def _supplier_named(
         raise InputError(f"{place}names no supplier; fill that in, or delete the row")
     if picks_one:
         (name,) = suppliers.names
-        return name if unguarded(text_of(cell)).casefold() == name.casefold() else None
+        return name if text_of(cell).casefold() == name.casefold() else None
     position = suppliers.position(cell)
     if position is not None:
         return suppliers.names[position]
@@ -267,7 +314,7 @@ def _lacks_suppliers(place: str) -> InputError:
 
 
 def _json_by_supplier(
-    record: dict[str, Any], problems: Mapping[str, Problem], picks_one: bool
+    record: dict[str, Any], problems: Mapping[str, Problem], picks_one: bool, options: ReadOptions
 ) -> dict[str, dict[str, Any]]:
     if "groups" not in record:
         if len(problems) > 1:
@@ -284,7 +331,10 @@ def _json_by_supplier(
             f"holds no plan for {some(missing)}; solve again, or check one supplier with "
             f"{flag('group', 'NAME')}"
         )
-    return {name: groups[key] for key, name in names.items() if name is not None}
+    keys = {name: key for key, name in reversed(names.items()) if name is not None}
+    if unread := [key for key in groups if key not in keys.values()]:
+        options.notes.append(f"the plans of {some(unread)} were not read")
+    return {name: groups[key] for name, key in keys.items()}
 
 
 def _json_figures(record: dict[str, Any]) -> dict[str, Any]:
@@ -299,7 +349,9 @@ def _cost_or_none(problem: DynamicProblem, quantities: Floats) -> float | None:
         return None
 
 
-def _json_sheets(record: dict[str, Any], problem: Problem) -> list[Sheet]:
+def _json_sheets(
+    record: dict[str, Any], problem: Problem, untrimmed: frozenset[str]
+) -> list[Sheet]:
     """Lay a JSON plan out as the sheets of a workbook, so that both are read alike."""
     solution = record.get("solution", record)
     if not isinstance(solution, dict):
@@ -322,14 +374,24 @@ def _json_sheets(record: dict[str, Any], problem: Problem) -> list[Sheet]:
             rows = ([item, *row] for item, row in zip(items, cells.tolist(), strict=True))
             tables["plan"] = [["item", *periods], *rows]
         if "orders" in record:
+            orders = record["orders"]
             keys = ["period", "item", "quantity"]
-            tables["orders"] = [keys, *([order[key] for key in keys] for order in record["orders"])]
+            tables["orders"] = _json_rows([{key: o[key] for key in keys} | o for o in orders], keys)
         if tables and "next_order" in record:
-            order, keys = record["next_order"], ["item", "quantity", "packs", "arrival"]
-            lines = ([dict(line).get(key) for key in keys] for line in order["lines"])
-            tables["next order"] = [[ORDER_IN, order["period"]], keys, *lines]
+            order = record["next_order"]
+            lines = _json_rows(order["lines"], ["item", "quantity"])
+            tables["next order"] = [[ORDER_IN, order["period"]], *lines]
     except (TypeError, ValueError, KeyError) as error:
         raise InputError(f"does not hold a plan for this problem ({error})") from None
     if not tables:
         raise InputError("holds no quantities, orders or multipliers")
-    return [Sheet(name, [list(map(to_cell, row)) for row in rows]) for name, rows in tables.items()]
+    return [
+        Sheet(name, [[to_cell(value, untrimmed) for value in row] for row in rows])
+        for name, rows in tables.items()
+    ]
+
+
+def _json_rows(records: list[Any], needed: list[str]) -> list[list[Any]]:
+    entries = [dict(record) for record in records]
+    keys = list(dict.fromkeys([*needed, *(key for entry in entries for key in entry)]))
+    return [keys, *([entry.get(key) for key in keys] for entry in entries)]

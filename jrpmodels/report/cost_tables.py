@@ -53,7 +53,8 @@ def overview_table(groups: Groups) -> Table:
     if unproved := [name for name in results if results[name].status is not Status.OPTIMAL]:
         notes.append(f"Not proved optimal: {some(unproved)}.")
     if groups.unsolved:
-        notes.append(f"Interrupted: not solved, and not in the total: {some([*groups.unsolved])}.")
+        unsolved = some(list(groups.unsolved))
+        notes.append(f"{groups.status_name.title()}: not solved, and not in the total: {unsolved}.")
     notes += dict.fromkeys(note for result in results.values() for note in rule_notes(result))
     notes += [f"{name}: {note}" for name in results if (note := objective_note(results[name]))]
     return without_empty_columns(Table(header, rows, notes=notes, labels=2))

@@ -55,8 +55,9 @@ def opening(groups: Groups, bounds: Mapping[str, float]) -> list[str]:
     sentences = []
     if groups.plans:
         sentences.append(_what_to_order(groups))
-    if groups.unsolved:
-        sentences.append(f"The run was interrupted, and leaves out {some(list(groups.unsolved))}.")
+    sentences += [f"There is no plan for {error}." for error in groups.errors.values()]
+    if groups.unreached:
+        sentences.append(f"The run was interrupted, and leaves out {some(list(groups.unreached))}.")
     if short := sum(int(plan.shortages.any(axis=1).sum()) for plan in groups.plans.values()):
         sentences.append(f"Some demand for {counted(short, 'item')} is not met on time.")
     whole = "The whole plan" if groups.plans else "The policy"
@@ -80,7 +81,8 @@ def _what_to_order(groups: Groups) -> str:
     if not groups.has_suppliers:
         return timing_in_words(groups.plans[""], orders[""]) + worth
     if not due:
-        return "Nothing is to be ordered now, from any supplier."
+        which = " with a plan" if groups.unsolved else ""
+        return f"Nothing is to be ordered now, from any supplier{which}."
     suppliers = counted(len(due), "supplier")
     return f"Order {counted(len(lines), 'line')} now, in {due[0].period}, from {suppliers}.{worth}"
 

@@ -1,8 +1,11 @@
 """`inspect`, `--settings`, and rates with a percent sign."""
 
+import json
 from pathlib import Path
 
 import pytest
+
+import jrpmodels as jrp
 
 LINES = """\
 Invoice,SKU,Vendor,Date,Qty,Price,Shelf life
@@ -136,3 +139,29 @@ def test_a_number_in_a_flag_or_in_settings_is_a_periods_name(cli):
             f"solve counted.csv --joint-cost 1 --order-cost 0 --holding-cost 1 {flags} --json"
         )
         assert run.json["solution"]["quantities"] == [[0, 18, 0]]
+
+
+@pytest.mark.parametrize("flag", ["--lead-time 2", "--closed-periods W1"])
+def test_constant_demand_is_never_out_of_reach(cli, flag):
+    jrp.write(jrp.example("workshop"), "workshop.csv")
+    run = cli(f"solve workshop.csv --stationary {flag} --json")
+    assert run.json["cost"] == pytest.approx(786.38, abs=0.005)
+    assert "leaves out lead times and closed periods" in run.stderr
+
+
+@pytest.mark.parametrize(
+    ("minimum", "flags", "fee"),
+    [
+        (0, "", None),
+        (0, "--minimum units=50", 3),
+        (50, "--minimum units=none", None),
+        ([0, 50], "--period-range 1", None),
+    ],
+)
+def test_a_stored_fee_without_a_minimum_is_left_out(cli, minimum, flags, fee):
+    limit = {"name": "units", "per_unit": 1, "minimum": minimum, "maximum": 60, "fee": 3}
+    costs = {"joint_cost": 9, "order_cost": 1, "holding_cost": 1}
+    Path("fee.json").write_text(json.dumps(costs | {"demand": [[4, 5]], "limits": [limit]}))
+    run = cli(f"solve fee.json {flags} --json")
+    assert run.json["solution"]["limits"][0]["fee"] == fee
+    assert ('the fee of "units" was left out' in run.stderr) == (fee is None)

@@ -173,3 +173,34 @@ def test_a_mapping_must_hold_named_results_of_one_kind():
     for mapping in ({}, {"": plan}, {"A": plan.solution}, {"A": plan, "B": policy}):
         with pytest.raises(jrp.InputError):
             jrp.write(mapping, "plan.xlsx")
+
+
+@pytest.mark.parametrize("obstacle", ["--maximum units=4", "--unavailable cog=W1"])
+def test_a_supplier_without_a_plan_leaves_the_others_theirs(cli, obstacle):
+    flags = f"{GROUPED} {obstacle}"
+    run = cli(f"solve two.csv {flags} --json --output plan.xlsx --report page.html", status=1)
+    assert 'error: supplier "South"' in run.stderr
+    assert (run.json["status"], run.json["lower_bound"]) == ("incomplete", None)
+    assert (list(run.json["groups"]), run.json["unsolved"]) == (["North"], ["South"])
+    assert list(run.json["errors"]) == ["South"]
+    overview = [row[:2] for row in openpyxl.load_workbook("plan.xlsx")["Overview"].values]
+    assert overview[2:] == [("South", "not solved"), ("total of those solved", "incomplete")]
+    assert "There is no plan for supplier" in Path("page.html").read_text(encoding="utf-8")
+    assert cli(f"check two.csv plan.xlsx {flags} --group North --json").json["status"] == "optimal"
+
+
+def test_if_no_supplier_has_a_plan_each_is_named(cli):
+    run = cli(f"solve two.csv {GROUPED} --maximum units=1 --output plan.csv", status=1)
+    assert 'supplier "North"' in run.stderr
+    assert 'supplier "South"' in run.stderr
+    assert not Path("plan.csv").exists()
+
+
+def test_a_fee_goes_to_the_suppliers_that_have_a_minimum(cli):
+    Path("terms.csv").write_text("Supplier,Joint cost,Minimum order value\nNorth,10,500\nSouth,10,")
+    flags = f"{GROUPED} --group-costs terms.csv --unit-cost 1 --json"
+    assert cli(f"solve two.csv {flags} --fee value=5 --group North").json["cost"] == 23 + 12 + 5
+    both = cli(f"solve two.csv {flags} --fee value=5")
+    assert both.json["cost"] == 49 + 27 + 5
+    assert 'for "South", --fee value=5 was not used' in both.stderr
+    assert '"units" has none' in cli(f"solve two.csv {flags} --fee units=5", status=2).stderr

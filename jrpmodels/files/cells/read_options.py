@@ -13,7 +13,8 @@ MAX_CELLS = 30_000_000
 
 PERIODS_PER_YEAR = {"day": 365, "week": 52, "month": 12, "quarter": 4, "year": 1}
 
-INTERNAL = ("loads", "known_items", "notes")  # the options that are no keywords of `read`
+# The options that are no keywords of `read`.
+INTERNAL = ("loads", "known_items", "untrimmed", "notes")
 
 _CHOICES = {
     "layout": ("rows", "columns", "long"),
@@ -30,7 +31,8 @@ class ReadOptions:
     """`read` documents these, up to `holding_per`.
 
     `loads` names the columns that order limits count, and `known_items` the items that a table of
-    costs should list. `notes` collects what to tell the user.
+    costs should list. A cell that is one of `untrimmed` keeps its spaces, which tell it from
+    another name. `notes` collects what to tell the user.
     """
 
     sheet: str | None = None
@@ -54,6 +56,7 @@ class ReadOptions:
     holding_per: str | None = None
     loads: tuple[str, ...] = ()
     known_items: frozenset[str] = frozenset()
+    untrimmed: frozenset[str] = frozenset()
     notes: list[str] = field(default_factory=list, init=False)
 
     def __post_init__(self) -> None:

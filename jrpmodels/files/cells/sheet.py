@@ -2,6 +2,7 @@
 
 import datetime
 import math
+from collections.abc import Container
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -35,10 +36,10 @@ class Sheet:
         return f'sheet "{name}", row {number}' if name else f"row {number}"
 
 
-def to_cell(value: object) -> Cell:
+def to_cell(value: object, untrimmed: Container[str] = ()) -> Cell:
     """Convert what a workbook or a data frame holds. Dates become ISO text."""
     if isinstance(value, str):
-        return value.strip()
+        return value if value in untrimmed else value.strip()
     if isinstance(value, float | int) and not isinstance(value, bool):
         # Long whole numbers are codes, and a float would change their last digits.
         if isinstance(value, int) and abs(value) >= 2**53:

@@ -77,14 +77,16 @@ def text_sheet(text: str, options: ReadOptions) -> Sheet:
         delimiter = max(_DELIMITERS, key=lambda each: _fit(text[:_SAMPLE_CHARACTERS], each))
     check_cells(text.count(delimiter) + max(text.count("\n"), text.count("\r")))
 
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    untrimmed = options.untrimmed
+    lines = io.StringIO(text, newline="")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=not untrimmed)
     rows: list[list[Cell]] = []
     line_numbers = [1]
     # Demand repeats a few thousand spellings, so sharing them saves most of the memory.
     spellings: dict[str, str] = {}
     try:
         for row in reader:
-            cells = list(map(str.strip, row))
+            cells = [cell if cell in untrimmed else cell.strip() for cell in row]
             if len(spellings) < _MOST_SHARED_SPELLINGS:
                 rows.append(list(map(spellings.setdefault, cells, cells)))
             else:

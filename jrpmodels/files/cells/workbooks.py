@@ -52,7 +52,7 @@ def workbook_sheets(content: bytes, options: ReadOptions) -> list[Sheet]:
                 filled += len(faults.get(entry.name, []))
                 size.add(entry.name, last_row + 1, last_column + 1, filled)
                 values = sheet.to_python(skip_empty_area=False)
-                rows = [list(map(to_cell, row)) for row in values]
+                rows = [[to_cell(value, options.untrimmed) for value in row] for row in values]
                 for row, column, text in faults.get(entry.name, []):
                     if row < len(rows) and column < len(rows[row]):
                         rows[row][column] = text

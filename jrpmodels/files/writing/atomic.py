@@ -35,6 +35,8 @@ def replacing(target: Path) -> Iterator[Path]:
             # Before the writing, so that private data is never open to others.
             scratch.chmod(real.stat().st_mode | stat.S_IWUSR)
         yield scratch
+        with scratch.open("r+b") as file:
+            os.fsync(file.fileno())  # a network drive may report only now that it is full
         if real.exists():
             shutil.copymode(real, scratch)
         scratch.replace(real)

@@ -1,7 +1,7 @@
 """The results of several suppliers as one whole: its status, cost, bound and overview."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.errors import InputError
@@ -35,11 +35,18 @@ _WORST_FIRST = (
 class Groups:
     """Results by supplier. A single result has the name "", so that one code shows both.
 
-    `unsolved` names the suppliers that an interrupted run did not reach.
+    `unreached` names the suppliers that an interrupted run did not reach, and `errors` says why
+    others have no plan.
     """
 
     results: Mapping[str, PlanOrPolicyResult]
-    unsolved: tuple[str, ...] = ()
+    unreached: tuple[str, ...] = ()
+    errors: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def unsolved(self) -> tuple[str, ...]:
+        """The suppliers without a plan, for either reason."""
+        return (*self.errors, *self.unreached)
 
     @property
     def has_suppliers(self) -> bool:
@@ -54,9 +61,16 @@ class Groups:
     @property
     def status(self) -> Status:
         """The worst of the statuses, so optimal only if every result is."""
+        statuses = [result.status for result in self.results.values()]
         if self.unsolved:
-            return Status.INTERRUPTED
-        return min((result.status for result in self.results.values()), key=_WORST_FIRST.index)
+            statuses.append(Status.INTERRUPTED if self.unreached else Status.FEASIBLE)
+        return min(statuses, key=_WORST_FIRST.index)
+
+    @property
+    def status_name(self) -> str:
+        """The status as it is shown. Without a plan for one supplier, the whole is not feasible."""
+        is_incomplete = self.errors and self.status is not Status.INTERRUPTED
+        return "incomplete" if is_incomplete else self.status.value
 
     @property
     def cost(self) -> float:
@@ -130,7 +144,7 @@ def overview_rows(groups: Groups) -> Rows:
         rows.append([name, status_in_words(result), *_opening(result), *figures(as_groups(result))])
     rows += [[name, "not solved", *[None] * len(opening + costs)] for name in groups.unsolved]
     total = "total of those solved" if groups.unsolved else "total"
-    return [*rows, [total, groups.status.value, *[None] * len(opening), *figures(groups)]]
+    return [*rows, [total, groups.status_name, *[None] * len(opening), *figures(groups)]]
 
 
 def _opening(result: PlanOrPolicyResult) -> Row:

@@ -5,9 +5,8 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
 from jrpmodels.dynamic.plan import Plan
-from jrpmodels.errors import TooLargeError
 from jrpmodels.files.plan_format import NEXT_ORDER, ORDER_IN, SUPPLIER, TOTAL
-from jrpmodels.files.writing.groups import Groups
+from jrpmodels.files.writing.groups import Groups, Rows
 from jrpmodels.files.writing.next_order import (
     Line,
     NextOrder,
@@ -28,14 +27,8 @@ _COLUMN = {field: column for column, field in enumerate(Line._fields)}
 _TEXT_FIELDS = ("item", "description", "arrival")
 
 
-def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
-    """Write text that never becomes a formula."""
-    if sheet.write_string(row, column, text, style):
-        raise TooLargeError(f'the name "{text[:30]}..." is too long for a workbook')
-
-
-def write_order_sheet(workbook: "Workbook", groups: Groups) -> None:
-    """Add the sheet Next order."""
+def write_order_sheet(workbook: "Workbook", groups: Groups) -> Rows:
+    """Add the sheet Next order, and return its texts and numbers."""
     orders = {name: next_order(plan) for name, plan in groups.plans.items()}
     widths = _widths([line for order in orders.values() for line in order.lines])
     writer = _OrderWriter(workbook, widths)
@@ -58,13 +51,16 @@ def write_order_sheet(workbook: "Workbook", groups: Groups) -> None:
     sheet.set_h_pagebreaks(page_breaks[1:])
     if len(orders) == 1:
         sheet.repeat_rows(header_row)
+    return writer.cells
 
 
 def _hints(groups: Groups) -> list[str]:
     """Return what the buyer should know, and the supplier need not."""
     hints = []
     if groups.unsolved:
-        hints.append(f"Interrupted: there is no plan for {some(list(groups.unsolved))}.")
+        hints.append(
+            f"{groups.status_name.title()}: there is no plan for {some(list(groups.unsolved))}."
+        )
     if any(plan.shortages.any() for plan in groups.plans.values()):
         hints.append("Some demand is not met on time: see the sheet Shortages.")
     return [*hints, "Change quantities, or add and delete lines. Then run jrpmodels check."]
@@ -90,6 +86,7 @@ class _OrderWriter:
         self._heights: dict[int, int] = {}  # in lines of text
         self.sheet = workbook.add_worksheet(NEXT_ORDER)
         self.row = 0
+        self.cells: Rows = []
 
     def write_opening(self, supplier: str, plan: Plan, order: NextOrder) -> None:
         self._text(0, NEXT_ORDER, bold=True, font_size=16)
@@ -146,7 +143,7 @@ class _OrderWriter:
         """They stand beside the printed area."""
         style = self._style(italic=True, font_color="#555555", indent=1)
         for row, hint in enumerate(hints):
-            write_text(self.sheet, row, len(_COLUMN), hint, style)
+            self._write(row, len(_COLUMN), hint, style)
 
     def _write_header(self, headings: list[str], left: Collection[str]) -> None:
         for column, heading in enumerate(headings):
@@ -178,13 +175,21 @@ class _OrderWriter:
             self._heights[self.row] = max(self._heights.get(self.row, 1), rows)
             self.sheet.set_row(self.row, min(15 * self._heights[self.row], 400))
         if text:
-            write_text(self.sheet, self.row, column, text, cell_style)
+            self._write(self.row, column, text, cell_style)
         else:
             self.sheet.write_blank(self.row, column, None, cell_style)
 
     def _number(self, column: int, number: float | None, form: str, **style: object) -> None:
         if number is not None:
-            self.sheet.write_number(self.row, column, number, self._style(num_format=form, **style))
+            self._write(self.row, column, number, self._style(num_format=form, **style))
+
+    def _write(self, row: int, column: int, cell: str | float, style: Any) -> None:
+        # Plain `write` would make a formula of some texts.
+        write = self.sheet.write_string if isinstance(cell, str) else self.sheet.write_number
+        write(row, column, cell, style)
+        while len(self.cells) <= row:
+            self.cells.append([None] * (len(_COLUMN) + 1))
+        self.cells[row][column] = cell
 
     def _formula(self, field: str, formula: str, value: float, **style: object) -> None:
         # Packs keep their decimals, so that an edit that breaks a pack shows.

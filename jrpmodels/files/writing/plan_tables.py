@@ -1,5 +1,6 @@
 """A result as tables that a planner can order from, edit and have checked."""
 
+import json
 from collections.abc import Iterable
 
 import numpy as np
@@ -9,6 +10,7 @@ from jrpmodels.dynamic.plan import Plan, costs_by_kind, listed_shortages
 from jrpmodels.dynamic.problem import has_limits_or_trucks
 from jrpmodels.files.cells.formula_guard import csv_text
 from jrpmodels.files.json_format import PLAN_VERSION
+from jrpmodels.files.plan_checksums import CHECKSUMS, json_checksums
 from jrpmodels.files.plan_format import (
     BASIC_CYCLE,
     GROUPED_VERSION,
@@ -147,7 +149,8 @@ def plan_json(groups: Groups) -> str:
     """Return what `solve --json` prints, with the order lists and what marks a stored file."""
     records = {name: _stored_record(result) for name, result in groups.results.items()}
     marks = {"kind": "result", "format_version": _version(groups)}
-    return to_json(marks | groups_record(groups, records)) + "\n"
+    record = json.loads(to_json(marks | groups_record(groups, records)))  # as it will be read
+    return to_json(record | {CHECKSUMS: json_checksums(record)}) + "\n"
 
 
 def _stored_record(result: PlanOrPolicyResult) -> dict[str, object]:

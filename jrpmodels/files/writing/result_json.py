@@ -67,11 +67,12 @@ def groups_record(groups: Groups, records: Mapping[str, dict[str, object]]) -> d
     if not groups.has_suppliers:
         return records[""]
     return {
-        "status": groups.status,
+        "status": groups.status_name,
         "cost": groups.cost,
         "lower_bound": groups.lower_bound,
         "gap": groups.gap,
         "unavoidable_purchases": groups.unavoidable,
         "unsolved": groups.unsolved,
+        "errors": groups.errors,
         "groups": records,
     }

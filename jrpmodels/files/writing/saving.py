@@ -9,16 +9,17 @@ from pathlib import Path
 import numpy as np
 
 from jrpmodels import checks
+from jrpmodels.account import account_of
 from jrpmodels.dynamic.problem import DynamicProblem, has_limits_or_trucks
 from jrpmodels.errors import InputError
-from jrpmodels.files.cells.formula_guard import csv_text
+from jrpmodels.files.cells.formula_guard import check_encodable, csv_text
 from jrpmodels.files.json_format import REQUIRED_FIELDS, problem_record
 from jrpmodels.files.reading import understand
 from jrpmodels.files.vocabulary.headings import NUMBER_FIELDS, PERIOD_RULES
 from jrpmodels.files.writing.atomic import replacing
 from jrpmodels.files.writing.groups import Groups, Results, Rows, as_groups
 from jrpmodels.files.writing.plan_tables import plan_csv, plan_json
-from jrpmodels.files.writing.workbook import write_workbook
+from jrpmodels.files.writing.workbook import check_size, write_workbook
 from jrpmodels.results import Result
 from jrpmodels.solving import Problem
 
@@ -51,6 +52,9 @@ def write(what: Problem | Results, path: str | os.PathLike[str], table: str | No
         raise InputError(
             "table chooses what a result's CSV file holds; other files hold everything"
         )
+    if suffix == ".xlsx" and isinstance(what, Result | Mapping | Groups):
+        results = as_groups(what).results
+        check_plans_fit({name: each.solution.problem for name, each in results.items()}, target)
     with replacing(target) as scratch:
         if not isinstance(what, Result | Mapping | Groups):
             _write_text(scratch, _problem_json(what) if suffix == ".json" else problem_csv(what))
@@ -60,6 +64,22 @@ def write(what: Problem | Results, path: str | os.PathLike[str], table: str | No
             _write_text(scratch, plan_json(as_groups(what)))
         else:
             _write_text(scratch, plan_csv(as_groups(what), table))
+
+
+def check_plans_fit(problems: Mapping[str, Problem], target: Path) -> None:
+    """Refuse, before they are solved, problems whose plans the file could not hold."""
+    suffix = target.suffix.lower()
+    if suffix == ".json":
+        return
+    names = list(problems)
+    for problem in problems.values():
+        names += [*problem.items, *account_of(problem).descriptions]
+        if isinstance(problem, DynamicProblem):
+            names += [*problem.periods, *(limit.name for limit in problem.limits)]
+    for name in names:
+        check_encodable(name)
+    if suffix == ".xlsx":
+        check_size(problems, names)
 
 
 def _write_text(path: Path, text: str) -> None:
