@@ -74,7 +74,7 @@ def table_rows(sheet: Sheet) -> tuple[list[int], list[int]]:
 def has_label(row: Sequence[Cell], label: str) -> bool:
     """Say whether a row is a label and its value. A line of an order would have a quantity."""
     is_pair = len(row) > 1 and row[1] != "" and all(cell == "" for cell in row[2:3])
-    return is_pair and text_of(row[0]).casefold() == label.casefold()
+    return is_pair and text_of(row[0]).casefold().split() == label.casefold().split()
 
 
 @dataclass(frozen=True)

@@ -71,7 +71,8 @@ def read_plans(
             records = _json_by_supplier(loaded, problems, picks_one, options)
             options.notes.extend(unread_in_json(loaded))
         else:
-            wanted = _wanted(list(map(_without_guards, loaded)), options)
+            loaded = [_without_guards(_without_margin(sheet)) for sheet in loaded]
+            wanted = _wanted(loaded, options)
             parts = _sheets_by_supplier(wanted, problems, picks_one, options)
             derived = [sheet for sheet in loaded if sheet.name.casefold() in _DERIVED_SHEETS]
             next_orders = list(filter(is_next_order, wanted))
@@ -96,6 +97,13 @@ def _told_by_spaces(problems: Iterable[Problem]) -> frozenset[str]:
             counts = Counter(map(str.strip, names))
             twins += [name for name in names if counts[name.strip()] > 1]
     return frozenset([*twins, *map(guarded, twins)])
+
+
+def _without_margin(sheet: Sheet) -> Sheet:
+    """Drop the empty columns on the left."""
+    firsts = (next((c for c, cell in enumerate(row) if cell != ""), None) for row in sheet.rows)
+    margin = min((first for first in firsts if first is not None), default=0)
+    return replace(sheet, rows=[row[margin:] for row in sheet.rows]) if margin else sheet
 
 
 def _without_guards(sheet: Sheet) -> Sheet:

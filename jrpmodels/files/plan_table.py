@@ -240,6 +240,11 @@ class PlanTable:
                 positions.append(position)
             elif role_of(heading) is None:
                 raise InputError(f'the problem has no {across.kind} "{heading}"')
+        if not columns:
+            raise InputError(
+                "has no quantities; it needs the columns period, item and quantity, or a column "
+                f"for each {across.kind}"
+            )
         rows = self._positions(down, side)
         cells = np.ix_(np.array(rows, dtype=int), np.array(positions, dtype=int))
         np.add.at(plan, cells, self._values(columns))

@@ -113,3 +113,19 @@ def test_a_renamed_sheet_is_read_and_other_costs_are_no_edit(cli):
     checked = cli("check plain.csv plan.xlsx --json")
     assert checked.json["edit_cost"] == 49
     assert 'not read: "Ideas"' in checked.stderr
+
+
+def test_a_workbook_may_gain_a_margin(cli):
+    cli("solve plain.csv --output plan.xlsx")
+    book = openpyxl.load_workbook("plan.xlsx")
+    book["Next order"]["A2"] = "Order\N{NO-BREAK SPACE}in"
+    for sheet in book:
+        sheet.insert_cols(1)
+    book.save("plan.xlsx")
+    checked = cli("check plain.csv plan.xlsx --json").json
+    assert (checked["status"], checked["notes"]) == ("optimal", [])
+
+
+def test_a_list_without_quantities_is_no_empty_plan(cli):
+    Path("plan.csv").write_text("period,item\nJan,bolt")
+    assert "has no quantities" in cli("check plain.csv plan.csv", status=2).stderr

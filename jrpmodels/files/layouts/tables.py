@@ -205,7 +205,7 @@ def _labelled(sheet: Sheet, index: int, is_above: bool) -> list[tuple[str, Label
     """Read a row such as "Joint cost, 55". Inside the table, only the problem's own can occur."""
     row = sheet.rows[index]
     first = next(cell for cell in row if cell != "")
-    if not isinstance(first, str):
+    if not isinstance(first, str) or (not is_above and _heads_marks(row)):
         return []
     if not (is_above or re.search("(?i)joint|major|closed", first) or _states_a_limit(row, first)):
         return []
@@ -223,6 +223,14 @@ def _labelled(sheet: Sheet, index: int, is_above: bool) -> list[tuple[str, Label
     if len(found) == 1 and found[0][0] in ("closed_periods", "joint_cost", "unreachable"):
         return found + limits
     return limits + [(role, e) for role, e in found if e.cells and looks_numeric(e.cells[0])]
+
+
+def _heads_marks(row: Sequence[Cell]) -> bool:
+    """Say whether a row that begins with "closed" is a header, as it has a column of periods."""
+    if not (row and isinstance(row[0], str) and "closed" in row[0].lower()):
+        return False
+    headings = [text for text in map(text_of, row[1:]) if not family(text)]
+    return label_role(row[0]) == "closed_periods" and "period" in map(role_of, headings)
 
 
 def _marks_closed_periods(row: list[Cell], found: list[tuple[str, Labelled]]) -> bool:
@@ -265,6 +273,8 @@ def _header_start(sheet: Sheet, filled: list[int]) -> int:
     count = statistics.median_high(map(len, wide))
     for position, columns in enumerate(sample):
         texts = [text_of(sheet.rows[filled[position]][column]) for column in columns]
+        if _heads_marks(texts):
+            return position
         is_setting = label_role(texts[0]) and not any(map(role_of, texts[1:3]))
         if columns[0] and role_of(texts[0]) in NUMBER_FIELDS and len(texts) > 2:
             is_setting = is_setting and any(map(looks_numeric, texts))  # else the corner is blank

@@ -7,6 +7,7 @@ from tests.files.samples import UNIT_COSTS, read
 
 NOES = ["", "0.0", '"0,00"', "-", "n/a", "NaN", "FALSE", "FALSCH"]
 CLOSED = [
+    "closed,a,b,period\n,40,0,1\n{0},50,0,2\n{1},60,0,3\n{0},60,0,4",
     "period,bolt,closed\n1,40,\n2,50,{0}\n3,60,{1}\n4,60,{0}",
     "item,1,2,3,4\nbolt,40,50,60,60\nclosed,,{0},{1},{0}",
     "item,period,demand,closed\nbolt,1,40,\nbolt,2,50,{0}\nbolt,3,60,{1}\nbolt,4,60,{0}",
