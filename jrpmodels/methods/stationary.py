@@ -24,9 +24,12 @@ def _on_costs(algorithm: _Algorithm, allows_free_orders: bool = False) -> _Algor
     """Fit an `algorithm(costs, control, **options)` to the table.
 
     One that `allows_free_orders` copes with an item whose order and joint costs are both 0.
+    With a base period, all do.
     """
 
     def run(problem: StationaryProblem, control: Control, **options: Any) -> PolicyOutcome:
+        for name in options.keys() & {"gap", "base_period", "tolerance"}:
+            options[name] = float(options[name])  # a float32 would make the search's sums float32
         return run_on(
             problem,
             lambda costs: algorithm(costs, control, **options),
@@ -37,9 +40,11 @@ def _on_costs(algorithm: _Algorithm, allows_free_orders: bool = False) -> _Algor
     return run
 
 
-def _in_one_step(algorithm: _Algorithm) -> _Algorithm:
+def _in_one_step(algorithm: _Algorithm, allows_free_orders: bool = False) -> _Algorithm:
     """Fit an `algorithm(costs, **options)`, which is too quick to need limits."""
-    return _on_costs(lambda costs, control, **options: algorithm(costs, **options))
+    return _on_costs(
+        lambda costs, control, **options: algorithm(costs, **options), allows_free_orders
+    )
 
 
 def _relaxation(problem: StationaryProblem, control: Control) -> Bound:
@@ -168,7 +173,7 @@ METHODS: tuple[Method[PolicyOutcome], ...] = (
         summary="That iteration from ten equally spaced cycles",
         source=f"Kaspi and Rosenblatt (1991), after {_WILDEMAN}",
         guarantee="none",
-        run=_on_costs(heuristics.rand),
+        run=_on_costs(heuristics.rand, allows_free_orders=True),
     ),
     Method(
         name="power-of-two",
@@ -187,7 +192,7 @@ METHODS: tuple[Method[PolicyOutcome], ...] = (
         summary="Every item in every order",
         source="baseline",
         guarantee="none",
-        run=_in_one_step(heuristics.common_cycle),
+        run=_in_one_step(heuristics.common_cycle, allows_free_orders=True),
     ),
 )
 

@@ -122,7 +122,7 @@ class _Search:
         batch = int(np.clip(4e6 / len(self._costs), 64, 4096))
         try:
             while True:
-                is_open = waiting[:, 0] * (1 + tolerance) < self._best[0]
+                is_open = waiting[:, 0] < self._best[0] / (1 + tolerance)
                 proved = min(proved, waiting[~is_open, 0].min(initial=math.inf))
                 waiting = waiting[is_open]
                 if not len(waiting):

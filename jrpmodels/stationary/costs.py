@@ -17,6 +17,9 @@ from jrpmodels.results import Outcome, PolicyOutcome, Status
 from jrpmodels.stationary.policy import LARGEST_MULTIPLIER
 from jrpmodels.stationary.problem import StationaryProblem
 
+TIE = 1e-12
+"""A heuristic takes figures this close, relatively, as equal. Or the units would break its ties."""
+
 
 class Costs:
     """The items that have demand, in rising order of their own best cycle x_i*."""
@@ -44,6 +47,10 @@ class Costs:
     def multipliers(self, cycle: float) -> Floats:
         """Return the cheapest multipliers for a basic cycle."""
         return best_multipliers(self.squared_cycle / (cycle * cycle))
+
+    def least_multipliers(self, cycle: float) -> Floats:
+        """The same, but at a junction point always the smaller of the two."""
+        return self.multipliers(cycle * (1 + TIE))
 
     def sums(self, multipliers: Floats) -> tuple[float, float]:
         """Return A and B."""
@@ -78,7 +85,7 @@ class Costs:
             raise TooLargeError(
                 f'item "{self.problem.items[self.item[multipliers.argmax()]]}" would be in one '
                 f"order of {multipliers.max():.3g}, past the limit of {LARGEST_MULTIPLIER:g}; "
-                "give a larger joint cost, or a base_period"
+                "give a larger joint cost, or a base_period that is not so short"
             )
         in_order = np.zeros(len(self.problem.items))
         in_order[self.item] = multipliers

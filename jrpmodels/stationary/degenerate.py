@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from jrpmodels.checks import LARGEST, SMALLEST
 from jrpmodels.control import Stopped
 from jrpmodels.errors import InputError, TooLargeError
 from jrpmodels.results import PolicyOutcome
@@ -21,11 +22,16 @@ def run_on(
 
     One that is stopped before it has a policy gives way to the relaxation's, with its bound.
     """
+    if base_period is not None and not SMALLEST <= base_period <= LARGEST:
+        raise InputError(
+            f"base_period must be between {SMALLEST:g} and {LARGEST:g}, got {base_period:g}; "
+            "give it in the demand's unit of time, as 1/52 for weeks if demand is per year"
+        )
     costs = Costs(problem)
     if not len(costs):
         return costs.outcome(costs.eoq_cycle, base_period or 1.0, 0.0)
-    if costs.joint_cost == 0 and costs.eoq_cycle[0] == 0:
-        if costs.eoq_cycle[-1] == 0 and base_period is None:
+    if costs.joint_cost == 0 and costs.eoq_cycle[0] == 0 and base_period is None:
+        if costs.eoq_cycle[-1] == 0:
             raise InputError(
                 "joint_cost and every order_cost are 0, so a shorter cycle is always cheaper; "
                 'give one of them, or use the method "exact" with a base_period'

@@ -11,7 +11,7 @@ import numpy as np
 from jrpmodels.control import Control
 from jrpmodels.frozen import Floats
 from jrpmodels.results import PolicyOutcome, Status
-from jrpmodels.stationary.costs import Costs
+from jrpmodels.stationary.costs import TIE, Costs
 from jrpmodels.stationary.relaxation import Relaxation
 
 _RAND_CYCLES = 10
@@ -25,8 +25,8 @@ def common_cycle(costs: Costs) -> PolicyOutcome:
 
 def silver(costs: Costs) -> PolicyOutcome:
     """The item with the shortest cycle of its own carries the joint cost."""
-    # Of items without order cost, the fastest moving is the limit of the rule.
-    tied = costs.squared_cycle == costs.squared_cycle[0]
+    # Of tied items we take the fastest moving. Without order costs, that is the limit of the rule.
+    tied = costs.squared_cycle <= costs.squared_cycle[0] * (1 + TIE)
     reference = int(np.argmax(np.where(tied, costs.holding_rate, 0.0)))
     return costs.outcome(_rounded(costs, float(_cycles_carrying_joint_cost(costs)[reference])))
 
@@ -53,18 +53,18 @@ def power_of_two(costs: Costs, base_period: float | None = None) -> PolicyOutcom
     relaxation = Relaxation(costs)
     ideal = np.concatenate([[relaxation.cycle], np.maximum(costs.eoq_cycle, relaxation.cycle)])
     if base_period is not None:
-        powers = np.maximum(np.round(np.log2(ideal / base_period)), 0)
+        powers = np.floor(np.log2(np.maximum(ideal / base_period, 1.0)) + 0.5 - TIE)
         cycle = base_period * 2.0 ** float(powers[0])
         return costs.outcome(2.0 ** (powers[1:] - powers[0]), cycle, relaxation.value)
     # As the base shrinks by an octave, each item's power rises once. Try every such stage.
-    octaves = np.log2(ideal[1:] / relaxation.cycle)
+    octaves = np.log2(ideal[1:] / relaxation.cycle) + TIE
     multipliers = 2.0 ** np.floor(octaves)
     rising = np.argsort(np.floor(octaves) - octaves)
     halves = (costs.order_cost / multipliers / 2)[rising]
     fixed = np.cumsum([costs.sums(2 * multipliers)[0], *halves[::-1].tolist()])[::-1]
     added_rate = (costs.holding_rate * multipliers)[rising]
     rate = np.cumsum([costs.sums(multipliers)[1], *added_rate.tolist()])
-    multipliers[rising[: np.argmin(fixed * rate)]] *= 2
+    multipliers[rising[: _first_cheapest(fixed * rate)]] *= 2
     return costs.outcome(multipliers, None, relaxation.value)
 
 
@@ -73,7 +73,7 @@ def _cycles_carrying_joint_cost(costs: Costs) -> Floats:
 
 
 def _rounded(costs: Costs, cycle: float) -> Floats:
-    return np.maximum(np.floor(costs.eoq_cycle / cycle + 0.5), 1.0)
+    return np.maximum(np.floor(costs.eoq_cycle / cycle * (1 + TIE) + 0.5), 1.0)
 
 
 def _goyal_belton(costs: Costs) -> Floats:
@@ -83,16 +83,20 @@ def _goyal_belton(costs: Costs) -> Floats:
 def _best_iterated(costs: Costs, starts: Iterable[float], control: Control) -> PolicyOutcome:
     """From each starting cycle, recompute multipliers and cycle in turn. Keep the cheapest."""
     control = control.with_time_to_start()
-    policies, stopped = [], None
+    policies, policy_costs, stopped = [], [], None
     for cycle in starts:
         for _ in range(_MAX_ITERATIONS):
-            multipliers = costs.multipliers(cycle)
+            multipliers = costs.least_multipliers(cycle)
             previous, cycle = cycle, costs.best_cycle(multipliers)
             if cycle == previous or control.remaining == 0:
                 break
-        policies.append((costs.cost(cycle, multipliers), multipliers))
+        policies.append(multipliers)
+        policy_costs.append(costs.cost(cycle, multipliers))
         if control.remaining == 0:
             stopped = Status.TIME_LIMIT
             break
-    _, multipliers = min(policies, key=lambda policy: policy[0])
-    return costs.outcome(multipliers, stopped=stopped)
+    return costs.outcome(policies[_first_cheapest(np.array(policy_costs))], stopped=stopped)
+
+
+def _first_cheapest(values: Floats) -> int:
+    return int(np.argmax(values <= values.min() * (1 + TIE)))

@@ -14,6 +14,7 @@ from jrpmodels.table import Displayed, Table, counted, money
 
 _ITEMS_SHOWN = 20
 LARGEST_MULTIPLIER = 9e18
+_SHORTEST_CYCLE, _LONGEST_CYCLE = 1e-150, 1e150  # between them, every cost is finite
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -109,6 +110,10 @@ def _checked(problem: StationaryProblem, decision: CycleAndMultipliers) -> tuple
         cycle = checks.positive("cycle", decision[0])
     except InputError as error:
         raise InfeasiblePlanError(str(error)) from None
+    if not _SHORTEST_CYCLE <= cycle <= _LONGEST_CYCLE:
+        raise InfeasiblePlanError(
+            f"cycle must be between {_SHORTEST_CYCLE:g} and {_LONGEST_CYCLE:g}, got {cycle:g}"
+        )
     given = checks.in_label_order("multipliers", decision[1], [("item", problem.items)])
     multipliers = checks.as_floats("multipliers", given)
     if multipliers.shape != problem.demand.shape:

@@ -28,7 +28,8 @@ MAX_EVALUATIONS = 2_000_000
 def relaxation_rounding(costs: Costs) -> PolicyOutcome:
     """Section 4.1: keep T(R), and take the cheapest whole multipliers for it."""
     relaxation = Relaxation(costs)
-    return costs.outcome(costs.multipliers(relaxation.cycle), relaxation.cycle, relaxation.value)
+    multipliers = costs.least_multipliers(relaxation.cycle)
+    return costs.outcome(multipliers, relaxation.cycle, relaxation.value)
 
 
 def wildeman(
@@ -74,7 +75,7 @@ def _lipschitz_search(
         f"the {variant} Lipschitz search needs over {MAX_EVALUATIONS:,} evaluations; "
         'widen the tolerance, or use the method "exact"'
     )
-    if variant == "passive" and (high - low) * slope / (2 * precision) > MAX_EVALUATIONS:
+    if variant == "passive" and (high - low) * slope > 2 * precision * MAX_EVALUATIONS:
         raise too_long
     covered = low
     for _ in range(MAX_EVALUATIONS):
@@ -88,4 +89,6 @@ def _lipschitz_search(
         covered = cycle + (precision + (0.0 if variant == "passive" else cost - best[0])) / slope
         if covered >= high:
             return
+        if covered + precision / slope == cycle:  # steps below the rounding error lead nowhere
+            break
     raise too_long

@@ -1,6 +1,7 @@
 """What must hold for each stationary entry of the method table."""
 
 import itertools
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -155,6 +156,11 @@ def test_too_much_work_is_refused_or_stopped():
         (lambda p: jrp.solve(jrp.StationaryProblem(0, 0, 1, [5])), "shorter cycle is always"),
         (lambda p: jrp.solve(jrp.StationaryProblem(0, [0, 5e3], 1, [1e14, 1])), "past the limit"),
         (lambda p: jrp.evaluate(p, (0, [1, 1])), "cycle must be a number above 0"),
+        (lambda p: jrp.evaluate(p, (1e308, [1, 1])), "cycle must be between"),
+        (lambda p: jrp.evaluate(p, (1e-320, [1, 1])), "cycle must be between"),
+        (lambda p: jrp.solve(p, base_period=1e200), "base_period must be between"),
+        (lambda p: jrp.solve(p, base_period=1e-200), "base_period must be between"),
+        (lambda p: jrp.solve(p, "power-of-two", base_period=1e200), "base_period must be between"),
         (lambda p: jrp.evaluate(p, (1, [1, 1.5])), 'item "2": the multiplier must be a whole'),
         (lambda p: jrp.evaluate(p, (1, [0, 1])), 'item "1": the multiplier'),
         (lambda p: jrp.evaluate(p, (1, [1])), "one per item"),
@@ -171,3 +177,82 @@ def test_mean_demand():
     dynamic = jrp.DynamicProblem([5, 7], [1, 2], 3, [[4, 0], [7, 3]], items=["a", "b"])
     expected = jrp.StationaryProblem(6, [1, 2], 3, [2, 5], ["a", "b"])
     assert jrp.StationaryProblem.from_mean_demand(dynamic) == expected
+
+
+def test_an_item_that_orders_for_free_leaves_some_heuristics_a_best_cycle():
+    problem = jrp.StationaryProblem(0, [0, 4], 1, [10, 10])
+    assert jrp.solve(problem, "power-of-two", base_period=1).cost == 4 + 5 + 5
+    assert jrp.solve(problem, "common-cycle").cost == pytest.approx(np.sqrt(2 * 4 * 20))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_free_orders_against_brute_force(seed):
+    rng = np.random.default_rng(seed)
+    order_cost, rate = np.array([0, *rng.integers([0, 1], 30)]), rng.integers(1, 12, 3)
+    problem, base = jrp.StationaryProblem(0, order_cost, 1, rate), rng.choice([0.1, 0.25, 1, 7])
+
+    def least(cycles):  # without a joint cost, each item takes the best of these for itself
+        return (order_cost / cycles[:, None] + rate * cycles[:, None] / 2).min(axis=0).sum()
+
+    in_powers = jrp.solve(problem, "power-of-two", base_period=base)
+    assert in_powers.cost == pytest.approx(least(base * 2.0 ** np.arange(12)))
+    in_steps = jrp.solve(problem, base_period=base)
+    assert in_steps.cost == pytest.approx(least(base * np.arange(1, 200)))
+    common = jrp.solve(problem, "common-cycle").cost
+    assert common == pytest.approx(brute_force(problem, largest=1))
+    assert jrp.solve(problem, "rand").cost <= common * (1 + 1e-12)
+    assert_in_order(problem, np.sqrt(2 * order_cost * rate).sum(), may_refuse=True)
+
+
+@pytest.mark.parametrize("size", [5e-324, 1e-200, 1e-60, 1e-17, 1e60, 1e200, 1.7e308])
+def test_an_option_of_any_size_gives_a_right_answer_or_a_plain_error(size):
+    problem = small_problem(3)
+    optimum = brute_force(problem)
+    assert jrp.solve(problem, gap=size).lower_bound <= optimum * (1 + 1e-12)
+    in_steps = min(plain_cost(problem, 1e-3 * steps) for steps in range(1, 500))
+    assert jrp.solve(problem, gap=size, base_period=1e-3).lower_bound <= in_steps * (1 + 1e-12)
+    if 1e-60 <= size <= 1e60:
+        best = optimum if size < 1 else plain_cost(problem, size)
+        assert jrp.solve(problem, base_period=size).cost == pytest.approx(best, rel=1e-9)
+        assert jrp.solve(problem, "power-of-two", base_period=size).cost <= 1.061 * best
+    problem = jrp.example("silver-1976")
+    for variant in ("dynamic", "evtushenko", "passive"):
+        if size < 1:
+            with pytest.raises(TooLargeError, match="widen the tolerance"):
+                jrp.solve(problem, "wildeman", tolerance=size, variant=variant)
+        else:
+            result = jrp.solve(problem, "wildeman", tolerance=size, variant=variant)
+            assert result.lower_bound <= brute_force(problem, largest=5) <= result.cost
+
+
+@pytest.mark.parametrize("number", [np.float32, Fraction])
+def test_a_base_period_may_be_any_kind_of_number(number):
+    problem = large_problem(0, 12, 5)
+    for method in ("exact", "power-of-two"):
+        result = jrp.solve(problem, method, base_period=number(2**-10))
+        assert result.solution == jrp.solve(problem, method, base_period=2**-10).solution
+
+
+@pytest.mark.parametrize(
+    ("method", "options"),
+    [*((method, {}) for method in HEURISTICS), ("power-of-two", {"base_period": 0.25})],
+)
+def test_a_heuristics_policy_does_not_depend_on_the_units(method, options):
+    rng = np.random.default_rng(0)
+    for _ in range(400):
+        items = rng.integers(2, 5)
+        joint, order = rng.integers(1, 5), rng.choice([0, 1, 2, 3, 4, 6, 8, 9, 12, 18], items)
+        holding, demand = rng.integers(1, 3, items), rng.integers(1, 4, items)
+        policies = [
+            jrp.solve(
+                jrp.StationaryProblem(
+                    joint * money, order * money, holding * money / goods, demand * goods
+                ),
+                method,
+                **options,
+            ).solution
+            for money, goods in [(1, 1), (10, 1), (0.1, 1), (1 / 3, 1e6), (1e6, 3), (0.7, 0.1)]
+        ]
+        for policy in policies[1:]:
+            assert policy.multipliers.tolist() == policies[0].multipliers.tolist()
+            assert policy.cycle == pytest.approx(policies[0].cycle, rel=1e-12)
