@@ -5,7 +5,10 @@ import functools
 import inspect
 import marshal
 from collections.abc import Iterable, Iterator, Mapping
-from types import CodeType, FunctionType, MethodType
+from enum import Enum
+from numbers import Number
+from types import CodeType, EllipsisType, FunctionType, MethodType
+from typing import Any
 
 import numpy as np
 
@@ -13,35 +16,45 @@ from jrpmodels.solving import name_of
 from jrpmodels.validation.isolation import Isolated
 from jrpmodels.validation.rolling_horizon import Rolling
 
+_FIRST_CONSTANTS = (str, int, float, tuple, frozenset, range, np.generic, np.ndarray)
+# From Python 3.14 on, a slice such as [::2] is one of a function's constants.
+_LATER_CONSTANTS = (slice, bytes, EllipsisType, Number, Enum)
 
-def identity(value: object) -> object:
-    """Describe a function by its text and its parameters, and a parameter by its value."""
+
+def identity(value: object, later: tuple[type, ...] = _LATER_CONSTANTS) -> object:
+    """Describe a function by its text and its parameters, and a parameter by its value.
+
+    Release 0.2.0 did not know the `later` kinds of value, so `later=()` gives its description.
+    """
+    inner = functools.partial(identity, later=later)
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
     if isinstance(value, str | int | float | None):
         return value
+    if isinstance(value, later):
+        return [type(value).__name__, value.name if isinstance(value, Enum) else repr(value)]
     if isinstance(value, Mapping):
-        return sorted(([repr(key), identity(entry)] for key, entry in value.items()), key=repr)
+        return sorted(([repr(key), inner(entry)] for key, entry in value.items()), key=repr)
     if isinstance(value, set | frozenset):
-        return sorted(map(identity, value), key=repr)
+        return sorted(map(inner, value), key=repr)
     if isinstance(value, tuple | list | range):
-        return list(map(identity, value))
+        return list(map(inner, value))
     if isinstance(value, Isolated):
-        return identity(value.function)
+        return inner(value.function)
     if isinstance(value, Rolling):
-        return identity(vars(value))
+        return inner(vars(value))
     if isinstance(value, functools.partial):
-        return identity([value.func, value.args, value.keywords])
+        return inner([value.func, value.args, value.keywords])
     if isinstance(value, FunctionType):
-        defaults = identity([value.__defaults__, value.__kwdefaults__])
-        return [_text_of(value), defaults, _constants(_outer_variables(value))]
+        defaults = inner([value.__defaults__, value.__kwdefaults__])
+        return [_text_of(value, later), defaults, _constants(_outer_variables(value), later)]
     owner = getattr(value, "__self__", value)
-    described = [name_of(value), _constants(getattr(owner, "__dict__", {}))]
+    described = [name_of(value), _constants(getattr(owner, "__dict__", {}), later)]
     called = value.__func__ if isinstance(value, MethodType) else type(value).__call__
-    return [*described, identity(called)] if isinstance(called, FunctionType) else described
+    return [*described, inner(called)] if isinstance(called, FunctionType) else described
 
 
-def _text_of(function: FunctionType) -> object:
+def _text_of(function: FunctionType, later: tuple[type, ...]) -> object:
     """A lambda's source would be its whole line, with whatever else stands there."""
     if function.__name__ != "<lambda>":
         try:
@@ -49,7 +62,7 @@ def _text_of(function: FunctionType) -> object:
         except OSError:
             pass  # it was typed at a prompt
     return [
-        (code.co_code, code.co_names, _constants(dict(enumerate(code.co_consts))))
+        (code.co_code, code.co_names, _constants(dict(enumerate(code.co_consts)), later))
         for code in _codes_in(function.__code__)
     ]
 
@@ -71,10 +84,11 @@ def _codes_in(code: CodeType) -> Iterator[CodeType]:
             yield from _codes_in(constant)
 
 
-def _constants(variables: Mapping[str, object] | Mapping[int, object]) -> object:
+def _constants(variables: Mapping[Any, object], later: tuple[type, ...]) -> object:
     """Lists and dicts are left out, as a function may fill them with a log or a cache."""
-    kinds = (str, int, float, tuple, frozenset, range, np.generic, np.ndarray)
-    return identity({name: value for name, value in variables.items() if isinstance(value, kinds)})
+    kinds = _FIRST_CONSTANTS + later
+    constants = {name: value for name, value in variables.items() if isinstance(value, kinds)}
+    return identity(constants, later)
 
 
 def identity_in_version_1(method: object) -> object:

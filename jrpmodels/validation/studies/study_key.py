@@ -5,8 +5,10 @@ A row's `study` cell is "v3:problems:settings:method". In format versions 1 and 
 """
 
 import hashlib
+import warnings
 from collections.abc import Mapping, Sequence
 
+from jrpmodels.errors import JRPWarning
 from jrpmodels.solving import Heuristic
 from jrpmodels.validation.case import Case, fields_as_bytes
 from jrpmodels.validation.own_constraints import Constraints, UnderConstraints
@@ -53,8 +55,16 @@ class StudyKey:
         if rest[0] != _digest(self._settings):
             return "other methods or settings (see against, time_limit, constraints and solver)"
         for name in methods:
-            if name in self._methods and cell != self.cell_for(name):
+            if name not in self._methods or cell == self.cell_for(name):
+                continue
+            if rest[1] != _digest(identity(self._methods[name], later=())):
                 return f'other methods: its "{name}" differs from the method that now has this name'
+            message = (
+                f'the stored rows of "{name}" are kept, but release 0.2.0 did not record the '
+                "slices, bytes, fractions or enum members that it uses; if you have changed one "
+                "since, give the method a new name"
+            )
+            warnings.warn(message, JRPWarning, stacklevel=2)
         return None
 
     def _difference_from_version_1(self, digest: str, methods: Sequence[str]) -> str | None:

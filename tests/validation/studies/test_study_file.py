@@ -1,7 +1,10 @@
 """Loading a study from its file, and adding a method to one."""
 
+import enum
 import functools
 import shutil
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -235,3 +238,49 @@ def test_a_settings_file_loads_and_pairs(cli):
 
     Path("paper/table.toml").write_text('[study]\nload = "rows.csv"\npaired = "kao"\n')
     assert "takes a list of 2" in cli("study --settings paper/table.toml", status=2).stderr
+
+
+Rule = enum.Enum("Rule", "EARLY LATE")
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [("range(12)[::2]", "range(12)[::6]"), ("b'a'", "b'b'"), ("1j", "2j"), ("None", "...")],
+)
+def test_any_edited_constant_is_another_method(tmp_path, before, after):
+    first, same, edited = (
+        {"mine": eval(f"lambda problem: [problem.demand, {text}][0]")}
+        for text in (before, before, after)
+    )
+    found = jrp.study(CASES[:1], first, output=tmp_path / "rows.csv")
+    assert jrp.study(CASES[:1], same, output=tmp_path / "rows.csv") == found
+    with pytest.raises(jrp.InputError, match='its "mine" differs'):
+        jrp.study(CASES[:1], edited, output=tmp_path / "rows.csv")
+
+
+@pytest.mark.parametrize("make", [enclosing, with_a_default, with_a_global, partly_applied])
+@pytest.mark.parametrize(
+    "values",
+    [(slice(2), slice(6)), (Fraction(1, 2), Fraction(3, 2)), (Decimal(1), Decimal(2)), tuple(Rule)],
+    ids=lambda values: type(values[0]).__name__,
+)
+def test_a_parameter_of_a_rarer_kind_is_noticed(tmp_path, make, values):
+    jrp.study(CASES[:1], {"mine": make(values[0])}, output=tmp_path / "rows.csv")
+    with pytest.raises(jrp.InputError, match='its "mine" differs'):
+        jrp.study(CASES[:1], {"mine": make(values[1])}, output=tmp_path / "rows.csv")
+
+
+def with_a_slice(problem, periods=slice(None)):
+    return problem.demand[:, periods]
+
+
+def test_rows_of_a_release_that_overlooked_a_slice_are_kept_with_a_warning(tmp_path):
+    path = tmp_path / "rows.csv"
+    path.write_text(  # as release 0.2.0 wrote it
+        "problem,method,status,cost,reference,against,gap,runtime,error,study\n"
+        "#1,with_a_slice,feasible,134,85,optimum,0.5764705882352941,0.5,,"
+        "v3:c142afa9f522:0b4b0b57cecf:9c1c1075e6ac\n"
+    )
+    with pytest.warns(jrp.JRPWarning, match="did not record the slices"):
+        found = jrp.study([jrp.DynamicProblem(55, 12, 1, [[4, 0, 9]])], [with_a_slice], output=path)
+    assert found.rows[0]["runtime"] == 0.5
