@@ -1,14 +1,17 @@
 """One problem of a study, with its name, its factors and what is already known of its optimum."""
 
 import hashlib
+import reprlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from jrpmodels.errors import InputError
 from jrpmodels.files.json_format import limit_record
-from jrpmodels.solving import Problem
+from jrpmodels.solving import Problem, kind_of
+from jrpmodels.table import printable
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,26 @@ class Case:
     stored: StoredValues | None = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
+        if not isinstance(self.name, str):
+            raise InputError(
+                'a case\'s name must be text, as in Case("north", problem); '
+                f"got {reprlib.repr(self.name)}"
+            )
+        place = f'case "{printable(self.name)}"'
+        try:
+            kind_of(self.problem)
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
+        if not isinstance(self.factors, Mapping):
+            raise InputError(
+                f'{place}: factors must be a dict, such as {{"site": "north"}}; '
+                f"got {reprlib.repr(self.factors)}"
+            )
+        if not isinstance(self.stored, StoredValues | None):
+            raise InputError(
+                f"{place}: only generators.benchmark sets stored, got {reprlib.repr(self.stored)}; "
+                "leave it out, and the study finds the optimum itself"
+            )
         if self.stored is not None and self.stored.digest != digest_of(self.problem):
             object.__setattr__(self, "stored", None)  # they are another problem's values
 

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
@@ -17,6 +17,7 @@ from jrpmodels.methods import bounding_methods, methods_for
 from jrpmodels.methods.entry import Kind
 from jrpmodels.purchases import unavoidable_purchases
 from jrpmodels.solving import Heuristic, has_order_limits
+from jrpmodels.table import printable
 from jrpmodels.validation.attempts import Methods, named_methods
 from jrpmodels.validation.case import Case
 from jrpmodels.validation.own_constraints import Constraints, check_constraints, check_solver
@@ -160,7 +161,11 @@ def _check_workers(jobs: int, executor: Workers | None) -> None:
 
 def _factor_names(cases: Sequence[Case], columns: Sequence[str]) -> tuple[str, ...]:
     names = tuple(dict.fromkeys(name for case in cases for name in case.factors))
-    for name in names:
+    for name, count in Counter(map(str, names)).items():
+        if count > 1:
+            raise InputError(f'two factors are named "{printable(name)}"; rename one')
+        if name.encode(errors="ignore").decode() != name:
+            raise InputError(f"the factor {name!r} holds half of a Unicode character; rename it")
         if name in ("problem", KEY_COLUMN, *columns):
             raise InputError(f'a factor cannot be named "{name}", which is a column of the rows')
     return names

@@ -221,3 +221,20 @@ def test_workers_that_have_used_pyomo_end_without_a_warning():
     arguments = [sys.executable, "-m", "jrpmodels", *command.split()]
     finished = subprocess.run(arguments, capture_output=True, text=True, check=True)
     assert "Warning" not in finished.stderr
+
+
+@pytest.mark.parametrize(
+    ("wrong", "message"),
+    [
+        ({"stored": 7718}, 'case "a": only generators.benchmark sets stored, got 7718'),
+        ({"name": 5}, "name must be text"),
+        ({"problem": "demand.csv"}, 'case "a": problem must be a DynamicProblem'),
+        ({"factors": ["north"]}, 'case "a": factors must be a dict'),
+        ({"factors": None}, 'case "a": factors must be a dict'),
+        ({"factors": {1: "x", "1": "y"}}, 'two factors are named "1"'),
+        ({"factors": {"\ud800": 1}}, "half of a Unicode character"),
+    ],
+)
+def test_a_bad_case_is_explained(wrong, message):
+    with pytest.raises(jrp.InputError, match=message):
+        jrp.study([generators.Case(**{"name": "a", "problem": CASES[0].problem} | wrong)], "kao")
