@@ -25,7 +25,11 @@ from jrpmodels.control import DEFAULT_TIME_LIMIT, LEAST_SECONDS, limit_set_by_us
 from jrpmodels.errors import JRPWarning, SolverError
 from jrpmodels.solving import Heuristic, PlanOrPolicyResult, Problem, SolveOptions, name_of, solve
 from jrpmodels.threads import chosen_threads
-from jrpmodels.validation.processes import kill_with_descendants, start_group_guard
+from jrpmodels.validation.processes import (
+    SECONDS_TO_HEAR_CTRL_C,
+    kill_with_descendants,
+    start_group_guard,
+)
 
 # Not `multiprocessing`, which a cluster's workers may not use, and which would run a script again.
 _START_CHILD = """
@@ -35,7 +39,6 @@ parent, sys.path[:] = sys.argv[1], sys.argv[2:]
 from jrpmodels.validation.heuristic_process import serve
 serve(int(parent))
 """
-_SECONDS_BETWEEN_LOOKS = 0.1
 _MOST_WAITING_MESSAGES = 1_000
 _SECONDS_TO_LEAVE = 5.0
 
@@ -185,7 +188,9 @@ class _Child:
     def _kill(self) -> None:
         if self.is_running:
             kill_with_descendants(self._process.pid)
-            self._process.wait()
+        while self.is_running:
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(SECONDS_TO_HEAR_CTRL_C)
         self._close_requests()
         if self._guard is not None:
             self._guard.communicate()  # closes its input
@@ -227,7 +232,7 @@ class _Child:
     def _next_message(self) -> tuple[str, Any]:
         status = self._process.poll()  # first, so that a last message cannot be missed
         try:
-            return self._messages.get(timeout=_SECONDS_BETWEEN_LOOKS)
+            return self._messages.get(timeout=SECONDS_TO_HEAR_CTRL_C)
         except queue.Empty:
             if status is None:
                 return "nothing yet", None

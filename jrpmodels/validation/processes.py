@@ -9,6 +9,9 @@ import threading
 import time
 from contextlib import suppress
 
+SECONDS_TO_HEAR_CTRL_C = 0.1
+"""On Windows, Ctrl-C cannot interrupt a wait. So we wait in steps of this length."""
+
 _SECONDS_BETWEEN_LOOKS = 0.5
 _PR_SET_PDEATHSIG = 1
 

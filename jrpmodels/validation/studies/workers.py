@@ -5,12 +5,19 @@ import os
 import signal
 import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    wait,
+)
 from contextlib import contextmanager
 from typing import Generic, Protocol, TypeVar
 
 from jrpmodels.errors import InputError, SolverError
-from jrpmodels.validation.processes import end_with_parent
+from jrpmodels.validation.processes import SECONDS_TO_HEAR_CTRL_C, end_with_parent
 
 _Key = TypeVar("_Key")
 _Argument = TypeVar("_Argument")
@@ -75,20 +82,36 @@ def as_finished(
                     running[pool.submit(portable, argument)] = key
                 if not running:
                     return
-                done = wait(running, return_when=FIRST_COMPLETED).done
-                for future in sorted(done, key=lambda each: each.exception() is not None):
-                    yield running.pop(future), future.result()
+                done = wait(running, SECONDS_TO_HEAR_CTRL_C, FIRST_COMPLETED).done
+                for future in done:
+                    result = future.result()
+                    yield running.pop(future), result
+                if not done and getattr(executor, "status", None) == "closed":
+                    raise CancelledError  # a closed Dask client may leave its futures waiting
         except Exception as error:
-            # Dask is optional, so its error is known by name.
-            if not isinstance(error, BrokenExecutor) and type(error).__name__ != "KilledWorker":
+            for future, key in running.items():  # one task's failure must not cost the others' work
+                if future.done() and not future.cancelled() and future.exception() is None:
+                    yield key, future.result()
+            cause = _cause_of(error)
+            if cause is None:
                 raise
             raise SolverError(
-                "a worker process died, perhaps for lack of memory; rows written so far are kept"
+                f"{cause}; rows written so far are kept, and the same call resumes from their file"
             ) from error
         finally:
             if executor is not None:  # our own pool is about to be killed
                 for future in running:
                     future.cancel()
+
+
+def _cause_of(error: Exception) -> str | None:
+    """Put the workers' own trouble into words. Dask is optional, so we know its errors by name."""
+    name = type(error).__name__
+    if isinstance(error, BrokenExecutor) or name == "KilledWorker":
+        return "a worker process died, perhaps for lack of memory"
+    if isinstance(error, CancelledError) or name in ("ClosedClientError", "CommClosedError"):
+        return "the Dask scheduler has stopped or is out of reach, or the executor was shut down"
+    return None
 
 
 @contextmanager

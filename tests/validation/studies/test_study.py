@@ -1,10 +1,17 @@
+import _thread
 import csv
 import os
 import signal
 import subprocess
 import sys
 import threading
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import (
+    BrokenExecutor,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+)
 from multiprocessing import get_context
 
 import numpy as np
@@ -238,3 +245,64 @@ def test_workers_that_have_used_pyomo_end_without_a_warning():
 def test_a_bad_case_is_explained(wrong, message):
     with pytest.raises(jrp.InputError, match=message):
         jrp.study([generators.Case(**{"name": "a", "problem": CASES[0].problem} | wrong)], "kao")
+
+
+@pytest.mark.parametrize("replications", [30, 300], ids=["all sent", "more to send"])
+def test_a_scheduler_that_stops_is_named_and_the_study_resumes(tmp_path, replications):
+    distributed = pytest.importorskip("distributed")
+    cases, path = generators.grid(generators.wildeman, replications), tmp_path / "rows.csv"
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+    with (
+        distributed.LocalCluster(
+            n_workers=1, threads_per_worker=1, processes=False, **options
+        ) as cluster,
+        distributed.Client(cluster.scheduler_address, timeout=2) as client,
+    ):
+
+        def stop(progress):
+            if progress.stage.startswith("1 of"):
+                cluster.sync(cluster.scheduler.close)
+
+        with pytest.raises(SolverError, match="the Dask scheduler has stopped"):
+            jrp.study(cases, "silver", executor=client, output=path, progress=stop)
+        client.close()
+        with pytest.raises(SolverError, match="the Dask scheduler has stopped"):
+            jrp.study(cases, "silver", executor=client, output=path)
+    kept = jrp.load_study(path).rows
+    resumed = jrp.study(cases, "silver", output=path).rows
+    assert all(row in resumed for row in kept)
+    assert timeless(resumed) == timeless(jrp.study(cases, "silver").rows)
+
+
+def test_finished_rows_are_written_when_the_next_task_cannot_be_sent(tmp_path):
+    class BreaksAtTheThird(Executor):
+        sent = 0
+
+        def submit(self, function, task):
+            self.sent += 1
+            if self.sent == 3:
+                raise BrokenExecutor
+            future = Future()
+            future.set_result(function(task))
+            return future
+
+    with pytest.raises(SolverError, match="rows written so far are kept"):
+        jrp.study(CASES, "kao", executor=BreaksAtTheThird(), output=tmp_path / "rows.csv")
+    assert len(jrp.load_study(tmp_path / "rows.csv").rows) == 2
+
+
+def test_ctrl_c_is_heard_even_if_it_cannot_interrupt_a_wait():
+    """`interrupt_main` sends no signal, and so is what Ctrl-C is on Windows."""
+    future = Future()
+    last_resort = threading.Timer(20, future.set_result, [[]])
+
+    class NeverAnswers(Executor):
+        def submit(self, function, task):
+            threading.Timer(0.3, _thread.interrupt_main).start()
+            last_resort.start()
+            return future
+
+    with pytest.raises(KeyboardInterrupt):
+        jrp.study(CASES[:1], "kao", executor=NeverAnswers())
+    last_resort.cancel()
+    assert future.cancelled()
