@@ -2,11 +2,13 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from numbers import Number
 from pathlib import Path
 
 from jrpmodels.errors import InputError, JRPWarning
+from jrpmodels.files.cells.formula_guard import guarded
 from jrpmodels.files.reading import SUFFIXES, read
 from jrpmodels.methods.entry import Kind
 from jrpmodels.solving import Problem, kind_of
@@ -76,9 +78,13 @@ def _distinctly_named(cases: Iterable[Case]) -> list[Case]:
         while name in named:
             copy += 1
             name = f"{printable(case.name)} ({copy})"
-        factors = {
-            factor: printable(level) if isinstance(level, str) else level
-            for factor, level in case.factors.items()
-        }
+        factors = {factor: _plain_level(level) for factor, level in case.factors.items()}
         named[name] = replace(case, name=name, factors=factors)
     return list(named.values())
+
+
+def _plain_level(level: object) -> object:
+    """A level becomes text if rows cannot be grouped by it, or a file's line cannot hold it."""
+    text = printable(f"{level}")
+    is_harmless = isinstance(level, Hashable) and guarded(text) == str(level)
+    return level if is_harmless or isinstance(level, Number) else text

@@ -4,6 +4,7 @@ import os
 import re
 import warnings
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from jrpmodels.errors import JRPWarning
 from jrpmodels.files.cells.formula_guard import csv_text
 from jrpmodels.files.writing.atomic import replacing
 from jrpmodels.table import Displayed, Table
+from jrpmodels.validation.studies.file_lock import lock_of, locked
 from jrpmodels.validation.studies.paired import Paired, paired
 from jrpmodels.validation.studies.rows import PURCHASES, PURCHASES_LEFT_OUT, Row, gap_of
 from jrpmodels.validation.studies.summary import summarise
@@ -128,7 +130,9 @@ class Study(Displayed):
         Args:
             path: The CSV file.
         """
-        with replacing(Path(path)) as scratch:
+        target = Path(path)
+        may_be_in_use = lock_of(target).exists()
+        with locked(target) if may_be_in_use else nullcontext(), replacing(target) as scratch:
             text = csv_text([self.rows[0], *(row.values() for row in self.rows)])
             scratch.write_text(text, encoding="utf-8", newline="")
 

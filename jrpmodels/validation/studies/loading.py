@@ -30,6 +30,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
         raise InputError(f"{path}: {reason}; {way_out}") from None
     if not stored.rows:
         raise InputError(f"{path}: has no rows yet; run the study that writes it")
+    stored.warn_of_stale_gaps(path)
     if stored.torn_end:
         message = f"{path}: left out line {len(stored.lines) + 1}, which has no end and may be torn"
         warnings.warn(message, JRPWarning, stacklevel=2)

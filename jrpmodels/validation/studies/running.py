@@ -4,7 +4,7 @@ import math
 import os
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
 
 from jrpmodels import checks
@@ -23,6 +23,7 @@ from jrpmodels.validation.case import Case
 from jrpmodels.validation.own_constraints import Constraints, check_constraints, check_solver
 from jrpmodels.validation.processes import this_process
 from jrpmodels.validation.studies.cases import Problems, common_kind, gather_cases
+from jrpmodels.validation.studies.file_lock import locked
 from jrpmodels.validation.studies.findings import Study
 from jrpmodels.validation.studies.one_problem import Known, Runner, Task
 from jrpmodels.validation.studies.rows import PURCHASES, REPAIRED, RESULT_COLUMNS, Row
@@ -85,44 +86,49 @@ def study(
         result = result | {PURCHASES: unavoidable_purchases(case.problem)}
         return labels | {column: result[column] for column in columns}
 
-    file = None
-    done: defaultdict[str, dict[str, Row]] = defaultdict(dict)  # by problem, then by method
-    if output is not None:
-        settings = f"{against} {time_limit and float(time_limit)}{f' {solver}' if solver else ''}"
-        key = StudyKey(cases, chosen, settings, constraints)
-        file = StudyFile(Path(output), ["problem", *factors, *columns], key)
-        done = file.finished
+    with nullcontext() if output is None else locked(Path(output)):
+        file = None
+        done: defaultdict[str, dict[str, Row]] = defaultdict(dict)  # by problem, then by method
+        if output is not None:
+            settings = f"{against} {time_limit and float(time_limit)}"
+            settings += f" {solver}" if solver else ""
+            key = StudyKey(cases, chosen, settings, constraints)
+            file = StudyFile(Path(output), ["problem", *factors, *columns], key)
+            done = file.finished
 
-    uses_stored_values = against == "optimum" and constraints is None
-    tasks = []
-    for case in cases:
-        missing = [name for name in chosen if name not in done[case.name]]
-        if missing:
-            known = _found_before(done[case.name]) or (
-                _stored(case) if uses_stored_values else None
-            )
-            tasks.append((case, Task(case.problem, missing, known)))
+        uses_stored_values = against == "optimum" and constraints is None
+        tasks = []
+        for case in cases:
+            missing = [name for name in chosen if name not in done[case.name]]
+            if missing:
+                known = _found_before(done[case.name]) or (
+                    _stored(case) if uses_stored_values else None
+                )
+                tasks.append((case, Task(case.problem, missing, known)))
 
-    threads = 1 if jobs > 1 or executor is not None else None  # other workers use the other cores
-    run = Runner(chosen, against, time_limit, constraints, solver, threads, this_process())
-    if jobs > 1 and kind == "dynamic":
-        # Or each worker would compile them.
-        load_kernels(with_late_ones=any(has_order_limits(case.problem) for case in cases))
-    finished_before = len(cases) - len(tasks)
-    control.report(f"{finished_before} of {len(cases)} problems")
-    with closing(as_finished(run, tasks, jobs, executor)) as finished:
-        for count, (case, results) in enumerate(finished, start=finished_before + 1):
-            done[case.name] |= {result["method"]: result for result in results}
-            if file is not None:
-                file.append([whole_row(case, result) for result in results])
-            control.report(f"{count} of {len(cases)} problems")
+        threads = (
+            1 if jobs > 1 or executor is not None else None
+        )  # other workers use the other cores
+        run = Runner(chosen, against, time_limit, constraints, solver, threads, this_process())
+        if jobs > 1 and kind == "dynamic":
+            # Or each worker would compile them.
+            load_kernels(with_late_ones=any(has_order_limits(case.problem) for case in cases))
+        finished_before = len(cases) - len(tasks)
+        control.report(f"{finished_before} of {len(cases)} problems")
+        with closing(as_finished(run, tasks, jobs, executor)) as finished:
+            for count, (case, results) in enumerate(finished, start=finished_before + 1):
+                done[case.name] |= {result["method"]: result for result in results}
+                if file is not None:
+                    file.append([whole_row(case, result) for result in results])
+                control.report(f"{count} of {len(cases)} problems")
     rows = (whole_row(case, done[case.name][name]) for case in cases for name in chosen)
     return Study(tuple(rows), factors)
 
 
 def methods_of_a_study(kind: Kind, methods: Methods | None) -> dict[str, str | Heuristic]:
     """Return the methods by the names of their rows; by default, every heuristic."""
-    return named_methods(kind, list(methods_for(kind, "heuristic")) if methods is None else methods)
+    chosen = list(methods_for(kind, "heuristic")) if methods is None else methods
+    return {printable(name): method for name, method in named_methods(kind, chosen).items()}
 
 
 def _found_before(rows: Mapping[str, Row]) -> Known | None:

@@ -7,23 +7,32 @@ version and says what made the row; see `study_key`. Rows of several versions ma
 import csv
 import math
 import re
+import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
-from jrpmodels.errors import InputError
+from jrpmodels.errors import InputError, JRPWarning
 from jrpmodels.files.cells.formula_guard import csv_text, unguarded
 from jrpmodels.files.writing.atomic import replacing
+from jrpmodels.results import Status
+from jrpmodels.table import counted
 from jrpmodels.validation.studies.rows import (
+    FAILED,
+    INFEASIBLE,
     NUMBER_COLUMNS,
     OPTIONAL_COLUMNS,
+    PURCHASES_LEFT_OUT,
     REPAIRED,
     RESULT_COLUMNS,
     Row,
+    gap_of,
 )
 from jrpmodels.validation.studies.study_key import DIGITS, PARTS_BY_VERSION, StudyKey
 
 KEY_COLUMN = "study"
+_HEADER = re.compile(r'(?:"[^"]*"|[^\r\n])*')  # a factor's name may hold a line break
+_ROUNDING = 1e-6  # relative; a spreadsheet saves fewer digits than we do
 
 
 class UnusableFile(Exception):
@@ -35,12 +44,17 @@ class StoredRows:
 
     def __init__(self, content: bytes) -> None:
         text = content.decode("utf-8-sig", errors="replace")
-        *self.lines, self.torn_end = re.split(r"\r\n|\r|\n", text)
+        first_line = next(_HEADER.finditer(text))[0]
+        *self.lines, self.torn_end = [
+            first_line,
+            *re.split(r"\r\n|\r|\n", text[len(first_line) :])[1:],
+        ]
         if self.lines and _is_whole(self.torn_end, self.lines[0]):
             self.lines, self.torn_end = [*self.lines, self.torn_end], ""
         header, *records = _records(self.lines or [""])
         self.header = list(map(unguarded, header))
         self.factors = _factors_in(self.header)
+        self._stale_gaps = 0
         self.rows = [
             self._row(cells, number)
             for number, cells in enumerate(records, start=2)
@@ -48,6 +62,15 @@ class StoredRows:
         ]
         if len({(row["problem"], row["method"]) for row in self.rows}) < len(self.rows):
             raise UnusableFile("has repeated rows")
+        _check_figures_agree(self.rows)
+
+    def warn_of_stale_gaps(self, path: object) -> None:
+        if self._stale_gaps:
+            message = (
+                f"{path}: in {counted(self._stale_gaps, 'row')}, the gap did not follow from the "
+                "cost and the reference, so it is computed again from them"
+            )
+            warnings.warn(message, JRPWarning, stacklevel=3)
 
     def _row(self, cells: Sequence[str], number: int) -> Row:
         damaged = f"is damaged in line {number}"
@@ -68,7 +91,39 @@ class StoredRows:
             raise UnusableFile(f"{damaged} ({error})") from None
         if REPAIRED in results:
             row[REPAIRED] = row[REPAIRED].lower() == "true"
+        has_plan = row["status"] not in (FAILED, INFEASIBLE)
+        if has_plan and row["status"] not in list(Status):
+            raise UnusableFile(f"{damaged} ({row['status']!r} is no status)")
+        if any((row[name] is not None) != has_plan for name in ("cost", "runtime")):
+            raise UnusableFile(f"{damaged} (its cost or runtime does not go with its status)")
+        left_out = row[PURCHASES_LEFT_OUT] if PURCHASES_LEFT_OUT in results else None
+        written, row["gap"] = row["gap"], gap_of(row["cost"], row["reference"], left_out or 0.0)
+        if not _are_alike(written, row["gap"]):
+            self._stale_gaps += 1
+            self.lines[number - 1] = csv_text([row.values()]).removesuffix("\n")
         return row | {"error": row["error"] or None}
+
+
+def _are_alike(first: float | None, second: float | None) -> bool:
+    if first is None or second is None:
+        return first is second
+    return math.isclose(first, second, rel_tol=_ROUNDING, abs_tol=_ROUNDING)
+
+
+def _check_figures_agree(rows: Sequence[Row]) -> None:
+    """No reference, and no cost that is called optimal, can lie above a cost of its problem."""
+    floors: defaultdict[str, float] = defaultdict(float)
+    for row in rows:
+        proved = row["cost"] if row["status"] == Status.OPTIMAL else 0.0
+        floors[row["problem"]] = max(floors[row["problem"]], row["reference"] or 0.0, proved)
+    for row in rows:
+        floor = floors[row["problem"]]
+        for cost in (row["cost"], row["reference"] if row["against"] == "optimum" else None):
+            if cost is not None and floor > cost * (1 + _ROUNDING):
+                raise UnusableFile(
+                    f'contradicts itself on the problem "{row["problem"]}" (a reference or an '
+                    f'"optimal" cost is {floor:.10g}, but a plan costs {cost:.10g})'
+                )
 
 
 def _number(cell: str) -> float | None:
@@ -119,24 +174,30 @@ class StudyFile:
     """`finished` holds the rows of earlier runs of the same study, by problem and method."""
 
     def __init__(self, path: Path, columns: Sequence[str], key: StudyKey) -> None:
-        self._path, self._key = path, key
+        self._path, self._key = path.resolve(), key  # a heuristic may change the working folder
         self._columns = list(columns)
         self.finished: defaultdict[str, dict[str, Row]] = defaultdict(dict)
-        text = csv_text([[*columns, KEY_COLUMN]])
-        content = path.read_bytes() if path.is_file() else b""
+        text = csv_text([[*map(str, columns), KEY_COLUMN]])
         try:
+            content = path.read_bytes() if path.is_file() else b""
             stored = self._checked(StoredRows(content)) if content else None
+        except OSError as error:
+            raise InputError(f"{path}: cannot be read ({error.strerror})") from None
         except UnusableFile as reason:
             raise InputError(
                 f"{path}: {reason}, so it is left as it is; name another file"
             ) from None
         if stored is not None and stored.rows:
-            self._columns = stored.header[:-1]  # an earlier version may have had fewer
+            stored.warn_of_stale_gaps(path)
+            labels = 1 + len(stored.factors)
+            self._columns[labels:] = stored.header[labels:-1]  # an earlier version may have fewer
             text = "".join(line + "\n" for line in stored.lines)
             for row in stored.rows:
                 self.finished[row["problem"]][row["method"]] = row
-        with replacing(path) as scratch:
-            scratch.write_text(text, encoding="utf-8", newline="")
+        self._content = bytearray(text.encode())
+        if self._content != content:
+            with replacing(path) as scratch:
+                scratch.write_bytes(self._content)
 
     def _checked(self, stored: StoredRows) -> StoredRows:
         if stored.header[-1] != KEY_COLUMN:
@@ -156,7 +217,14 @@ class StudyFile:
             for row in rows
         )
         try:
-            with self._path.open("a", encoding="utf-8", newline="") as file:
-                file.write(text)
+            with self._path.open("ab") as file:
+                size = file.tell()
+                if size not in (0, len(self._content)):
+                    raise InputError(
+                        f"{self._path}: another program has changed it during the study; "
+                        "run the study again, to resume from what it now holds"
+                    )
+                self._content += text.encode()
+                file.write(self._content[size:])  # all of it, if the file was moved or deleted
         except OSError as error:
             raise InputError(f"{self._path}: cannot be written ({error.strerror})") from None

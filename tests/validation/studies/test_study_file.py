@@ -1,8 +1,13 @@
 """Loading a study from its file, and adding a method to one."""
 
+import csv
 import enum
 import functools
+import os
+import re
 import shutil
+import subprocess
+import sys
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -284,3 +289,153 @@ def test_rows_of_a_release_that_overlooked_a_slice_are_kept_with_a_warning(tmp_p
     with pytest.warns(jrp.JRPWarning, match="did not record the slices"):
         found = jrp.study([jrp.DynamicProblem(55, 12, 1, [[4, 0, 9]])], [with_a_slice], output=path)
     assert found.rows[0]["runtime"] == 0.5
+
+
+def edit(path, method, **cells):
+    """Change the first row of a method."""
+    rows = list(csv.DictReader(path.read_text().splitlines()))
+    next(row for row in rows if row["method"] == method).update(cells)
+    with path.open("w", newline="") as file:
+        csv.writer(file).writerows([rows[0], *(row.values() for row in rows)])
+
+
+PRICED = [jrp.DynamicProblem(55, 12, 1, [[4, 0, 9]], unit_cost=3)]  # 124 at best, 173 lot for lot
+
+
+@pytest.mark.parametrize(
+    ("cells", "gap"), [({"gap": 0}, 49 / 124), ({"gap": ""}, 49 / 124), ({"cost": 186}, 0.5)]
+)
+def test_a_gap_comes_from_the_cost_and_the_reference(tmp_path, cells, gap):
+    path = tmp_path / "rows.csv"
+    jrp.study(PRICED, "lot-for-lot", output=path)
+    edit(path, "lot-for-lot", **cells)
+    with pytest.warns(jrp.JRPWarning, match="in 1 row, the gap did not follow"):
+        loaded = jrp.load_study(path)
+    with pytest.warns(jrp.JRPWarning, match="in 1 row, the gap did not follow"):
+        resumed = jrp.study(PRICED, "lot-for-lot", output=path)
+    assert loaded.rows[0]["gap"] == pytest.approx(gap)
+    assert loaded == resumed == jrp.load_study(path)
+
+
+def test_a_loaded_gap_still_leaves_out_the_purchases(tmp_path):
+    jrp.study(PRICED, "lot-for-lot").without_purchases().to_csv(tmp_path / "rows.csv")
+    assert jrp.load_study(tmp_path / "rows.csv").rows[0]["gap"] == pytest.approx(49 / 85)
+
+
+@pytest.mark.parametrize("against", ["optimum", "dual"])
+@pytest.mark.parametrize(
+    ("method", "cells", "message"),
+    [
+        ("lot-for-lot", {"status": "optimal"}, "is 173, but a plan costs 124"),
+        ("lot-for-lot", {"cost": 100}, "is 124, but a plan costs 100"),
+        ("lot-for-lot", {"reference": 173}, "is 173, but a plan costs 124"),
+        ("exact", {"cost": 200}, "is 200, but a plan costs"),
+        ("exact", {"status": "best"}, "'best' is no status"),
+        ("exact", {"status": "failed"}, "does not go with its status"),
+        ("exact", {"runtime": ""}, "does not go with its status"),
+    ],
+)
+def test_figures_that_contradict_each_other_are_refused(tmp_path, against, method, cells, message):
+    path = tmp_path / "rows.csv"
+    jrp.study(PRICED, ["exact", "lot-for-lot"], against=against, output=path)
+    edit(path, method, **cells)
+    with pytest.raises(jrp.InputError, match=message):
+        jrp.load_study(path)
+    with pytest.raises(jrp.InputError, match=message):
+        jrp.study(PRICED, ["exact", "lot-for-lot"], against=against, output=path)
+
+
+ODD = ["a\nb", "a\rb", "a\r\nb", 'a"b', '"', '",\n"', "=a", "'=a", "a;=ZZ()", "a\tb", "a\0", " "]
+
+
+@pytest.mark.parametrize("text", ODD)
+def test_odd_names_and_levels_load_and_resume(tmp_path, text):
+    path = tmp_path / "rows.csv"
+
+    def mine(problem):
+        raise ValueError(text)
+
+    mine.__name__ = text
+    cases = [generators.Case(text, PRICED[0], {text: text})]
+    jrp.study(cases, [mine], output=path)
+    found = jrp.study(cases, [mine, "kao"], output=path)
+    found.to_csv(tmp_path / "plain.csv")
+    assert found.factors == (text,)
+    assert jrp.load_study(path) == jrp.load_study(tmp_path / "plain.csv") == found
+
+
+@pytest.mark.parametrize("factors", [{7: 1}, {"a": np.eye(2)}, {"a": [1, 2]}, {"a": Path("=x")}])
+def test_factors_that_are_not_text_load_and_resume(tmp_path, factors):
+    path, cases = tmp_path / "rows.csv", [generators.Case("a", PRICED[0], factors)]
+    jrp.study(cases, ["kao"], output=path)
+    found = jrp.study(cases, ["kao", "lot-for-lot"], output=path)
+    assert str(jrp.load_study(path)) == str(found)
+    assert not re.search(",=", path.read_text())
+
+
+def test_a_policy_without_a_finite_cost_is_a_failed_row(tmp_path):
+    cases = generators.grid(generators.wildeman, 1)
+    endless = {"endless": lambda problem: (1e308, [1] * len(problem.items))}
+    jrp.study(cases, endless, output=tmp_path / "rows.csv")
+    assert jrp.load_study(tmp_path / "rows.csv").rows[0]["status"] == "failed"
+
+
+def midway(action):
+    """Return a progress function that acts once two problems are in the file."""
+    return lambda progress: action() if progress.stage.startswith("2 of") else None
+
+
+@pytest.mark.parametrize("action", [lambda: os.chdir("other"), lambda: os.remove("rows.csv")])
+def test_the_file_stays_whole_if_the_folder_changes_or_it_is_deleted(tmp_path, monkeypatch, action):
+    monkeypatch.chdir(tmp_path)
+    os.mkdir("other")
+    found = jrp.study(CASES, "kao", output="rows.csv", progress=midway(action))
+    assert jrp.load_study(tmp_path / "rows.csv") == found
+
+
+def test_rows_are_not_added_to_a_file_that_an_editor_has_saved_meanwhile(tmp_path):
+    path = tmp_path / "rows.csv"
+    save = midway(lambda: path.write_text(path.read_text().rstrip()))
+    with pytest.raises(jrp.InputError, match="another program has changed it"):
+        jrp.study(CASES, "kao", output=path, progress=save)
+    assert jrp.study(CASES, "kao", output=path) == jrp.load_study(path)
+
+
+WAITS_MIDWAY = """
+import sys
+import jrpmodels as jrp
+from jrpmodels.validation import generators
+
+def wait(progress):
+    if progress.stage.startswith("2 of"):
+        print("waiting", flush=True)
+        sys.stdin.read()
+
+jrp.study(generators.grid(generators.wildeman, 4), "silver", output=sys.argv[1], progress=wait)
+"""
+
+
+def test_a_second_process_is_refused_until_the_first_is_killed(tmp_path):
+    path, cases = tmp_path / "rows.csv", generators.grid(generators.wildeman, 4)
+    command = [sys.executable, "-c", WAITS_MIDWAY, path]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as first:
+        first.stdout.readline()
+        before = path.read_text()
+        with pytest.raises(jrp.InputError, match="another study is writing to it"):
+            jrp.study(cases, "silver", output=path)
+        with pytest.raises(jrp.InputError, match="another study is writing to it"):
+            jrp.load_study(path).to_csv(path)
+        assert path.read_text() == before
+        first.kill()
+    assert jrp.study(cases, "silver", output=path) == jrp.load_study(path)
+    assert path.read_text().startswith(before)
+
+
+def test_a_drive_without_locks_gives_a_warning(tmp_path, monkeypatch):
+    def no_locks(*arguments, **options):
+        raise OSError("No locks available")
+
+    monkeypatch.setattr("filelock.FileLock.acquire", no_locks)
+    with pytest.warns(jrp.JRPWarning, match="cannot be locked"):
+        found = jrp.study(PRICED, "kao", output=tmp_path / "rows.csv")
+    assert jrp.load_study(tmp_path / "rows.csv") == found
