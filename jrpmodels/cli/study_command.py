@@ -1,6 +1,7 @@
 """The command `study`."""
 
 import dataclasses
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -243,5 +244,11 @@ def _dask_client(address: str | None) -> Iterator[Workers | None]:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise SolverError(f"cannot reach the Dask scheduler {address}: {error}") from None
-    with client:
-        yield client
+    # Dask would log several tracebacks for a lost scheduler, which the study reports in one line.
+    disabled = logging.root.manager.disable
+    logging.disable(logging.ERROR)
+    try:
+        with client:
+            yield client
+    finally:
+        logging.disable(disabled)

@@ -253,10 +253,11 @@ def test_a_scheduler_that_stops_is_named_and_the_study_resumes(tmp_path, replica
     cases, path = generators.grid(generators.wildeman, replications), tmp_path / "rows.csv"
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
     with (
+        pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "2s"}),
         distributed.LocalCluster(
             n_workers=1, threads_per_worker=1, processes=False, **options
         ) as cluster,
-        distributed.Client(cluster.scheduler_address, timeout=2) as client,
+        distributed.Client(cluster.scheduler_address) as client,
     ):
 
         def stop(progress):
