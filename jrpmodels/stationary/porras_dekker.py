@@ -21,7 +21,7 @@ from jrpmodels.stationary.relaxation import Relaxation
 from jrpmodels.stationary.sweep import Sweep, check_range
 
 _NARROW_ENOUGH = 1.1
-_MAX_ITERATIONS = 20_000  # the bounds are valid after any number
+_MAX_ITERATIONS = 10_000  # for each bound, which is valid after any number
 
 _Cost = TypeVar("_Cost", float, Floats)
 
@@ -73,17 +73,24 @@ def _equation_5(costs: Costs, cost: _Cost) -> _Cost:
 def _tightened(
     costs: Costs, control: Control, low: float, high: float, steps: int
 ) -> tuple[float, float, int]:
-    """Apply equations 2 and 1 in turn. That map is monotone and the optimum is a fixed point."""
+    """Apply equations 2 and 1 in turn. That map is monotone and the optimum is a fixed point.
+
+    The lower bound moves first, as far as it goes: that order fits the paper's Table 1.
+    """
     control = control.with_time_to_start()
-    low_moves = high_moves = True
-    while (low_moves or high_moves) and high > _NARROW_ENOUGH * low and steps < _MAX_ITERATIONS:
-        control.check_time()
-        if high_moves:
-            moved = costs.best_cycle(costs.multipliers(high))
-            high, high_moves, steps = min(high, moved), moved < high, steps + 1
-        if low_moves:
-            moved = costs.best_cycle(costs.multipliers(low))
-            low, low_moves, steps = max(low, moved), moved > low, steps + 1
+    for raises_low in (True, False):
+        for _ in range(_MAX_ITERATIONS):
+            if high <= _NARROW_ENOUGH * low:
+                break
+            control.check_time()
+            moved = costs.best_cycle(costs.multipliers(low if raises_low else high))
+            steps += 1
+            if raises_low and moved > low:
+                low = moved
+            elif not raises_low and moved < high:
+                high = moved
+            else:
+                break
     return min(low, high), high, steps
 
 

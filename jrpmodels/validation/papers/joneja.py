@@ -18,6 +18,7 @@ from jrpmodels.validation.generators import Case
 from jrpmodels.validation.papers.joneja_examples import (
     cost_with_empty_orders,
     kao_family,
+    push_example,
     tight_example,
 )
 from jrpmodels.validation.studies.rows import Row
@@ -81,19 +82,16 @@ def _effect_of_assumptions(cases: list[Case], rows: Sequence[Row], control: Cont
 
 
 def _tight() -> Table:
-    problem = tight_example(cycles=100)
-    optimum = solve(problem).cost
-    rows = [
-        [
-            _METHODS[variant],
-            "3",
-            f"{cost_with_empty_orders(problem, variant) / optimum:.3f}",
-            f"{solve(problem, _METHODS[variant]).cost / optimum:.3f}",
-        ]
-        for variant in (0, 2)
-    ]
+    tight, rows = tight_example(cycles=100), []
+    for variant, bound, problem in [(0, "3", tight), (2, "3", tight), (3, "4", push_example())]:
+        optimum = solve(problem).cost
+        costs = cost_with_empty_orders(problem, variant), solve(problem, _METHODS[variant]).cost
+        rows.append([_METHODS[variant], bound, *(f"{cost / optimum:.3f}" for cost in costs)])
     header = ["method", "paper, in the limit", "ours, empty orders charged", "ours, not charged"]
-    notes = ["300 periods, K_0 = 4, K_2 = 4000, epsilon = 1, holding costs 1."]
+    notes = [
+        "300 periods, K_0 = 4, K_2 = 4000, epsilon = 1, holding costs 1. The paper gives no",
+        "example for variant 3. Ours has 2 items and 7 periods, with K_0 = 1 and K_2 = 10000.",
+    ]
     return Table(header, rows, "The tight example: cost over the optimum", notes)
 
 

@@ -33,6 +33,16 @@ def tight_example(cycles: int = 20) -> DynamicProblem:
     return DynamicProblem(joint_cost, [0, order_cost], 1, np.tile(one_cycle, cycles))
 
 
+def push_example(order_cost: float = 10_000) -> DynamicProblem:
+    """Variant 3 comes near its bound of 4 here. The paper gives no example; this one is ours.
+
+    Item 1 sets joint orders in periods 1, 3 and 6. Item 2 is pushed from 3 to 6, so it pays two
+    orders, and nearly as much again for holding. One order in period 5 would have done.
+    """
+    demand = [[1, 0, 1, 0, 0, 1, 0], [0, 0, 0, 0, order_cost / 2 - 1, 0, 1]]
+    return DynamicProblem(1, [0, order_cost], 1, demand)
+
+
 def cost_with_empty_orders(problem: DynamicProblem, variant: int = 0) -> float:
     """Return the heuristic's cost as the paper counts it: an order costs even if it is empty."""
     plan = solve(problem, f"cost-covering-{variant}" if variant else "cost-covering").solution

@@ -7,13 +7,13 @@ from jrpmodels.frozen import Floats
 from jrpmodels.solving import solve
 from jrpmodels.table import Table
 from jrpmodels.validation import generators
-from jrpmodels.validation.papers.porras_dekker_tables import METHODS, TABLE_1, TABLE_2
+from jrpmodels.validation.papers.porras_dekker_tables import METHODS, SECONDS, TABLE_1, TABLE_2
 
 _INTERVALS, _LOW, _HIGH, _SECONDS = range(4)
 
 
 def reproduce(replications: int | None, seed: int, control: Control) -> list[Table]:
-    """Return Table 1's interval counts and bounds, and Table 2's growth."""
+    """Return Table 1's interval counts and bounds, Table 2's growth, and Table 1's times."""
     count = replications or 100
     means = {}
     for cell in TABLE_1:
@@ -41,6 +41,7 @@ def reproduce(replications: int | None, seed: int, control: Control) -> list[Tab
         table_1("lower bound on the cycle, in 0.0001 years", _LOW, 0),
         table_1("upper bound on the cycle, in 0.0001 years", _HIGH, 0),
         _table_2(means),
+        _times(means),
     ]
 
 
@@ -57,20 +58,21 @@ def _means(items: int, joint_cost: float, count: int, seed: int) -> Floats:
             ]
         )
     means: Floats = np.mean(figures, axis=0).T
+    means[_SECONDS] = np.median(figures, axis=0).T[_SECONDS]  # one pause would outweigh the rest
     return means
 
 
 def _table_2(means: dict[tuple[int, float], Floats]) -> Table:
     rows = []
-    for ratio, their_seconds in TABLE_2.items():
+    for ratio in TABLE_2:
         first = 10, 10 / ratio
-        for items, theirs in their_seconds.items():
+        for items in dict.fromkeys(items for items, _ in TABLE_1):
             cell = items, items / ratio
             intervals = means[cell][_INTERVALS] / means[first][_INTERVALS]
             their_intervals = np.divide(TABLE_1[cell][_INTERVALS], TABLE_1[first][_INTERVALS])
             times = means[cell][_SECONDS] / means[first][_SECONDS]
             pairs = [(intervals[m], their_intervals[m]) for m in (0, 1)]
-            pairs += [(times[m], theirs[m] / their_seconds[10][m]) for m in (0, 1)]
+            pairs += [(times[m], SECONDS[cell][m] / SECONDS[first][m]) for m in (0, 1)]
             rows.append([str(ratio), str(items), *(f"{a:.1f} ({b:.1f})" for a, b in pairs)])
     header = [
         "M / S",
@@ -82,3 +84,19 @@ def _table_2(means: dict[tuple[int, float], Floats]) -> Table:
         "fixed cost per call outweighs the vectorised work on small problems.",
     ]
     return Table(header, rows, "Table 2: growth with the number of items", notes, labels=0)
+
+
+def _times(means: dict[tuple[int, float], Floats]) -> Table:
+    unit = METHODS.index("porras-wild")
+    others = [m for m in range(len(METHODS)) if m != unit]
+    rows = []
+    for cell, theirs in SECONDS.items():
+        ours = means[cell][_SECONDS]
+        ratios = (f"{ours[m] / ours[unit]:.2f} ({theirs[m] / theirs[unit]:.2f})" for m in others)
+        rows.append([*map(str, cell), *ratios])
+    notes = [
+        "Ours are medians in this run, with the paper's means in brackets. Above 1, a method is",
+        "slower than porras-wild, however tight its bounds.",
+    ]
+    header = ["M", "S", *(METHODS[m] for m in others)]
+    return Table(header, rows, "Table 1: time, as a multiple of porras-wild's", notes, labels=0)
