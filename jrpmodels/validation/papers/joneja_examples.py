@@ -39,7 +39,7 @@ def push_example(order_cost: float = 10_000) -> DynamicProblem:
     Item 1 sets joint orders in periods 1, 3 and 6. Item 2 is pushed from 3 to 6, so it pays two
     orders, and nearly as much again for holding. One order in period 5 would have done.
     """
-    demand = [[1, 0, 1, 0, 0, 1, 0], [0, 0, 0, 0, order_cost / 2 - 1, 0, 1]]
+    demand = np.array([[1, 0, 1, 0, 0, 1, 0], [0, 0, 0, 0, order_cost / 2 - 1, 0, 1]])
     return DynamicProblem(1, [0, order_cost], 1, demand)
 
 

@@ -2,9 +2,8 @@
 
 Start with `running`, which is `study`. `cases` collects the problems, `one_problem` makes the
 `rows` of each, and `workers` spreads that over processes. `study_file`, `study_key` and
-`identities` let a study resume, `file_lock` keeps others from its file, and `loading` reads one
-back. `findings` is what they return: `summary` and `paired` have its statistics, and `tables` and
-`latex` lay them out.
+`identities` let a study resume, and `loading` reads one back. `findings` is what they return:
+`summary` and `paired` have its statistics, and `tables` and `latex` lay them out.
 """
 
 from jrpmodels.validation.studies.findings import Study

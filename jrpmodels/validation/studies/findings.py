@@ -13,9 +13,9 @@ from jrpmodels.errors import JRPWarning
 from jrpmodels.files.cells.formula_guard import csv_text
 from jrpmodels.files.writing.atomic import replacing
 from jrpmodels.table import Displayed, Table
-from jrpmodels.validation.studies.file_lock import lock_of, locked
 from jrpmodels.validation.studies.paired import Paired, paired
 from jrpmodels.validation.studies.rows import PURCHASES, PURCHASES_LEFT_OUT, Row, gap_of
+from jrpmodels.validation.studies.study_file import lock_of, locked
 from jrpmodels.validation.studies.summary import summarise
 from jrpmodels.validation.studies.tables import (
     Layout,

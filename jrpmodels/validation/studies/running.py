@@ -23,11 +23,10 @@ from jrpmodels.validation.case import Case
 from jrpmodels.validation.own_constraints import Constraints, check_constraints, check_solver
 from jrpmodels.validation.processes import this_process
 from jrpmodels.validation.studies.cases import Problems, common_kind, gather_cases
-from jrpmodels.validation.studies.file_lock import locked
 from jrpmodels.validation.studies.findings import Study
 from jrpmodels.validation.studies.one_problem import Known, Runner, Task
 from jrpmodels.validation.studies.rows import PURCHASES, REPAIRED, RESULT_COLUMNS, Row
-from jrpmodels.validation.studies.study_file import KEY_COLUMN, StudyFile
+from jrpmodels.validation.studies.study_file import KEY_COLUMN, StudyFile, locked
 from jrpmodels.validation.studies.study_key import StudyKey
 from jrpmodels.validation.studies.workers import Workers, as_finished
 

@@ -9,12 +9,13 @@ import math
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from jrpmodels.errors import InputError, JRPWarning
 from jrpmodels.files.cells.formula_guard import csv_text, unguarded
-from jrpmodels.files.writing.atomic import replacing
+from jrpmodels.files.writing.atomic import check_target, replacing
 from jrpmodels.results import Status
 from jrpmodels.table import counted
 from jrpmodels.validation.studies.rows import (
@@ -228,3 +229,34 @@ class StudyFile:
                 file.write(self._content[size:])  # all of it, if the file was moved or deleted
         except OSError as error:
             raise InputError(f"{self._path}: cannot be written ({error.strerror})") from None
+
+
+def lock_of(path: Path) -> Path:
+    """Return the empty file that is locked for `path`, by whatever link that is reached.
+
+    We never delete it, as two studies could then lock two different files.
+    """
+    real = path.resolve()
+    return real.with_name(f".{real.name}.lock")
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Be the only writer of `path`, or refuse at once. The system's lock ends with our process."""
+    import filelock
+
+    check_target(path)
+    lock = filelock.FileLock(lock_of(path))
+    try:
+        lock.acquire(timeout=0)
+    except filelock.Timeout:
+        raise InputError(
+            f"{path}: another study is writing to it; wait until that ends, or name another file"
+        ) from None
+    except (OSError, NotImplementedError) as error:  # some network drives have no locks
+        message = f"{path}: cannot be locked ({error}), so do not run two studies on it at once"
+        warnings.warn(message, JRPWarning, stacklevel=2)
+    try:
+        yield
+    finally:
+        lock.release()
