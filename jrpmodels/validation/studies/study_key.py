@@ -38,7 +38,7 @@ class StudyKey:
             settings = repr([settings, identity_in_version_1(constraints), added])
         self._problems, self._settings = problems.hexdigest()[:DIGITS], settings
         self._methods = methods
-        self._digests = {name: _digest(identity(method)) for name, method in methods.items()}
+        self._digests = {name: _digest_of_method(method) for name, method in methods.items()}
 
     def cell_for(self, method: str) -> str:
         """Return the `study` cell of a method's rows."""
@@ -57,8 +57,11 @@ class StudyKey:
         for name in methods:
             if name not in self._methods or cell == self.cell_for(name):
                 continue
-            if rest[1] != _digest(identity(self._methods[name], later=())):
+            as_released = _digest(identity(self._methods[name], later=()))
+            if rest[1] != as_released:
                 return f'other methods: its "{name}" differs from the method that now has this name'
+            if as_released == _digest(identity(self._methods[name])):
+                continue
             message = (
                 f'the stored rows of "{name}" are kept, but release 0.2.0 did not record the '
                 "slices, bytes, fractions or enum members that it uses; if you have changed one "
@@ -75,6 +78,11 @@ class StudyKey:
             if _digest([self._settings, *identities]) == digest:
                 return None
         return f"other methods or settings (to add a method, also list {', '.join(methods)})"
+
+
+def _digest_of_method(method: str | Heuristic) -> str:
+    """The list tells a function's digest from one of release 0.2.0, which covers less."""
+    return _digest([identity(method)] if callable(method) else method)
 
 
 def _digest(value: object) -> str:
