@@ -439,3 +439,14 @@ def test_a_drive_without_locks_gives_a_warning(tmp_path, monkeypatch):
     with pytest.warns(jrp.JRPWarning, match="cannot be locked"):
         found = jrp.study(PRICED, "kao", output=tmp_path / "rows.csv")
     assert jrp.load_study(tmp_path / "rows.csv") == found
+
+
+@pytest.mark.parametrize("separator", [";", "\t"])
+def test_a_spreadsheet_with_another_separator_sees_no_formula(tmp_path, separator):
+    text, path = f"a{separator}=ZZ()", tmp_path / "rows.csv"
+    found = jrp.study([generators.Case(text, PRICED[0], {text: text})], "kao", output=path)
+    found.to_csv(tmp_path / "plain.csv")
+    for file in (path, tmp_path / "plain.csv"):
+        rows = csv.reader(file.read_text().splitlines(), delimiter=separator)
+        assert not [cell for row in rows for cell in row if cell.startswith("=")]
+        assert jrp.load_study(file) == found
