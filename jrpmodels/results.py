@@ -153,8 +153,13 @@ def status_in_words(result: Result[Solution]) -> str:
 
 
 def rule_notes(result: Result[Solution]) -> list[str]:
-    """Return what a reader must know of how the method dealt with the item rules."""
+    """Return what a reader must know of how the method dealt with the rules."""
     notes = []
+    if "base_period" in result.details:
+        notes.append(
+            "The status and the bound hold only for the policies whose cycle is a whole multiple "
+            f"of {result.details['base_period']:.10g}."
+        )
     if "repaired" in result.details:
         notes.append(REPAIRED_NOTE if result.details["repaired"] else _UNREPAIRED_NOTE)
     if "bound_leaves_out" in result.details:

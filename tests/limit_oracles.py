@@ -278,3 +278,26 @@ def packed_fields(seed):
     fields, _ = feasible_fields(seed, items=2, periods=3, largest=4)
     packs = np.random.default_rng([seed, 15]).choice([3, 4, 5], len(fields["demand"]))
     return with_limits(fields | {"pack_size": packs}, seed)
+
+
+def binding_fields(seed, items):
+    """So many items over five periods, with one limit that the plain optimum would not keep."""
+    rng = np.random.default_rng([seed, 16])
+    demand, per_unit = rng.integers(1, 7, (items, 5)), rng.integers(1, 4, items)
+    fields = {
+        "joint_cost": 6 * items,
+        "order_cost": rng.integers(1, 9, items),
+        "holding_cost": rng.choice([0.5, 1], items),
+        "demand": demand,
+        "pack_size": rng.choice([0, 2, 3], items) * (seed % 3 == 1),
+        "min_quantity": rng.choice([0, 5], items) * (seed % 3 == 2),
+    }
+    load = per_unit @ demand.mean(axis=1)
+    limit = {"name": "weight", "per_unit": per_unit.tolist()}
+    kinds = [
+        {"limits": [limit | {"maximum": math.ceil(1.8 * load)}]},
+        {"limits": [limit | {"minimum": math.ceil(3.5 * load)}]},
+        {"limits": [limit | {"minimum": math.ceil(3.5 * load), "fee": items}]},
+        {"limits": [limit | {"maximum": math.ceil(1.3 * load)}], "truck_cost": 2 * items},
+    ]
+    return fields | kinds[seed % 4]

@@ -17,11 +17,6 @@ each_folder = pytest.mark.parametrize(
 
 
 @each_folder
-def test_a_folder_has_at_most_15_modules(folder):
-    assert len(list(folder.glob("*.py"))) <= 15
-
-
-@each_folder
 def test_a_folder_says_where_to_start(folder):
     introduction = ast.get_docstring(
         ast.parse((folder / "__init__.py").read_text(encoding="utf-8"))

@@ -34,6 +34,9 @@ Solver = Annotated[str | None, Option(help="A Pyomo solver in place of HiGHS, su
 ConstraintsSolver = Annotated[
     str | None, Option(help="The Pyomo solver for the model with --constraints, such as cbc.")
 ]
+BasePeriod = Annotated[
+    float | None, Option(help="Steady demand: the cycle is a whole number of these.")
+]
 OwnConstraints = Annotated[
     str | None, Option(help="file.py:function, which adds constraints to the Pyomo model.")
 ]

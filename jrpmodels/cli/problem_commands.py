@@ -9,6 +9,7 @@ from jrpmodels import checks, solving
 from jrpmodels.cli import json_output
 from jrpmodels.cli.options import (
     AsJson,
+    BasePeriod,
     ConstraintsSolver,
     OwnConstraints,
     ProblemFile,
@@ -93,9 +94,7 @@ def solve(
         float | None, Option(help="Stop at this gap: 1% or 0.01.", parser=share, metavar="SHARE")
     ] = None,
     solver: Solver = None,
-    base_period: Annotated[
-        float | None, Option(help="Steady demand: the cycle is a whole number of these.")
-    ] = None,
+    base_period: BasePeriod = None,
     tolerance: Annotated[float | None, Option(help="The precision of wildeman.")] = None,
     variant: Annotated[str | None, Option(help=f"For wildeman: {', '.join(VARIANTS)}.")] = None,
     output: Annotated[Path | None, Option(help="Write the plan as .csv, .json or .xlsx.")] = None,
@@ -206,6 +205,7 @@ def check(
     plan_sheet: Annotated[str | None, Option(help="The plan's sheet, such as orders.")] = None,
     constraints: OwnConstraints = None,
     solver: ConstraintsSolver = None,
+    base_period: BasePeriod = None,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     as_json: AsJson = False,
 ) -> None:
@@ -221,7 +221,7 @@ def check(
     with working("check"):
         function = resolve_constraints(constraints)
         under = {n: UnderConstraints(p, function, solver) for n, p in problems.items() if function}
-        faults = _faults(problems, stored, under, time_limit)
+        faults = _faults(problems, stored, under, time_limit, base_period)
     if faults:
         say_errors(f"{plan}: {fault}" for fault in faults)
         failure = {"feasible": False, "error": "; ".join(faults), "notes": notes}
@@ -237,6 +237,7 @@ def check(
                 under.get(name),
                 time_limit,
                 told,
+                base_period,
             ),
             lambda each: each.best.status is Status.INTERRUPTED,
             progress,
@@ -255,13 +256,14 @@ def _faults(
     stored: dict[str, StoredPlan],
     under: dict[str, UnderConstraints],
     time_limit: float,
+    base_period: float | None,
 ) -> list[str]:
     """Return the first broken rule of each supplier's plan."""
     faults = []
     for name, problem in problems.items():
         try:
             with naming_supplier(name):
-                hold(problem, stored[name].decision, under.get(name), time_limit)
+                hold(problem, stored[name].decision, under.get(name), time_limit, base_period)
         except InfeasiblePlanError as error:
             faults.append(str(error))
     return faults

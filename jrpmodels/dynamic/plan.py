@@ -195,7 +195,19 @@ def shortage_table(plan: Plan) -> Table:
     rows = [[*labels, amount(units)] for *labels, units in listed_shortages(plan, _ORDERS_SHOWN)]
     hidden = int(np.count_nonzero(plan.shortages)) - len(rows)
     notes = [f"... and {counted(hidden, 'more shortage')}"] if hidden else []
+    notes += unpriced_shortages(plan)
     return Table(["period", "item", "shortage", "quantity"], rows, notes=notes, labels=3)
+
+
+def unpriced_shortages(plan: Plan) -> list[str]:
+    """Return a note for each kind of shortage that the plan has, and that costs it nothing."""
+    is_free = plan.shortages.any(axis=1) & ~may_owe(plan.problem)
+    is_lost, notes = netted(plan.problem).is_lost, []
+    if (is_free & ~is_lost).any():
+        notes.append("Lateness is not in the cost, unless the item has a backorder_cost.")
+    if (is_free & is_lost).any():
+        notes.append("Lost demand is not in the cost.")
+    return notes
 
 
 def backorder_cost_of(problem: DynamicProblem, shortages: Floats) -> float:

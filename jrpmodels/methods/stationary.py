@@ -28,8 +28,6 @@ def _on_costs(algorithm: _Algorithm, allows_free_orders: bool = False) -> _Algor
     """
 
     def run(problem: StationaryProblem, control: Control, **options: Any) -> PolicyOutcome:
-        for name in options.keys() & {"gap", "base_period", "tolerance"}:
-            options[name] = float(options[name])  # a float32 would make the search's sums float32
         return run_on(
             problem,
             lambda costs: algorithm(costs, control, **options),

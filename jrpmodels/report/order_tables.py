@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from jrpmodels.account import account_of
-from jrpmodels.dynamic.plan import Plan, fees_paid, listed_shortages
+from jrpmodels.dynamic.plan import Plan, fees_paid, listed_shortages, unpriced_shortages
 from jrpmodels.files.plan_format import SUPPLIER
 from jrpmodels.files.writing.load_table import load_as_text
 from jrpmodels.files.writing.next_order import (
@@ -66,7 +66,9 @@ def shortages_table(plans: Mapping[str, Plan], most: int) -> Table | None:
     each = max(most // max(len(short), 1), 1)
     tables = {name: _shortages(plan, each) for name, plan in short.items()}
     count = sum(int(np.count_nonzero(plan.shortages)) for plan in short.values())
-    return _joined(tables, most, count, "shortage")
+    table = _joined(tables, most, count, "shortage")
+    notes = dict.fromkeys(note for plan in short.values() for note in unpriced_shortages(plan))
+    return table and replace(table, notes=[*table.notes, *notes])
 
 
 def _shortages(plan: Plan, most: int) -> Table:

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 
-from jrpmodels.dynamic.plan import Plan, fees_paid
+from jrpmodels.dynamic.plan import Plan, fees_paid, unpriced_shortages
 from jrpmodels.dynamic.problem import DynamicProblem, netted, rules_in_use
 from jrpmodels.files.writing.groups import Groups
 from jrpmodels.files.writing.next_order import next_order, timing_in_words, total_of
 from jrpmodels.purchases import gap_on_rest, rest_of, split_in_words, unavoidable_purchases
 from jrpmodels.report.baseline import saving_in_words
-from jrpmodels.results import Status, own_objective, rule_notes
+from jrpmodels.results import Status, objective_note, own_objective, rule_notes
 from jrpmodels.solving import PlanOrPolicyResult, Problem, kind_of
 from jrpmodels.table import amount, counted, money, percent, some
 from jrpmodels.validation.studies import Study
@@ -151,7 +151,7 @@ def _rules_and_shortages(plan: Plan) -> list[str]:
         items = counted(int((is_short & is_lost).sum()), "item")
         units = amount(plan.shortages[is_lost].sum())
         sentences.append(f"Demand of {units} for {items} is lost, as no order can reach it.")
-    return sentences
+    return sentences + unpriced_shortages(plan)
 
 
 def _cost_in_words(result: PlanOrPolicyResult) -> str:
@@ -164,6 +164,8 @@ def _cost_in_words(result: PlanOrPolicyResult) -> str:
 
 def _quality(result: PlanOrPolicyResult, bound: float, unavoidable: float) -> str:
     objective = own_objective(result)
+    if result.details.get("relaxed"):
+        return f"{objective_note(result)} No plan costs less than {money(bound)}."
     if objective is not None:
         proof = "is" if result.status is Status.OPTIMAL else "is not"
         return (
@@ -172,10 +174,10 @@ def _quality(result: PlanOrPolicyResult, bound: float, unavoidable: float) -> st
         )
     noun = "plan" if isinstance(result.solution, Plan) else "policy"
     rivals = f"{noun} within the model's constraints" if result.method == "model" else noun
+    if grid := result.details.get("base_period"):
+        rivals += f" whose cycle is a whole multiple of {amount(grid)}"
     if _is_proved(result, bound):
-        grid = result.details.get("base_period")
-        among = f" whose cycle is a whole multiple of {amount(grid)}" if grid else ""
-        return f"It is proved optimal: no {rivals}{among} costs less."
+        return f"It is proved optimal: no {rivals} costs less."
     quality = f"It is not proved optimal. No {rivals} costs less than {money(bound)}"
     gap = gap_on_rest(result.cost, bound, unavoidable)
     if gap is not None:

@@ -1,17 +1,20 @@
 """Measures a plan made elsewhere against the best that we can find and prove."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from jrpmodels import checks
 from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, ProgressCallback
 from jrpmodels.dynamic.plan import Plan, costs_by_kind, shortage_table
 from jrpmodels.dynamic.problem import has_limits_or_trucks
-from jrpmodels.errors import InfeasiblePlanError, SolverError
+from jrpmodels.errors import InfeasiblePlanError, InputError, SolverError
 from jrpmodels.files.writing.groups import Groups
 from jrpmodels.files.writing.load_table import load_table
 from jrpmodels.purchases import gap_on_rest, rest_of, split_in_words, unavoidable_purchases
-from jrpmodels.results import PROOF_TOLERANCE, Outcome, Status, judged
+from jrpmodels.results import PROOF_TOLERANCE, Outcome, Status, judged, rule_notes
 from jrpmodels.solving import Decision, PlanOrPolicyResult, Problem, evaluate, lower_bound, solve
+from jrpmodels.stationary.policy import Policy
 from jrpmodels.table import Displayed, Table, money, percent, some, tables_of
 from jrpmodels.validation.own_constraints import Constraints, UnderConstraints, check_solver
 
@@ -65,7 +68,7 @@ class PlanCheck(Displayed):
             own, other = (getattr(run.solution, kind) for run in (self.result, self.best))
             label = "total" if kind == "cost" else kind.replace("_", " ")
             rows.append([label, money(own), money(other), _difference(own - other)])
-        notes, unavoidable = [], unavoidable_purchases(solution.problem)
+        notes, unavoidable = rule_notes(self.result), unavoidable_purchases(solution.problem)
         if unavoidable:
             own, other = (rest_of(run.cost, unavoidable) for run in (self.result, self.best))
             rows.append(["the rest", money(own), money(other), rows[-1][-1]])
@@ -149,6 +152,7 @@ def check(
     solver: str | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     progress: ProgressCallback | None = None,
+    base_period: float | None = None,
 ) -> PlanCheck:
     """Cost a plan or policy as `evaluate` does, then solve the problem to see how good it is.
 
@@ -160,6 +164,7 @@ def check(
         solver: A Pyomo solver's name for that model, in place of HiGHS.
         time_limit: Seconds, or None for no limit.
         progress: A function that is called now and then with a `Progress`.
+        base_period: For constant demand, only cycles that are a whole number of these count.
 
     >>> import jrpmodels as jrp
     >>> problem = jrp.DynamicProblem(55, [12, 18], 1, [[4, 0, 9], [7, 3, 5]])
@@ -169,15 +174,28 @@ def check(
     """
     check_solver(solver, constraints)
     under = None if constraints is None else UnderConstraints(problem, constraints, solver)
-    hold(problem, decision, under, time_limit)
-    return measured(problem, decision, None, under, time_limit, progress)
+    hold(problem, decision, under, time_limit, base_period)
+    return measured(problem, decision, None, under, time_limit, progress, base_period)
 
 
 def hold(
-    problem: Problem, decision: Decision, under: UnderConstraints | None, time_limit: float | None
+    problem: Problem,
+    decision: Decision,
+    under: UnderConstraints | None,
+    time_limit: float | None,
+    base_period: float | None,
 ) -> None:
     """Raise InfeasiblePlanError if a plan breaks a rule or a constraint."""
     solution = evaluate(problem, decision)
+    if base_period is not None:
+        if not isinstance(solution, Policy):
+            raise InputError("base_period is for constant demand only; leave it out")
+        periods = solution.cycle / checks.positive("base_period", base_period)
+        if not math.isclose(periods, round(min(periods, 1e300)), rel_tol=PROOF_TOLERANCE):
+            raise InfeasiblePlanError(
+                f"the cycle must be a whole multiple of the base period {base_period:.10g}, "
+                f"got {solution.cycle:.10g}"
+            )
     if under is not None and (breach := under.breach(solution, time_limit)):
         raise InfeasiblePlanError(breach)
 
@@ -189,6 +207,7 @@ def measured(
     under: UnderConstraints | None,
     time_limit: float | None,
     progress: ProgressCallback | None,
+    base_period: float | None,
 ) -> PlanCheck:
     """Set a feasible plan or policy beside the best that can be found."""
     solution = evaluate(problem, decision)
@@ -196,7 +215,7 @@ def measured(
     control = Control(time_limit=time_limit)
     try:
         if under is None:
-            best = solve(problem, time_limit=time_limit, progress=progress)
+            best = solve(problem, time_limit=time_limit, progress=progress, base_period=base_period)
         else:
             best = under.optimum(time_limit, progress)
     except SolverError as error:
@@ -204,11 +223,14 @@ def measured(
             raise
         # Under limits or constraints the search may find no plan. This one is then the best known.
         is_late = under is None or control.remaining == 0
-        bound = lower_bound(problem, "dual", time_limit=time_limit, progress=progress)
+        if under is None:
+            bound = lower_bound(problem, "dual", time_limit=time_limit, progress=progress)
+        else:
+            bound = under.plain_bound(time_limit, progress)
         outcome = Outcome(None, bound.value, Status.TIME_LIMIT)
         if not is_late:
             outcome = Outcome(None, bound.value, details={"error": str(error)})
         best = judged("check", solution, outcome, bound.runtime)
-    return PlanCheck(
-        judged("check", solution, Outcome(None, best.lower_bound), best.runtime), best, saved_cost
-    )
+    details = {key: best.details[key] for key in best.details.keys() & {"base_period"}}
+    outcome = Outcome(None, best.lower_bound, details=details)
+    return PlanCheck(judged("check", solution, outcome, best.runtime), best, saved_cost)

@@ -7,10 +7,15 @@ import numpy as np
 import pytest
 
 import jrpmodels as jrp
+from jrpmodels.control import Control
+from jrpmodels.dynamic.limits.bounding import Bounding, first_graph
+from jrpmodels.dynamic.limits.priced import limited_net_of
+from jrpmodels.dynamic.limits.windows import Windows
 from jrpmodels.errors import InfeasibleProblemError
-from jrpmodels.methods import limited
+from jrpmodels.methods import limited, limited_search
 from jrpmodels.validation import generators
 from tests.limit_oracles import (
+    binding_fields,
     enumerated_optimum,
     limited_fields,
     optimum,
@@ -55,6 +60,29 @@ def test_the_search_for_larger_problems_equals_the_big_m_model(seed, monkeypatch
     monkeypatch.setattr(limited, "_TINY_SIZE", 0)
     fields = limited_fields(seed, items=4, periods=6)
     check_against(optimum(fields), fields, "exact")
+
+
+@pytest.mark.parametrize("items", [4, 11], ids=["one block of lanes", "two blocks"])
+@pytest.mark.parametrize("seed", range(8))
+def test_the_graph_of_schedules_alone_comes_close_to_the_optimum_from_below(seed, items):
+    """No solver takes part. The cutoff lies above the optimum, so that it cannot cap the bound."""
+    fields, control = binding_fields(seed, items), Control()
+    best, windows = optimum(fields), Windows(limited_net_of(problem_of(fields)), control)
+    bounding = Bounding(windows, first_graph(windows, control.check_time), control)
+    for _ in range(25):
+        if not bounding.is_finished:
+            bounding.take_a_round(1.05 * best, control.check_time)
+    assert 0.99 * best <= bounding.bound <= best * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("seed", range(8, 12))
+def test_without_highs_for_the_whole_model_the_search_still_encloses_the_optimum(seed, monkeypatch):
+    monkeypatch.setattr(limited, "_TINY_SIZE", 0)
+    monkeypatch.setattr(limited_search.LimitedSearch, "_highs_can_help", lambda _: False)
+    fields = binding_fields(seed, items=11)
+    best, result = optimum(fields), jrp.solve(problem_of(fields), gap=0.01)
+    assert result.lower_bound <= best * (1 + 1e-9) and result.gap <= 0.01
+    assert simulated_cost(fields, result.solution.quantities) == pytest.approx(result.cost)
 
 
 @pytest.mark.parametrize("threads", [1, 2])

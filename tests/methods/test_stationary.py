@@ -2,8 +2,10 @@
 
 import itertools
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 
 import jrpmodels as jrp
@@ -256,3 +258,21 @@ def test_a_heuristics_policy_does_not_depend_on_the_units(method, options):
         for policy in policies[1:]:
             assert policy.multipliers.tolist() == policies[0].multipliers.tolist()
             assert policy.cycle == pytest.approx(policies[0].cycle, rel=1e-12)
+
+
+def test_every_output_for_a_base_period_names_the_class_of_policies(cli):
+    cli("example silver-1976 --output steady.csv")
+    among = "whose cycle is a whole multiple of 0.2"
+    solved = cli("solve steady.csv --base-period 0.2 --output policy.xlsx --report page.html")
+    assert "221.94" in solved.stdout and among in solved.stdout
+    assert among in Path("page.html").read_text(encoding="utf-8")
+    assert ("base_period", 0.2) in openpyxl.load_workbook("policy.xlsx")["Costs"].values
+    assert among in str(jrp.solve(jrp.example("silver-1976"), base_period=0.2))
+
+    checked = cli("check steady.csv policy.xlsx --base-period 0.2").stdout
+    assert "feasible, and optimal" in checked and among in checked
+    record = cli("check steady.csv policy.xlsx --base-period 0.2 --json").json
+    assert record["details"] == {"base_period": 0.2}
+    assert "218.25" in cli("check steady.csv policy.xlsx").stdout
+    refused = cli("check steady.csv policy.xlsx --base-period 0.15", status=1)
+    assert "whole multiple of the base period 0.15, got 0.2" in refused.stderr

@@ -1,6 +1,9 @@
 """What `solve` prints."""
 
+from pathlib import Path
+
 import numpy as np
+import pytest
 
 import jrpmodels as jrp
 from jrpmodels.account import Account, keep_account
@@ -30,7 +33,7 @@ def test_the_next_order_comes_first_then_shortages_then_later_orders():
         truck_cost=40,
     )
     keep_account(problem, Account(descriptions=("Hex bolt", "")))
-    assert printed(problem, [[12, 6, 0], [5, 0, 0]])[:15] == [
+    assert printed(problem, [[12, 6, 0], [5, 0, 0]])[:16] == [
         "The next order, of 2 lines, is to be placed now, in Jan.",
         "item description quantity packs value arrival",
         "bolt Hex bolt 12 2 30.00 Feb",
@@ -43,6 +46,7 @@ def test_the_next_order_comes_first_then_shortages_then_later_orders():
         "Shortages",
         "period item description shortage quantity",
         "Jan bolt Hex bolt lost 4",
+        "Lost demand is not in the cost.",
         "Later orders",
         "period order lines value trucks fee paid",
         "Feb bolt: 6 1 15.00 1 7.00",
@@ -73,3 +77,19 @@ def test_a_long_order_is_cut_short_but_totalled_whole():
 def test_only_a_proved_plan_is_called_optimal(cli):
     assert "optimal  116.00" in cli("solve plain.csv").stdout
     assert cli("solve plain.csv --method kao").stdout.endswith("is not proved optimal.\n")
+
+
+@pytest.mark.parametrize(
+    ("unreachable", "cost", "note"),
+    [("late", 61, "Lateness is not in the cost"), ("lost", 61, "Lost demand is not in the cost")],
+)
+def test_a_shortage_that_costs_nothing_is_said_to(unreachable, cost, note, cli):
+    fields = {"closed_periods": ["1"], "unreachable": unreachable}
+    problem = jrp.DynamicProblem(50, 1, 1, [[10, 10, 10]], **fields)
+    result = jrp.solve(problem)
+    assert result.cost == cost and note in str(result)
+    jrp.write(problem, "late.json")
+    assert note in cli("solve late.json --report page.html").stdout
+    assert note in Path("page.html").read_text(encoding="utf-8")
+    priced = jrp.DynamicProblem(50, 1, 1, [[10, 10, 10]], **fields, backorder_cost=2)
+    assert "not in the cost" not in str(jrp.solve(priced))

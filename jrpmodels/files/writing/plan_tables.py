@@ -120,6 +120,8 @@ def _costs_table(result: PlanOrPolicyResult, version: int) -> Rows:
     rows: Rows = [["figure", "value"], ["method", result.method], ["status", result.status.value]]
     if result.details.get("repaired"):
         rows.append(["repaired", "yes"])
+    if "base_period" in result.details:  # the status and the bound hold for its multiples only
+        rows.append(["base_period", result.details["base_period"]])
     kinds = costs_by_kind(solution) if isinstance(solution, Plan) else _POLICY_COSTS
     rows += [[kind, getattr(solution, kind)] for kind in kinds]
     rows += [["cost", result.cost], ["lower_bound", result.lower_bound], ["gap", result.gap]]

@@ -105,9 +105,8 @@ def study(
                 )
                 tasks.append((case, Task(case.problem, missing, known)))
 
-        threads = (
-            1 if jobs > 1 or executor is not None else None
-        )  # other workers use the other cores
+        # Other workers use the other cores.
+        threads = 1 if jobs > 1 or executor is not None else None
         run = Runner(chosen, against, time_limit, constraints, solver, threads, this_process())
         if jobs > 1 and kind == "dynamic":
             # Or each worker would compile them.

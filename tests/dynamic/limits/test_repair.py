@@ -8,7 +8,7 @@ import pytest
 import jrpmodels as jrp
 from jrpmodels.dynamic import cost_covering_trace
 from jrpmodels.dynamic.limits.repair import repaired_for_limits
-from tests.limit_oracles import limited_fields, problem_of, simulated_cost
+from tests.limit_oracles import limited_fields, optimum, problem_of, simulated_cost
 
 
 def repair(demand, quantities, holding_cost=1, limit=None, **fields):
@@ -80,15 +80,17 @@ def test_one_maximum_is_kept_whenever_the_demand_fits_in_all(seed):
 
 @pytest.mark.parametrize("method", ["cost-covering", "kao", "independent", "common-schedule"])
 def test_a_repaired_plan_keeps_every_rule_and_the_repair_seldom_fails(method):
-    repaired = 0
+    repaired = failed = 0
     for seed in range(60):
         fields = limited_fields(seed)
         try:
             result = jrp.solve(problem_of(fields), method)
         except jrp.InfeasiblePlanError as error:
             assert "the repair failed" in str(error)
+            failed += optimum(fields) is not None
         else:
             cost = simulated_cost(fields, result.solution.quantities)
             assert cost < math.inf and result.cost == pytest.approx(cost)
             repaired += result.details.get("repaired", False)
     assert repaired > 25
+    assert failed <= 2  # though there is a plan
