@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from jrpmodels.dynamic.kernels import load_kernels
+from jrpmodels.engine.kernels import load_kernels
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 

@@ -12,7 +12,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from jrpmodels import moved_modules
-from jrpmodels.dynamic.limits.certificate import verify_split
+from jrpmodels.dynamic.bounds.certificate import verify_split
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem, Limit
 from jrpmodels.errors import (

@@ -8,7 +8,8 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 _NEW_NAMES = {
-    "jrpmodels.dynamic.allocation": "jrpmodels.dynamic.limits.certificate",
+    "jrpmodels.dynamic.allocation": "jrpmodels.dynamic.bounds.certificate",
+    "jrpmodels.dynamic.limits.certificate": "jrpmodels.dynamic.bounds.certificate",
     "jrpmodels.dynamic.cost_covering": "jrpmodels.dynamic.heuristics.cost_covering",
     "jrpmodels.mip.formulations": "jrpmodels.mip.models.formulations",
     "jrpmodels.mip.user_models": "jrpmodels.mip.user.user_models",

@@ -9,7 +9,7 @@ import numpy as np
 
 from jrpmodels import checks
 from jrpmodels.control import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Control, ProgressCallback
-from jrpmodels.dynamic.limits.certificate import quick_certificate
+from jrpmodels.dynamic.bounds.certificate import quick_certificate
 from jrpmodels.dynamic.plan import Plan, Quantities
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InputError

@@ -12,9 +12,9 @@ import pytest
 import jrpmodels as jrp
 from jrpmodels import threads
 from jrpmodels.control import Control
-from jrpmodels.dynamic import lot_lengths, wagner_whitin
-from jrpmodels.dynamic.bounds import ascent
-from jrpmodels.dynamic.search import exact
+from jrpmodels.dynamic import exact
+from jrpmodels.engine.lagrangian import ascent
+from jrpmodels.engine.paths import lot_lengths, wagner_whitin
 from tests.oracles import lively_problem
 
 

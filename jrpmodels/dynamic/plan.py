@@ -20,10 +20,10 @@ from jrpmodels.dynamic.rules import (
     is_below_minimum,
     least_orders,
     limit_table,
-    nearest_packs,
     totals_of,
-    trucks_for,
 )
+from jrpmodels.engine.net import nearest_packs
+from jrpmodels.engine.rows import trucks_for
 from jrpmodels.errors import InfeasiblePlanError, InputError
 from jrpmodels.frozen import Bools, Floats, Frozen
 from jrpmodels.table import Displayed, Table, amount, counted, money

@@ -11,10 +11,9 @@ import numpy as np
 
 from jrpmodels.dynamic.netting import INPUT_ROUNDING, NOTICEABLE
 from jrpmodels.dynamic.problem import DynamicProblem, first_arrivals, may_owe, netted
+from jrpmodels.engine.net import nearest_packs
+from jrpmodels.engine.rows import LOAD_TOLERANCE, LimitTable
 from jrpmodels.frozen import Bools, Floats, computed_once, read_only
-
-LOAD_TOLERANCE = 1e-9
-"""A load keeps a limit that it misses by no more than this part of it."""
 
 
 class Totals(NamedTuple):
@@ -84,21 +83,6 @@ def with_reachable_demand(problem: DynamicProblem) -> DynamicProblem:
     return replace(problem, unreachable="refuse", **fields)
 
 
-class LimitTable(NamedTuple):
-    """A problem's limits, one to a row. Infinity stands for no maximum, and for no fee."""
-
-    per_unit: Floats  # limits x items
-    minimum: Floats  # limits x periods
-    maximum: Floats  # limits x periods
-    fee: Floats
-    in_time: Bools  # items x periods: what is ordered then arrives, so it counts toward a minimum
-
-    @property
-    def firm_minimum(self) -> Floats:
-        """The minimums that no fee excuses, and 0 for the others."""
-        return np.where(np.isinf(self.fee)[:, None], self.minimum, 0.0)
-
-
 @computed_once
 def limit_table(problem: DynamicProblem) -> LimitTable:
     """Return the limits as arrays."""
@@ -141,14 +125,6 @@ def is_below_minimum(problem: DynamicProblem, quantities: Floats) -> Bools:
     return is_below
 
 
-def trucks_for(loads: Floats, maximum: Floats) -> Floats:
-    """Return how many trucks each load needs. Where the maximum is 0, no number is enough."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        filled = np.where(loads > 0, loads / maximum, 0.0)
-    trucks: Floats = np.ceil(filled - np.minimum(LOAD_TOLERANCE * filled, NOTICEABLE))
-    return trucks
-
-
 def most_surplus(problem: DynamicProblem) -> Floats:
     """Return, for each item, a surplus that no order of some cheapest plan exceeds.
 
@@ -187,12 +163,6 @@ def rounded_up(amounts: Floats, pack_size: Floats | float, doubt: Floats | float
     """
     unit = np.where(pack_size > 0, pack_size, 1.0)
     return np.where(pack_size > 0, np.ceil(np.maximum(amounts - doubt, 0) / unit) * unit, amounts)
-
-
-def nearest_packs(amounts: Floats, pack_size: Floats | float) -> Floats:
-    """Round to the nearest whole number of packs. A pack size of 0 leaves an amount as it is."""
-    unit = np.where(pack_size > 0, pack_size, 1.0)
-    return np.where(pack_size > 0, np.round(amounts / unit) * unit, amounts)
 
 
 def without_rounding_errors(problem: DynamicProblem, quantities: Floats) -> Floats:

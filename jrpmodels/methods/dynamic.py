@@ -5,8 +5,9 @@ from dataclasses import replace
 from functools import partial
 
 from jrpmodels.control import Control
-from jrpmodels.dynamic.bounds.allocation import Certificate
+from jrpmodels.dynamic.bounds.certificate import quick_certificate
 from jrpmodels.dynamic.bounds.dual import dual_bound
+from jrpmodels.dynamic.exact import beam, exact, quick_plan
 from jrpmodels.dynamic.heuristics import baselines
 from jrpmodels.dynamic.heuristics.cost_covering import cost_covering
 from jrpmodels.dynamic.heuristics.greedy import greedy_add, greedy_drop
@@ -14,13 +15,13 @@ from jrpmodels.dynamic.heuristics.kao import kao
 from jrpmodels.dynamic.heuristics.perturbation import perturbation
 from jrpmodels.dynamic.heuristics.repair import repaired, with_repair
 from jrpmodels.dynamic.heuristics.silver_kelle import silver_kelle
-from jrpmodels.dynamic.limits.certificate import quick_certificate
 from jrpmodels.dynamic.limits.repair import repaired_for_limits
-from jrpmodels.dynamic.net import NetProblem, bare_net_of, net_of, order_rules_of
+from jrpmodels.dynamic.net import bare_net_of, net_of, order_rules_of
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.dynamic.rules import without_rounding_errors
-from jrpmodels.dynamic.search.exact import beam, exact, quick_plan
-from jrpmodels.methods import later, limited
+from jrpmodels.engine.lagrangian.certificate import Certificate
+from jrpmodels.engine.net import NetProblem
+from jrpmodels.methods import assisted_heuristics, limited
 from jrpmodels.methods.entry import Method
 from jrpmodels.results import Bound, Outcome, PlanOutcome, Status
 
@@ -247,7 +248,7 @@ METHODS: tuple[Method[PlanOutcome], ...] = (
         summary="Solve short intervals exactly, in order",
         source="after Federgruen and Tzur (1994)",
         guarantee="none",
-        run=_with_repair(later.partition),
+        run=_with_repair(assisted_heuristics.partition),
         is_slow_when_large=True,
     ),
     Method(
@@ -267,7 +268,7 @@ METHODS: tuple[Method[PlanOutcome], ...] = (
         summary="Open periods as a wave of budgets pays for them",
         source="after Levi, Roundy and Shmoys (2006)",
         guarantee=f"2 x the optimum, {_PLAIN_PROBLEMS}",
-        run=_with_repair(later.primal_dual),
+        run=_with_repair(assisted_heuristics.primal_dual),
         is_slow_when_large=True,
     ),
     Method(
@@ -277,7 +278,7 @@ METHODS: tuple[Method[PlanOutcome], ...] = (
         summary="Round the LP's joint orders on a shifted grid",
         source="after Levi, Roundy, Shmoys and Sviridenko (2008)",
         guarantee=f"1.8 x the optimum, {_PLAIN_PROBLEMS}, if a solver has solved the LP",
-        run=_with_repair(later.lp_rounding),
+        run=_with_repair(assisted_heuristics.lp_rounding),
         options=("solver",),
         needs_solver=True,
     ),

@@ -10,11 +10,11 @@ import numpy as np
 
 from jrpmodels import checks
 from jrpmodels.control import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Control, Stopped
-from jrpmodels.dynamic.bounds.items_alone import best_plan
 from jrpmodels.dynamic.net import net_of
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem, open_periods, periods_named
 from jrpmodels.dynamic.rules import totals_of, with_reachable_demand, without_rounding_errors
+from jrpmodels.engine.paths.items_alone import best_plan
 from jrpmodels.errors import (
     InfeasiblePlanError,
     InfeasibleProblemError,

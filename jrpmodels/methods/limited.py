@@ -4,16 +4,15 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from jrpmodels.control import Control, ProgressCallback, Stopped
-from jrpmodels.dynamic.bounds.allocation import Certificate
-from jrpmodels.dynamic.heuristics.baselines import lot_for_lot
-from jrpmodels.dynamic.heuristics.full_orders import full_orders
-from jrpmodels.dynamic.heuristics.repair import repaired
-from jrpmodels.dynamic.kernels import load_kernels
-from jrpmodels.dynamic.limits.certificate import (
+from jrpmodels.dynamic import exact as plain
+from jrpmodels.dynamic.bounds.certificate import (
     priced_certificate,
     priced_dual,
     quick_certificate,
 )
+from jrpmodels.dynamic.heuristics.baselines import lot_for_lot
+from jrpmodels.dynamic.heuristics.full_orders import full_orders
+from jrpmodels.dynamic.heuristics.repair import repaired
 from jrpmodels.dynamic.limits.infeasibility import check_limits_can_be_kept
 from jrpmodels.dynamic.limits.priced import limited_net_of
 from jrpmodels.dynamic.limits.repair import repaired_for_limits
@@ -21,7 +20,8 @@ from jrpmodels.dynamic.net import bare_net_of, net_of
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.dynamic.rules import without_rounding_errors
-from jrpmodels.dynamic.search import exact as plain
+from jrpmodels.engine.kernels import load_kernels
+from jrpmodels.engine.lagrangian.certificate import Certificate
 from jrpmodels.errors import InfeasiblePlanError
 from jrpmodels.methods.best_so_far import BestSoFar
 from jrpmodels.results import PlanOutcome, Status
@@ -99,7 +99,7 @@ def mip(
 
 def dual(problem: DynamicProblem, control: Control) -> Certificate:
     """Return the ascent's split and prices."""
-    check_limits_can_be_kept(limited_net_of(problem))
+    check_limits_can_be_kept(problem)
     return priced_dual(problem, control, lambda: control.report("dual"))[0]
 
 
@@ -108,12 +108,12 @@ def lp(problem: DynamicProblem, control: Control, solver: str | None) -> Certifi
     from jrpmodels.mip.limited import lp_prices
 
     limited = limited_net_of(problem)
-    check_limits_can_be_kept(limited)
+    check_limits_can_be_kept(problem)
     duals = lp_prices(problem, control, solver)
     if duals is None:
         fallback = quick_certificate(problem, control)
         return fallback._replace(is_complete=False)
-    certificate = priced_certificate(limited, *duals, control)
+    certificate = priced_certificate(problem, *duals, control)
     if limited.rules.minimum.any() or limited.rules.may_owe.any():
         # The formulation's LP sees less of these rules than the items' own paths do.
         return max(certificate, dual(problem, control), key=lambda found: found.value)
@@ -123,7 +123,7 @@ def lp(problem: DynamicProblem, control: Control, solver: str | None) -> Certifi
 def _outcome(
     problem: DynamicProblem, control: Control, gap: float, steps: Callable[[BestSoFar], None]
 ) -> PlanOutcome:
-    check_limits_can_be_kept(limited_net_of(problem))
+    check_limits_can_be_kept(problem)
     # Before Ctrl-C is caught, since a stopped solve needs them too.
     load_kernels(with_late_ones=True)
     best, stopped = BestSoFar(problem, gap), None

@@ -13,14 +13,16 @@ from contextlib import suppress
 import numpy as np
 
 from jrpmodels.control import Control, Stopped
-from jrpmodels.dynamic.limits.bounding import Bounding, first_graph
-from jrpmodels.dynamic.limits.certificate import certificate_of
-from jrpmodels.dynamic.limits.planning import Effort, plan_from, random_effort
-from jrpmodels.dynamic.limits.priced import every_schedule, limited_net_of, reopened
+from jrpmodels.dynamic.bounds.certificate import certificate_of
+from jrpmodels.dynamic.limits.priced import limited_net_of, reopened
 from jrpmodels.dynamic.limits.repair import repaired_for_limits
-from jrpmodels.dynamic.limits.schedules import Schedules
-from jrpmodels.dynamic.limits.windows import Windows
 from jrpmodels.dynamic.plan import Plan
+from jrpmodels.dynamic.rules import without_rounding_errors
+from jrpmodels.engine.schedules.bounding import Bounding, first_graph
+from jrpmodels.engine.schedules.graph import Schedules
+from jrpmodels.engine.schedules.level_ranges import LevelRanges
+from jrpmodels.engine.schedules.limited_net import every_schedule
+from jrpmodels.engine.schedules.planning import Effort, plan_from, random_effort
 from jrpmodels.errors import InfeasiblePlanError, InputError, SolverError
 from jrpmodels.frozen import Floats
 from jrpmodels.methods.best_so_far import BestSoFar
@@ -86,12 +88,12 @@ class LimitedSearch:
         self._caller, self._next_report = threading.get_ident(), 0.0
         self._stage = "pricing the limits"
         self._report()
-        self._windows = Windows(self._limited, self._control)
+        self._ranges = LevelRanges(self._limited, self._control)
         self._check_memory(_GRAPHS_FOR_THE_BOUND)
-        self._graph = first_graph(self._windows, self._check)
-        self._least_attempt = _SECONDS_PER_CELL * self._windows.group.cells(self._graph)
+        self._graph = first_graph(self._ranges, self._check)
+        self._least_attempt = _SECONDS_PER_CELL * self._ranges.group.cells(self._graph)
         self._is_roomy = self._bytes(_GRAPHS_FOR_TWO_THREADS) < (control.memory_limit or math.inf)
-        self._bounding = Bounding(self._windows, self._graph, self._control)
+        self._bounding = Bounding(self._ranges, self._graph, self._control)
         self._lock = threading.Lock()
         self._random = np.random.default_rng(0)
         self._seconds = {"bound": 0.0, "whole": 0.0, "part": 0.0}
@@ -108,9 +110,9 @@ class LimitedSearch:
         """Take steps until the gap is closed or nothing is left to try, or raise `Stopped`."""
         first = self._graph
         self._take_a_round()
-        if self._is_out_of_memory or self._windows.leaves_out:
+        if self._is_out_of_memory or self._ranges.leaves_out:
             # Without the graph, each item needs only the levels that suit one set of prices.
-            certificate = certificate_of(self._limited, first, self._control)
+            certificate = certificate_of(self._best.problem, first, self._control)
             self._best.raise_bound(certificate.value, certificate.leaves_out)
         self._stage = "improving the plan and the bound"
         self._check_memory(_GRAPHS_FOR_AN_ATTEMPT)
@@ -132,8 +134,8 @@ class LimitedSearch:
             raise Stopped(Status.MEMORY_LIMIT)
 
     def _bytes(self, graphs: float) -> float:
-        """Return the memory for so many first graphs. Wider windows are laid out beside the old."""
-        group = self._windows.group
+        """Return the memory for so many first graphs. Wider ranges are laid out beside the old."""
+        group = self._ranges.group
         return 2 * group.network.bytes + graphs * group.bytes(every_schedule(self._limited))
 
     def _check_memory(self, graphs: float) -> None:
@@ -194,7 +196,7 @@ class LimitedSearch:
     def _take_a_round(self) -> None:
         try:
             self._bounding.take_a_round(self._best.cutoff, self._check)
-            self._best.raise_bound(self._bounding.bound, self._windows.leaves_out)
+            self._best.raise_bound(self._bounding.bound, self._ranges.leaves_out)
             self._graph = self._bounding.graph or self._graph
         except Stopped as stop:
             if stop.status is not Status.MEMORY_LIMIT:
@@ -221,12 +223,12 @@ class LimitedSearch:
         self._is_bounding = False
 
     def _plan_the_whole(self, effort: Effort) -> None:
-        self._offer(self._attempt(self._windows, self._graph, self._best.cutoff, effort))
+        self._offer(self._attempt(self._ranges, self._graph, self._best.cutoff, effort))
 
     def _replan(self, plan: Plan, periods: range, effort: Effort) -> None:
-        windows = self._windows.of_part(reopened(self._limited, plan, periods))
-        graph = first_graph(windows, self._check)
-        found = self._attempt(windows, graph, plan.cost * (1 - 1e-9), effort)
+        ranges = self._ranges.of_part(reopened(self._limited, plan, periods))
+        graph = first_graph(ranges, self._check)
+        found = self._attempt(ranges, graph, plan.cost * (1 - 1e-9), effort)
         self._offer(found)
         latest = self._best.plan
         if found is not None and latest is not None:  # the other thread may have improved the rest
@@ -235,12 +237,14 @@ class LimitedSearch:
             self._best.offer(spliced)
 
     def _attempt(
-        self, windows: Windows, graph: Schedules, cutoff: float, effort: Effort
+        self, ranges: LevelRanges, graph: Schedules, cutoff: float, effort: Effort
     ) -> Floats | None:
         with suppress(InfeasiblePlanError, SolverError):
-            given = windows, graph, cutoff, effort
+            given = ranges, graph, cutoff, effort
             found = plan_from(*given, cheapest_plan, self._control, self._check)
-            return None if found is None else repaired_for_limits(self._best.problem, found)
+            if found is not None:
+                problem = self._best.problem
+                return repaired_for_limits(problem, without_rounding_errors(problem, found))
         return None
 
     def _offer(self, quantities: Floats | None) -> None:

@@ -17,13 +17,8 @@ import pyomo.environ as pyo
 from jrpmodels.control import Control, Stopped
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
-from jrpmodels.dynamic.rules import (
-    LOAD_TOLERANCE,
-    is_below_minimum,
-    limit_table,
-    most_surplus,
-    totals_of,
-)
+from jrpmodels.dynamic.rules import is_below_minimum, limit_table, most_surplus, totals_of
+from jrpmodels.engine.rows import LOAD_TOLERANCE
 from jrpmodels.errors import InfeasiblePlanError, InfeasibleProblemError, SolverError
 from jrpmodels.frozen import Floats
 from jrpmodels.mip.item_sizes import scaled_request

@@ -14,7 +14,8 @@ import pyomo.environ as pyo
 
 from jrpmodels.control import Control
 from jrpmodels.dynamic.problem import DynamicProblem, has_limits_or_trucks
-from jrpmodels.dynamic.rules import LOAD_TOLERANCE, counted_loads, limit_table
+from jrpmodels.dynamic.rules import counted_loads, limit_table
+from jrpmodels.engine.rows import LOAD_TOLERANCE
 from jrpmodels.mip.models.origin import Part
 from jrpmodels.mip.plan_extraction import cleaned_quantities, values_of
 from jrpmodels.mip.solvers.request import Answer, Request, load

@@ -10,10 +10,11 @@ import pyomo.environ as pyo
 from pyomo.core.base import VarData
 
 from jrpmodels.control import Control, Stopped
-from jrpmodels.dynamic.bounds.allocation import Certificate, allocation_bound, certify, whole_split
-from jrpmodels.dynamic.bounds.items_alone import best_plan
-from jrpmodels.dynamic.net import NetProblem
+from jrpmodels.dynamic.bounds.allocation import allocation_bound
 from jrpmodels.dynamic.ties import excess
+from jrpmodels.engine.lagrangian.certificate import Certificate, certify, whole_split
+from jrpmodels.engine.net import NetProblem
+from jrpmodels.engine.paths.items_alone import best_plan
 from jrpmodels.errors import JRPWarning, SolverError
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.mip.models.flows import flow_model

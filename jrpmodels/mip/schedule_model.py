@@ -1,4 +1,4 @@
-"""The cheapest plan for one schedule, from the candidate moves of `dynamic/limits/candidates`.
+"""The cheapest plan for one schedule, from the candidate moves of the engine's `candidates`.
 
 Each item is one unit of flow through its moves. The flows are continuous, so that a lot can be cut
 to just fill an order. An item pays its order cost if any of its flow orders. This model finds
@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from jrpmodels.control import Control
-from jrpmodels.dynamic.limits.candidates import Candidates, Targets
-from jrpmodels.dynamic.limits.priced import truck_ranges
-from jrpmodels.dynamic.rules import without_rounding_errors
+from jrpmodels.engine.schedules.candidates import Candidates, Targets
+from jrpmodels.engine.schedules.limited_net import truck_ranges
 from jrpmodels.frozen import Floats, Ints
 from jrpmodels.mip.solvers.arrays import ArrayModel
 
@@ -51,7 +50,7 @@ def cheapest_plan(candidates: Candidates, targets: Targets, control: Control) ->
     units[(ordered >= 0) & (values[ordered] < 0.5)] = 0.0
     quantities = limited.kept_orders.copy()
     quantities[:, periods] = units.reshape(len(periods), -1).T
-    return without_rounding_errors(limited.problem, quantities)
+    return quantities
 
 
 def _add_flows(model: ArrayModel, candidates: Candidates, money: float) -> _Goods:
@@ -125,7 +124,7 @@ def _add_item_rules(
 def _add_limits(model: ArrayModel, candidates: Candidates, goods: _Goods, money: float) -> None:
     """Each row counts in parts of its own minimum or maximum."""
     limited, periods = candidates.limited, candidates.periods
-    limits, truck_cost = limited.limits, limited.problem.truck_cost
+    limits, truck_cost = limited.limits, limited.truck_cost
     stage, item = np.divmod(goods.cell, limited.net.items)
     fewest, most = truck_ranges(limited)
     cost = np.zeros(len(periods)) if truck_cost is None else truck_cost[periods]

@@ -8,7 +8,7 @@ import threading
 from typing import Any, BinaryIO
 
 from jrpmodels import errors
-from jrpmodels.dynamic.kernels import load_kernels
+from jrpmodels.engine.kernels import load_kernels
 from jrpmodels.solving import (
     Decision,
     Problem,

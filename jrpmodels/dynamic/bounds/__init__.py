@@ -1,6 +1,5 @@
-"""Lower bounds that split each joint cost among the items.
+"""The Lagrangian bounds that users ask for. `engine/lagrangian` says why they hold.
 
-Start with `allocation`, which says why any split is a bound, and has Joneja's own split. `ascent`
-finds a nearly best split, with the steps in `soft_paths`, and `dual` makes a bound of it.
-`items_alone` values a split for items with minimums or backorders.
+Start with `allocation`, which is Joneja's own split of the joint cost. `dual` is a nearly best
+split, and `certificate` adds prices for the order limits, and `verify_split`.
 """

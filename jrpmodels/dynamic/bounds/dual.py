@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from jrpmodels.control import Control, Stopped
-from jrpmodels.dynamic.bounds.allocation import Certificate, allocation_bound, certify
-from jrpmodels.dynamic.bounds.ascent import Ascent, cost_scales
-from jrpmodels.dynamic.levels import useful_levels
-from jrpmodels.dynamic.lot_lengths import longest_lots, no_deadlines
-from jrpmodels.dynamic.net import NetProblem
-from jrpmodels.dynamic.network import Network, network_of_levels, network_of_lots
-from jrpmodels.dynamic.wagner_whitin import best_orders, wagner_whitin
+from jrpmodels.dynamic.bounds.allocation import allocation_bound
+from jrpmodels.engine.lagrangian.ascent import Ascent, cost_scales
+from jrpmodels.engine.lagrangian.certificate import Certificate, certify
+from jrpmodels.engine.net import NetProblem
+from jrpmodels.engine.paths.levels import useful_levels
+from jrpmodels.engine.paths.lot_lengths import longest_lots, no_deadlines
+from jrpmodels.engine.paths.network import Network, network_of_levels, network_of_lots
+from jrpmodels.engine.paths.wagner_whitin import best_orders, wagner_whitin
 from jrpmodels.frozen import Floats
 from jrpmodels.results import Status
 

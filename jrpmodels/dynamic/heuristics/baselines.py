@@ -3,9 +3,9 @@
 import numpy as np
 
 from jrpmodels.control import Control
-from jrpmodels.dynamic.net import NetProblem
 from jrpmodels.dynamic.ties import TIE
-from jrpmodels.dynamic.wagner_whitin import wagner_whitin_in_time
+from jrpmodels.engine.net import NetProblem
+from jrpmodels.engine.paths.wagner_whitin import wagner_whitin_in_time
 from jrpmodels.frozen import Floats, Ints
 from jrpmodels.results import Outcome, PlanOutcome, Status
 

@@ -22,9 +22,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jrpmodels.control import Control
-from jrpmodels.dynamic.net import NetProblem, bare_net_of, order_rules_of
+from jrpmodels.dynamic.net import bare_net_of, order_rules_of
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.dynamic.ties import excess
+from jrpmodels.engine.net import NetProblem
 from jrpmodels.errors import InputError, JRPWarning
 from jrpmodels.frozen import Bools, Floats, Frozen, read_only
 from jrpmodels.results import Outcome, PlanOutcome, Status

@@ -6,10 +6,12 @@ It is quick at any size, and its plan needs far less repair than one made withou
 import numpy as np
 
 from jrpmodels.control import Control
-from jrpmodels.dynamic.net import NetProblem, bare_net_of
+from jrpmodels.dynamic.net import bare_net_of
 from jrpmodels.dynamic.problem import DynamicProblem
-from jrpmodels.dynamic.rules import limit_table, most_loads, trucks_for
-from jrpmodels.dynamic.wagner_whitin import best_orders
+from jrpmodels.dynamic.rules import limit_table, most_loads
+from jrpmodels.engine.net import NetProblem
+from jrpmodels.engine.paths.wagner_whitin import best_orders
+from jrpmodels.engine.rows import trucks_for
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import Outcome, PlanOutcome
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from jrpmodels.control import Control
-from jrpmodels.dynamic.heuristics.flips import flipped_costs
 from jrpmodels.dynamic.heuristics.schedules import plan_of_last
-from jrpmodels.dynamic.net import NetProblem
 from jrpmodels.dynamic.ties import TIE, first_least
+from jrpmodels.engine.net import NetProblem
+from jrpmodels.engine.paths.flips import flipped_costs
 from jrpmodels.frozen import Bools
 from jrpmodels.results import PlanOutcome
 

@@ -7,9 +7,9 @@ item is ordered. Passes repeat until no item can improve.
 import numpy as np
 
 from jrpmodels.control import Control, Stopped
-from jrpmodels.dynamic.net import NetProblem
 from jrpmodels.dynamic.ties import TIE
-from jrpmodels.dynamic.wagner_whitin import wagner_whitin
+from jrpmodels.engine.net import NetProblem
+from jrpmodels.engine.paths.wagner_whitin import wagner_whitin
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import Outcome, PlanOutcome
 

@@ -2,7 +2,7 @@
 
 It follows an outline of that method, and not the paper's text.
 
-1. Take the fractional joint orders of the LP relaxation. `methods/later.py` supplies them.
+1. Take the fractional joint orders of the LP relaxation, from `methods/assisted_heuristics.py`.
 2. Lay them end to end on a line, so that each period is a piece as long as its fraction.
 3. Put a grid of points on that line, 1/2 or 1/3 apart, and open each period whose piece holds a
    point.
@@ -15,9 +15,9 @@ import numpy as np
 
 from jrpmodels.control import Control
 from jrpmodels.dynamic.heuristics.schedules import plan_of_last
-from jrpmodels.dynamic.net import NetProblem
 from jrpmodels.dynamic.ties import TIE
-from jrpmodels.dynamic.wagner_whitin import best_orders
+from jrpmodels.engine.net import NetProblem
+from jrpmodels.engine.paths.wagner_whitin import best_orders
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import PlanOutcome
 

@@ -17,7 +17,7 @@ import numpy as np
 from jrpmodels.control import Control
 from jrpmodels.dynamic.heuristics.baselines import common_schedule
 from jrpmodels.dynamic.heuristics.schedules import plan_within, without_ties
-from jrpmodels.dynamic.net import NetProblem
+from jrpmodels.engine.net import NetProblem
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import PlanOutcome, Status
 

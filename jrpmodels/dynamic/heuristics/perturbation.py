@@ -18,8 +18,8 @@ from jrpmodels.control import Control
 from jrpmodels.dynamic.heuristics.baselines import common_schedule
 from jrpmodels.dynamic.heuristics.greedy import greedy_steps
 from jrpmodels.dynamic.heuristics.schedules import plan_of_last
-from jrpmodels.dynamic.net import NetProblem
 from jrpmodels.dynamic.ties import TIE
+from jrpmodels.engine.net import NetProblem
 from jrpmodels.frozen import Bools
 from jrpmodels.results import PlanOutcome
 

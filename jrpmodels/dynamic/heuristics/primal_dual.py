@@ -21,8 +21,8 @@ import numpy as np
 
 from jrpmodels.control import Control, Stopped
 from jrpmodels.dynamic.heuristics.schedules import plan_within
-from jrpmodels.dynamic.net import NetProblem
 from jrpmodels.dynamic.ties import TIE, excess
+from jrpmodels.engine.net import NetProblem
 from jrpmodels.frozen import Bools, Floats, Ints
 from jrpmodels.results import PlanOutcome
 

@@ -11,11 +11,12 @@ from dataclasses import replace
 import numpy as np
 
 from jrpmodels.dynamic.heuristics.cost_covering import OrderKind
-from jrpmodels.dynamic.net import NetProblem, net_of, order_rules_of
+from jrpmodels.dynamic.net import net_of, order_rules_of
 from jrpmodels.dynamic.netting import INPUT_ROUNDING
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem, with_limits_lifted
 from jrpmodels.dynamic.rules import without_rounding_errors
+from jrpmodels.engine.net import NetProblem
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import PlanOutcome
 

@@ -17,7 +17,8 @@ from jrpmodels import checks
 from jrpmodels.dynamic.netting import INPUT_ROUNDING
 from jrpmodels.dynamic.plan import Plan, forgiven_shortage
 from jrpmodels.dynamic.problem import DynamicProblem, Limit, arrivals_from, may_owe
-from jrpmodels.dynamic.rules import nearest_packs, with_reachable_demand
+from jrpmodels.dynamic.rules import with_reachable_demand
+from jrpmodels.engine.net import nearest_packs
 from jrpmodels.errors import InfeasiblePlanError, InfeasibleProblemError, InputError
 from jrpmodels.frozen import Floats, Ints
 

@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from jrpmodels.control import Control, Stopped
-from jrpmodels.dynamic.net import NetProblem
-from jrpmodels.dynamic.wagner_whitin import wagner_whitin_in_time
+from jrpmodels.engine.net import NetProblem
+from jrpmodels.engine.paths.wagner_whitin import wagner_whitin_in_time
 from jrpmodels.frozen import Bools
 from jrpmodels.results import Outcome, PlanOutcome, Status
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from jrpmodels.control import Control
 from jrpmodels.dynamic.heuristics.baselines import common_schedule
-from jrpmodels.dynamic.net import NetProblem
 from jrpmodels.dynamic.ties import excess
+from jrpmodels.engine.net import NetProblem
 from jrpmodels.results import PlanOutcome
 
 

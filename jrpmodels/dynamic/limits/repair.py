@@ -17,14 +17,9 @@ import numpy as np
 from jrpmodels.dynamic.net import level_rules_of
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem, open_periods
-from jrpmodels.dynamic.rules import (
-    LOAD_TOLERANCE,
-    least_orders,
-    limit_table,
-    most_loads,
-    without_rounding_errors,
-)
+from jrpmodels.dynamic.rules import least_orders, limit_table, most_loads, without_rounding_errors
 from jrpmodels.dynamic.ties import first_least, rising_order
+from jrpmodels.engine.rows import LOAD_TOLERANCE
 from jrpmodels.errors import InfeasiblePlanError
 from jrpmodels.frozen import Bools, Floats
 

@@ -11,7 +11,7 @@ from collections.abc import Hashable, Iterator
 import numpy as np
 
 from jrpmodels.control import Control
-from jrpmodels.dynamic.net import NetProblem
+from jrpmodels.engine.net import NetProblem
 from jrpmodels.mip.models.arcs import END, START, Arc
 
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from jrpmodels.control import Control
-from jrpmodels.dynamic.net import NetProblem
+from jrpmodels.engine.net import NetProblem
 from jrpmodels.errors import TooLargeError
 from jrpmodels.mip.models import MAX_VARIABLES
 from jrpmodels.mip.models.arcs import END, START, Arc

@@ -13,9 +13,9 @@ import pyomo.environ as pyo
 from pyomo.core.expr import NumericValue
 from pyomo.core.expr.relational_expr import RelationalExpression
 
-from jrpmodels.dynamic.net import NetProblem
 from jrpmodels.dynamic.problem import DynamicProblem, may_owe
 from jrpmodels.dynamic.rules import least_orders
+from jrpmodels.engine.net import NetProblem
 from jrpmodels.mip.models.labels import Key, Labels
 
 Model: TypeAlias = pyo.ConcreteModel

@@ -16,7 +16,7 @@ from collections.abc import Hashable, Iterator
 from itertools import accumulate, count, pairwise
 
 from jrpmodels.control import Control
-from jrpmodels.dynamic.net import LevelRules, NetProblem
+from jrpmodels.engine.net import LevelRules, NetProblem
 from jrpmodels.mip.models.arcs import END, START, Arc
 
 _MARGIN = 1 + 1e-9

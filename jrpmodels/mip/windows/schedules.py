@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from jrpmodels.control import Control
+from jrpmodels.dynamic.exact import exact, quick_plan
 from jrpmodels.dynamic.limits.repair import repaired_for_limits
 from jrpmodels.dynamic.net import net_of
 from jrpmodels.dynamic.problem import DynamicProblem
-from jrpmodels.dynamic.search.exact import exact, quick_plan
 from jrpmodels.errors import InfeasiblePlanError
 from jrpmodels.frozen import Bools
 from jrpmodels.results import PlanOutcome

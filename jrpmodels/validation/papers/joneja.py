@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from jrpmodels.control import Control
-from jrpmodels.dynamic.limits.certificate import verify_split
+from jrpmodels.dynamic.bounds.certificate import verify_split
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import SolverError
 from jrpmodels.results import relative_gap

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from jrpmodels import checks
 from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, ProgressCallback
-from jrpmodels.dynamic.kernels import load_kernels
 from jrpmodels.dynamic.net import order_rules_of
 from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.engine.kernels import load_kernels
 from jrpmodels.errors import InputError
 from jrpmodels.methods import bounding_methods, methods_for
 from jrpmodels.methods.entry import Kind

@@ -10,11 +10,11 @@ import pytest
 
 import jrpmodels as jrp
 from jrpmodels.control import Control
-from jrpmodels.dynamic.heuristics.flips import flipped_costs
 from jrpmodels.dynamic.heuristics.lp_rounding import rounded_schedules
 from jrpmodels.dynamic.heuristics.primal_dual import Wave
 from jrpmodels.dynamic.net import net_of
-from jrpmodels.methods import later
+from jrpmodels.engine.paths.flips import flipped_costs
+from jrpmodels.methods import assisted_heuristics
 from jrpmodels.validation import generators
 from tests.oracles import (
     brute_force,
@@ -209,7 +209,7 @@ def test_lp_rounding_reports_the_lp_bound_and_is_optimal_where_the_lp_is_whole()
 def test_on_a_large_problem_the_ascent_stands_in_for_the_solver(seed, monkeypatch):
     problem = lively_problem(seed)
     by_solver = jrp.solve(problem, "lp-rounding")
-    monkeypatch.setattr(later, "QUICK_VARIABLES", 0)
+    monkeypatch.setattr(assisted_heuristics, "QUICK_VARIABLES", 0)
     by_ascent = jrp.solve(problem, "lp-rounding")
     assert by_ascent.details["lp_solved_by"] == "ascent"
     assert by_ascent.lower_bound == pytest.approx(by_solver.lower_bound, rel=1e-3)

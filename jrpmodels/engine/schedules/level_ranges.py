@@ -1,0 +1,181 @@
+"""Which supply levels the items get.
+
+Prices can make a lot of any length pay, so a bound is proved on all levels. The sweeps would be
+slow on those, and get only the levels in a range. An item's range is widened whenever a proof
+finds that the item has done better outside it.
+"""
+
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from jrpmodels.control import Control, Stopped
+from jrpmodels.engine.lanes import LANES
+from jrpmodels.engine.net import NetProblem
+from jrpmodels.engine.paths.level_arcs import ItemLevels
+from jrpmodels.engine.paths.levels import levels_between
+from jrpmodels.engine.schedules.graph import Schedules
+from jrpmodels.engine.schedules.limited_net import LimitedNet
+from jrpmodels.engine.schedules.relaxation import ItemGroup, Relaxation, item_group, settled
+from jrpmodels.frozen import Floats, Ints
+from jrpmodels.results import Status
+
+_WIDER = 1.6
+_NOTICEABLE = 0.01  # in an item's scales; it may gain this much outside its range
+_MOST_CELLS = 3e7  # of all items with a minimum, in a proof
+_CELLS_AT_ONCE = 200_000  # in a proof, for each arc in a layer
+_KEPT_BYTES = 250e6
+_BYTES_PER_LEVEL, _BYTES_PER_NODE = 32, 16
+_ROUNDING = 1e-14  # relative to the largest terms of a sum
+
+
+class Proof(NamedTuple):
+    """A bound on the graph's schedules, and for each arc one on the schedules that take it."""
+
+    bound: float
+    by_arc: Floats
+
+
+class LevelRanges:
+    """Holds the items' ranges. Two threads may share it."""
+
+    def __init__(self, limited: LimitedNet, control: Control, lengths: Ints | None = None) -> None:
+        self.limited, self._control = limited, control
+        self._lock, self._is_part = threading.Lock(), lengths is not None
+        self._lengths = _first_lengths(limited) if lengths is None else lengths
+        self._everyone = np.arange(limited.net.items)
+        self._levels = [self._range(item) for item in self._everyone.tolist()]
+        self.group = item_group(limited, self._everyone, self._levels, control)
+        self._proof_net, self.leaves_out = _affordable(limited)
+        self._all_levels: list[ItemLevels] = []
+        self._kept: dict[int, ItemGroup] = {}
+
+    def of_part(self, part: LimitedNet) -> "LevelRanges":
+        """Return the same ranges for a part of the problem."""
+        return LevelRanges(part, self._control, self._lengths.copy())
+
+    def prove(self, graph: Schedules, check: Callable[[], None]) -> Proof:
+        """Value a graph exactly, and widen the ranges that have proved too narrow."""
+        graph = settled(self.limited, graph)
+        costs, regrets = np.zeros(self.limited.net.items), np.zeros(graph.arcs)
+        for group in self._proof_groups(graph):
+            costs[group.indices], own = Relaxation(group, graph, check).exact_costs()
+            regrets += own
+        if np.isnan(costs).any() or not np.isfinite(graph.shares).all():
+            return Proof(-np.inf, np.full(graph.arcs, -np.inf))  # it proves nothing
+        if np.isinf(costs).any():
+            return Proof(np.inf, np.full(graph.arcs, np.inf))
+        within = Relaxation(self.group, graph, check).exact_costs(with_regrets=False).of_items
+        self._widen(np.flatnonzero(within - costs > _NOTICEABLE * self.limited.scales))
+        largest = np.maximum.reduceat(np.abs(graph.shares).sum(axis=1), graph.first_arcs()[:-1])
+        bound = float(costs.sum() - _ROUNDING * largest.sum()) + self.limited.net.constant
+        return Proof(bound, bound + regrets)
+
+    def fit(self, graph: Schedules, check: Callable[[], None]) -> bool:
+        """Widen the ranges for a graph's prices, and say whether any was too narrow."""
+        group = self.group
+        if self._is_part:  # it relies on the ranges of the whole
+            return False
+        try:
+            self.prove(graph, check)
+        except Stopped as stop:
+            if stop.status is not Status.MEMORY_LIMIT:
+                raise
+        return self.group is not group
+
+    def _widen(self, items: Ints) -> None:
+        with self._lock:
+            items = items[self._lengths[items] < self.limited.net.periods]
+            for item in items.tolist():
+                self._lengths[item] = np.ceil(_WIDER * self._lengths[item])
+                self._levels[item] = self._range(item)
+            if len(items):
+                self.group = item_group(self.limited, self._everyone, self._levels, self._control)
+
+    def _range(self, item: int) -> ItemLevels:
+        self._control.check_time()
+        return _levels(self.limited.net, item, int(self._lengths[item]), self._control)
+
+    def _proof_groups(self, graph: Schedules) -> Iterator[ItemGroup]:
+        """Yield all items with all their levels, a few at a time."""
+        net, control = self._proof_net, self._control
+        with self._lock:
+            for item in range(len(self._all_levels), net.items):
+                control.check_time()
+                self._all_levels.append(_levels(net, item, net.periods, control))
+        cells = np.array([levels.widths().sum() for levels in self._all_levels])
+        by_size, first = np.argsort(-cells, kind="stable"), 0
+        room = min(_KEPT_BYTES, (control.memory_limit or np.inf) / 8)
+        per_cell = _BYTES_PER_LEVEL + _BYTES_PER_NODE * graph.nodes / graph.periods
+        at_once = max(LANES * int(cells.max()), min(int(cells.sum()), _CELLS_AT_ONCE))
+        control.check_memory(2 * (self.group.network.bytes + per_cell * at_once))
+        while first < net.items:
+            count = LANES * max(1, _CELLS_AT_ONCE // (LANES * int(cells[by_size[first]] + 1)))
+            indices = by_size[first : first + count]
+            group = self._kept.get(first) or item_group(
+                self.limited, indices, [self._all_levels[item] for item in indices], control
+            )
+            room -= group.network.bytes
+            if room > 0:
+                self._kept[first] = group
+            yield group
+            first += count
+
+
+def _levels(net: NetProblem, item: int, length: int, control: Control) -> ItemLevels:
+    """Return the levels within `length` periods of demand of a period's needs."""
+    rules, periods = net.level_rules, np.arange(net.periods)
+    assert rules is not None
+    covering = rules.covering[:, item]
+    chances = np.append(np.flatnonzero(net.order_cost[:, item] < np.inf), net.periods)
+    next_chance = chances[np.searchsorted(chances, periods, side="right")]
+    order_below = covering[np.minimum(next_chance + length - 2, net.periods - 1)]
+    lowest = covering
+    if rules.may_owe[item]:
+        last_chance = np.append(-1, chances)[np.searchsorted(chances, periods, side="right")]
+        still_due = np.minimum.accumulate(rules.balanced[::-1, item])[::-1]
+        since = last_chance - length
+        lowest = np.where(since >= 0, still_due[np.maximum(since, 0)] - rules.minimum[item], 0.0)
+        lowest[-1] = rules.final_level[item]
+    return levels_between(net, item, lowest, order_below, control)
+
+
+def _first_lengths(limited: LimitedNet) -> Ints:
+    """Guess how many periods each item's longest lot lasts, from the economic order intervals."""
+    net, limits = limited.net, limited.limits
+    demand = net.demand.mean(axis=0)
+    carrying = np.maximum(net.holding_cost.mean(axis=0) * demand / 2, 1e-100)
+    order_cost = net.order_cost.max(axis=0, where=limited.can_order, initial=0.0)
+    joint_cost = net.joint_cost.max(where=net.is_open, initial=0.0)
+    loads = np.maximum(limits.per_unit @ demand, 1e-100)
+    joint = min(
+        np.sqrt(joint_cost / carrying.sum()) + 1,
+        (limited.most_loads.max(axis=1) / loads).min(initial=np.inf) + 1,
+    )
+    joint = max(joint, (limits.minimum.max(axis=1) / loads).max(initial=0.0))
+    lengths: Floats = 1.2 * np.sqrt(order_cost / carrying) + 1.5 * joint + 2
+    # An order may also have to last through the periods in which its item cannot be had.
+    missed = np.cumsum(net.is_open[:, None] & ~limited.can_order, axis=0)
+    lengths += (missed - np.maximum.accumulate(missed * limited.can_order, axis=0)).max(axis=0)
+    return np.minimum(lengths, net.periods).astype(np.int64)
+
+
+def _affordable(limited: LimitedNet) -> tuple[NetProblem, tuple[str, ...]]:
+    """Return the net without the minimums whose levels would be too many, and what that omits."""
+    net, rules = limited.net, limited.rules
+    minimum = np.where(rules.minimum > rules.pack_size, rules.minimum, 0.0)
+    total = rules.covering[-1] + minimum
+    # Each period's anchor starts a chain of minimums, upward and for an item that may owe downward.
+    # With packs there is at most one level for each pack. A level is in use for part of the time.
+    steps = np.divide(total, minimum, out=np.zeros(net.items), where=minimum > 0)
+    levels = np.minimum(steps, net.periods) * net.periods * np.where(rules.may_owe, 2.0, 0.5)
+    in_packs = np.divide(total, rules.pack_size, out=levels.copy(), where=rules.pack_size > 0)
+    cells = np.minimum(levels, in_packs) * net.periods / 3
+    by_size = np.argsort(cells, kind="stable")
+    too_many = by_size[np.cumsum(cells[by_size]) > _MOST_CELLS]
+    minimum[too_many] = 0.0
+    relaxed = replace(net, level_rules=rules._replace(minimum=minimum))
+    return relaxed, ("min_quantity",) if len(too_many) else ()
