@@ -8,7 +8,7 @@ from pathlib import Path
 
 import jrpmodels as jrp
 from jrpmodels import dynamic, errors, plots, stationary
-from jrpmodels.control import Progress
+from jrpmodels.run import Progress
 from jrpmodels.validation import generators
 from jrpmodels.validation.comparison import Comparison
 from jrpmodels.validation.plan_check import PlanCheck

@@ -8,6 +8,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 _NEW_NAMES = {
+    "jrpmodels.control": "jrpmodels.run",
     "jrpmodels.dynamic.allocation": "jrpmodels.dynamic.bounds.certificate",
     "jrpmodels.dynamic.limits.certificate": "jrpmodels.dynamic.bounds.certificate",
     "jrpmodels.dynamic.cost_covering": "jrpmodels.dynamic.heuristics.cost_covering",

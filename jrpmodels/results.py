@@ -167,6 +167,11 @@ def rule_notes(result: Result[Solution]) -> list[str]:
     return notes
 
 
+def details_of_bound(leaves_out: Sequence[str]) -> dict[str, object]:
+    """Return what a result must say of a bound that leaves out these rules."""
+    return {"bound_leaves_out": tuple(leaves_out)} if leaves_out else {}
+
+
 def rules_left_out(rules: Sequence[str]) -> str:
     """Return the sentence for a bound that could not use all of a problem's rules."""
     of_items = " and ".join(rule for rule in rules if rule != "limits")

@@ -8,22 +8,24 @@ from typing import Any, TypedDict, Unpack, overload
 import numpy as np
 
 from jrpmodels import checks
-from jrpmodels.control import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Control, ProgressCallback
 from jrpmodels.dynamic.bounds.certificate import quick_certificate
-from jrpmodels.dynamic.plan import Plan, Quantities
+from jrpmodels.dynamic.plan import Plan, Quantities, checked_cost
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InputError
 from jrpmodels.methods import bounding_methods, methods_for, solving_methods
 from jrpmodels.methods.entry import Kind, Method
-from jrpmodels.results import Bound, Outcome, Result, Status, judged
+from jrpmodels.mip import check_counted_solver
+from jrpmodels.results import Bound, Outcome, Result, Status, details_of_bound, judged
+from jrpmodels.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, ProgressCallback, Run
 from jrpmodels.stationary.curves import relaxation_bound
-from jrpmodels.stationary.policy import CycleAndMultipliers, Policy
+from jrpmodels.stationary.policy import CycleAndMultipliers, Policy, check_base_period
 from jrpmodels.stationary.problem import StationaryProblem
 from jrpmodels.threads import using_threads
 
 Problem = DynamicProblem | StationaryProblem
 Decision = Quantities | CycleAndMultipliers
 PlanOrPolicyResult = Result[Plan | Policy]
+Start = Decision | PlanOrPolicyResult
 Heuristic = Callable[[Any], Decision | PlanOrPolicyResult]
 """A user's function. It takes one kind of problem, and returns what `evaluate` takes."""
 
@@ -40,6 +42,9 @@ class SolveOptions(TypedDict, total=False):
     tolerance: float | None
     variant: str | None
     threads: int | None
+    seed: int
+    start: Start | None
+    max_rounds: int | None
 
 
 def has_order_limits(problem: Problem) -> bool:
@@ -74,7 +79,7 @@ def find_method(kind: Kind, method: str | Heuristic) -> Method[Outcome[Any]]:
         rows = solving_methods(kind)
         return rows[checks.one_of(f"the method for a {kind} problem", method, rows)]
 
-    def run(problem: Problem, control: Control) -> Outcome[Decision]:
+    def solve_with(problem: Problem, run: Run) -> Outcome[Decision]:
         decision = method(problem)
         if decision is None:
             raise InputError(f"{name_of(method)} must return a plan or policy, got None")
@@ -90,7 +95,7 @@ def find_method(kind: Kind, method: str | Heuristic) -> Method[Outcome[Any]]:
         summary="A function of the user's",
         source="the user",
         guarantee="none",
-        run=run,
+        run=solve_with,
     )
 
 
@@ -100,7 +105,7 @@ def with_remarks(plan: Plan, stopped: Status | None, details: Mapping[str, Any])
     return plan
 
 
-def _given_options(method: Method[object], options: Mapping[str, object]) -> dict[str, object]:
+def _given_options(method: Method[object], options: Mapping[str, object]) -> dict[str, Any]:
     """Return the options that are not None, if the method takes them and their values are sound."""
     given = {name: value for name, value in options.items() if value is not None}
     for name in given:
@@ -116,12 +121,22 @@ def _given_options(method: Method[object], options: Mapping[str, object]) -> dic
     return given
 
 
-def _with_fallback_bound(problem: Problem, outcome: Outcome[Any], control: Control) -> Outcome[Any]:
+def _checked_start(problem: Problem, start: Any, base_period: float | None) -> Plan | Policy:
+    try:
+        solution = evaluate(problem, start.solution if isinstance(start, Result) else start)
+        if isinstance(solution, Policy) and base_period is not None:
+            check_base_period(solution, base_period)
+    except InputError as error:
+        raise type(error)(f"start: {error}") from None
+    return solution
+
+
+def _with_fallback_bound(problem: Problem, outcome: Outcome[Any], run: Run) -> Outcome[Any]:
     """Add a bound for a method that was stopped and has none of its own."""
     if isinstance(problem, StationaryProblem):
         return replace(outcome, lower_bound=relaxation_bound(problem))
-    fallback = quick_certificate(problem, control)
-    details = {**outcome.details, **fallback.details}
+    fallback = quick_certificate(problem, run)
+    details = {**outcome.details, **details_of_bound(fallback.leaves_out)}
     return replace(outcome, lower_bound=fallback.value, details=details)
 
 
@@ -187,6 +202,9 @@ def solve(
     tolerance: float | None = None,
     variant: str | None = None,
     threads: int | None = None,
+    seed: int = 0,
+    start: Start | None = None,
+    max_rounds: int | None = None,
 ) -> PlanOrPolicyResult:
     """Solve a problem by a named method, or by a function of your own, and return a `Result`.
 
@@ -207,6 +225,11 @@ def solve(
         variant: The Lipschitz search of `wildeman`: "dynamic", "evtushenko" or "passive".
         threads: The most threads for the dynamic problem's compiled engine. The default is one for
             each core that this process may use, and one in a study's worker.
+        seed: It feeds every random choice of a built-in method.
+        start: A result, a plan, a policy or what `evaluate` takes. `exact` and `mip` return
+            nothing worse.
+        max_rounds: Stop after so much counted work, with the status `feasible`. A round takes
+            roughly 0.25 s. Without a time limit, every run then gives the same result.
 
     >>> import jrpmodels as jrp
     >>> problem = jrp.DynamicProblem(55, [12, 18], 1, [[4, 0, 9], [7, 3, 5]])
@@ -214,7 +237,8 @@ def solve(
     >>> result.status.value, result.cost
     ('optimal', 116.0)
     """
-    row = find_method(kind_of(problem), method)
+    kind = kind_of(problem)
+    row = find_method(kind, method)
     options = _given_options(
         row,
         {
@@ -223,13 +247,28 @@ def solve(
             "base_period": base_period,
             "tolerance": tolerance,
             "variant": variant,
+            "start": start,
         },
     )
-    control = Control(time_limit=time_limit, memory_limit=memory_limit, progress=progress)
+    check_counted_solver(solver, max_rounds)
+    run = Run(
+        time_limit,
+        memory_limit,
+        progress,
+        seed=seed,
+        max_rounds=max_rounds,
+        gap=options.pop("gap", 0.0),
+        cost_of=functools.partial(checked_cost, problem)
+        if isinstance(problem, DynamicProblem)
+        else None,
+    )
+    first = None if start is None else _checked_start(problem, options.pop("start"), base_period)
+    if isinstance(first, Plan):
+        run.offer(first.quantities, first.cost)
     with using_threads(threads):
-        outcome = row.run(problem, control, **options)
+        outcome = row.run(problem, run, **options)
         if outcome.stopped and outcome.lower_bound is None:
-            outcome = _with_fallback_bound(problem, outcome, control)
+            outcome = _with_fallback_bound(problem, outcome, run)
     try:
         solution: Plan | Policy = evaluate(problem, outcome.decision)
     except InputError as error:
@@ -239,7 +278,9 @@ def solve(
             f"{error}. If {row.name} chooses only when to order, return "
             "jrpmodels.plan_from_orders(problem, orders)"
         ) from None
-    return judged(row.name, solution, outcome, control.elapsed)
+    if first is not None and first.cost < solution.cost:
+        solution = first
+    return judged(row.name, solution, outcome, run.elapsed)
 
 
 def lower_bound(
@@ -274,6 +315,6 @@ def lower_bound(
     rows = bounding_methods(kind)
     row = rows[checks.one_of(f"the bound for a {kind} problem", method, rows)]
     options = _given_options(row, {"solver": solver})
-    control = Control(time_limit=time_limit, memory_limit=memory_limit, progress=progress)
+    run = Run(time_limit=time_limit, memory_limit=memory_limit, progress=progress)
     with using_threads(threads):
-        return row.run(problem, control, **options)
+        return row.run(problem, run, **options)

@@ -14,10 +14,11 @@ from contextvars import ContextVar
 from typing import TypeVar
 
 from jrpmodels import checks
-from jrpmodels.control import Control
+from jrpmodels.run import Run
 
 # A cell is one number that a kernel reads or writes, in roughly half a nanosecond.
 CELLS_PER_PIECE = 20_000_000
+_WORK_PER_CELL, _WORK_PER_CALL = 3e-10, 3e-5
 _CELLS_PER_THREAD = 250_000  # less is done before a thread has woken
 _MOST_THREADS = 1024
 _PIECES_PER_THREAD = 8  # so that none waits long for the last
@@ -77,20 +78,21 @@ def result_of(future: Future[_Value]) -> _Value:
     return future.result()
 
 
-def share_out(work: Callable[[int, int], object], count: int, cells: int, control: Control) -> None:
+def share_out(work: Callable[[int, int], object], count: int, cells: int, run: Run) -> None:
     """Call `work(first, stop)` on pieces of `range(count)`, which touch `cells` cells in all.
 
     Pieces start in order, and each one that has started is finished, even at a stop.
     """
+    run.check()
+    run.spend(_WORK_PER_CALL + cells * _WORK_PER_CELL)
     if cells < 2 * _CELLS_PER_THREAD:
-        control.check_time()
         work(0, count)
         return
     with using_threads(None) as pool:
         threads = min(chosen_threads() or pool.usable_cores, count, cells // _CELLS_PER_THREAD)
         small_pieces = min(_PIECES_PER_THREAD * threads, cells // _CELLS_PER_THREAD)
         pieces = max(small_pieces if threads > 1 else 1, cells // CELLS_PER_PIECE)
-        _work_together(work, count, math.ceil(count / pieces), threads, pool, control)
+        _work_together(work, count, math.ceil(count / pieces), threads, pool, run)
 
 
 def _work_together(
@@ -99,7 +101,7 @@ def _work_together(
     size: int,
     threads: int,
     pool: _Pool,
-    control: Control,
+    run: Run,
 ) -> None:
     waiting = iter(range(0, count, size))
     taking, stop = threading.Lock(), threading.Event()
@@ -113,13 +115,16 @@ def _work_together(
                 return
             work(first, min(first + size, count))
 
-    control.check_time()
+    def check() -> None:
+        if run.remaining == 0:  # all of the work has been counted, so only the clock can stop it
+            run.check()
+
     helpers = []
     try:
         with suppress(RuntimeError):  # no thread can start, as when Python is about to end
             for _ in range(threads - 1):
                 helpers.append(pool.submit(work_until_done, lambda: None))
-        work_until_done(control.check_time)
+        work_until_done(check)
     finally:
         stop.set()
         # One that has not begun is not waited for. After a fork it never would begin.

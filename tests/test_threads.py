@@ -11,10 +11,9 @@ import pytest
 
 import jrpmodels as jrp
 from jrpmodels import threads
-from jrpmodels.control import Control
-from jrpmodels.dynamic import exact
 from jrpmodels.engine.lagrangian import ascent
 from jrpmodels.engine.paths import lot_lengths, wagner_whitin
+from jrpmodels.run import Run
 from tests.oracles import lively_problem
 
 
@@ -55,7 +54,7 @@ def test_two_python_threads_can_solve_at_once(small_pieces):
 
 @pytest.mark.parametrize("count", [1, 3])
 def test_helpers_are_used_only_if_allowed_and_end_with_the_solve(count, small_pieces, monkeypatch):
-    monkeypatch.setattr(exact, "_SECONDS_PER_REPORT", 0)
+    monkeypatch.setattr("jrpmodels.run._SECONDS_PER_REPORT", 0)
     seen = []
     problem = lively_problem(0, items=30, periods=24)
     jrp.solve(problem, threads=count, progress=lambda _: seen.append(len(helpers_alive())))
@@ -66,7 +65,7 @@ def test_helpers_are_used_only_if_allowed_and_end_with_the_solve(count, small_pi
 def test_ctrl_c_lets_the_pieces_that_have_begun_finish_and_starts_no_more(small_pieces):
     begun, finished = [], []
 
-    class Interrupting(Control):
+    class Interrupting(Run):
         def check_time(self):
             if len(begun) >= 3:
                 raise KeyboardInterrupt
@@ -92,7 +91,7 @@ def test_an_error_in_a_helper_reaches_the_caller(small_pieces):
         helper_has_run.wait(30)
 
     with threads.using_threads(2), pytest.raises(MemoryError):
-        threads.share_out(work, 10, 1_000, Control())
+        threads.share_out(work, 10, 1_000, Run())
 
 
 @pytest.mark.parametrize("count", [0, -1, 1.5, "2", True])

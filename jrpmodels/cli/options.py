@@ -16,13 +16,13 @@ from jrpmodels import checks
 from jrpmodels.account import account_of, keep_account
 from jrpmodels.cli.settings import load_settings
 from jrpmodels.cli.terminal import say
-from jrpmodels.control import DEFAULT_TIME_LIMIT
 from jrpmodels.errors import InfeasibleProblemError, InputError
 from jrpmodels.files.cells.read_options import flag
 from jrpmodels.files.gathering import Gathered, gather
 from jrpmodels.files.layouts.item_data import LimitFigure
 from jrpmodels.files.reading import Reading, problems_in, reading_of
 from jrpmodels.files.sources import naming
+from jrpmodels.run import DEFAULT_TIME_LIMIT
 from jrpmodels.solving import Problem
 from jrpmodels.stationary.problem import StationaryProblem
 from jrpmodels.table import some

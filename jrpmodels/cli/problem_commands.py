@@ -23,7 +23,6 @@ from jrpmodels.cli.settings import problem_and_plan
 from jrpmodels.cli.suppliers import for_each_supplier
 from jrpmodels.cli.terminal import BAD_INPUT, FAILED, INTERRUPTED, say, say_errors, show, working
 from jrpmodels.cli.user_functions import METHODS_HELP, resolve, resolve_all, resolve_constraints
-from jrpmodels.control import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InfeasiblePlanError, InputError, SolverError
 from jrpmodels.files.cells.read_options import ReadOptions
@@ -37,6 +36,7 @@ from jrpmodels.files.writing.saving import PLAN_SUFFIXES, check_plans_fit, check
 from jrpmodels.mip import FORMULATIONS
 from jrpmodels.report.text import results_as_text
 from jrpmodels.results import Status, bounds_table
+from jrpmodels.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
 from jrpmodels.solving import PlanOrPolicyResult, SolveOptions
 from jrpmodels.stationary.wildeman import VARIANTS
 from jrpmodels.table import some

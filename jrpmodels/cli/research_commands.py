@@ -13,10 +13,10 @@ from jrpmodels.cli.options import (
 )
 from jrpmodels.cli.terminal import say, show, working
 from jrpmodels.cli.user_functions import resolve
-from jrpmodels.control import DEFAULT_TIME_LIMIT
 from jrpmodels.files.json_format import problem_record
 from jrpmodels.files.writing.atomic import check_target
 from jrpmodels.files.writing.saving import PROBLEM_SUFFIXES, checked_suffix, write
+from jrpmodels.run import DEFAULT_TIME_LIMIT
 from jrpmodels.validation import papers
 from jrpmodels.validation.worst_case import DEFAULT_EVALUATIONS, find_worst_case
 

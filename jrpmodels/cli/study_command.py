@@ -22,9 +22,9 @@ from jrpmodels.cli.options import (
 from jrpmodels.cli.reporting import Report, check_report, save_report
 from jrpmodels.cli.terminal import say, show, working
 from jrpmodels.cli.user_functions import METHODS_HELP, resolve_all, resolve_constraints
-from jrpmodels.control import DEFAULT_TIME_LIMIT
 from jrpmodels.errors import InputError, SolverError
 from jrpmodels.files.writing.atomic import check_target
+from jrpmodels.run import DEFAULT_TIME_LIMIT
 from jrpmodels.validation import generators
 from jrpmodels.validation.attempts import Methods
 from jrpmodels.validation.case import Case

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import TypeVar
 
 from jrpmodels.cli.terminal import say_errors
-from jrpmodels.control import Progress, ProgressCallback
 from jrpmodels.errors import JRPError, SolverError
 from jrpmodels.files.sources import naming_supplier
+from jrpmodels.run import Progress, ProgressCallback
 from jrpmodels.solving import Problem
 
 _Answer = TypeVar("_Answer")

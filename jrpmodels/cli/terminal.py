@@ -12,7 +12,6 @@ import typer
 from rich.console import Console
 from rich.text import Text
 
-from jrpmodels.control import Progress, ProgressCallback
 from jrpmodels.errors import (
     InfeasiblePlanError,
     InfeasibleProblemError,
@@ -23,6 +22,7 @@ from jrpmodels.errors import (
 )
 from jrpmodels.files.writing.result_json import to_json
 from jrpmodels.results import relative_gap
+from jrpmodels.run import Progress, ProgressCallback
 from jrpmodels.table import money, percent, printable
 from jrpmodels.validation.isolation import end_heuristic_process
 

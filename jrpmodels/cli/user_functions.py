@@ -8,8 +8,8 @@ from pathlib import Path
 from types import ModuleType
 
 from jrpmodels import checks
-from jrpmodels.control import limit_set_by_user
 from jrpmodels.errors import InputError
+from jrpmodels.run import limit_set_by_user
 from jrpmodels.solving import Heuristic, name_of
 from jrpmodels.validation.attempts import Methods
 from jrpmodels.validation.isolation import Isolated

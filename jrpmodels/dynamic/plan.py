@@ -159,6 +159,14 @@ Quantities = checks.Amounts | Plan
 """What `evaluate` takes for a dynamic problem: items x periods, or a plan."""
 
 
+def checked_cost(problem: DynamicProblem, quantities: Quantities) -> float:
+    """Return what the quantities cost, or infinity if they are no plan."""
+    try:
+        return Plan(problem, quantities).cost
+    except InfeasiblePlanError:
+        return np.inf
+
+
 def costs_by_kind(plan: Plan) -> dict[str, float]:
     """Return the costs to show, by the name of their field."""
     kinds = ["joint_cost", "order_cost", "holding_cost", "purchase_cost"]

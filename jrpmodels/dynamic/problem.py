@@ -385,7 +385,7 @@ def _checked_limit(limit: Limit, by_item: checks.Axis, by_period: checks.Axis) -
         minimum = checks.amounts("minimum", limit.minimum, [by_period])
         maximum = checks.amounts_or_unlimited("maximum", limit.maximum, by_period)
         fee = None if limit.fee is None else float(checks.amounts("fee", limit.fee, []))
-        if fee is not None and np.isscalar(limit.minimum) and not minimum.any():
+        if fee and np.isscalar(limit.minimum) and not minimum.any():
             raise InputError(
                 "a fee is paid by an order below the minimum, but there is no minimum; give one, "
                 "or leave out the fee. To pay for loads above the maximum, give a truck_cost"

@@ -17,9 +17,9 @@ from typing import Annotated, Any, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 
-from jrpmodels.control import uncounted
 from jrpmodels.engine.code_digest import digest_of
 from jrpmodels.frozen import Bools, Floats, Ints
+from jrpmodels.run import uncounted
 from jrpmodels.threads import result_of
 
 _Arguments = ParamSpec("_Arguments")

@@ -2,7 +2,7 @@
 
 Start with `dynamic` or `stationary`, which each list one kind of problem's rows. `entry` says what
 a row holds. This is also where a native algorithm and a solver are joined: `limited` does
-that for order limits, with `limited_search` and `best_so_far`, `assisted_heuristics` for three
+that for order limits, with `limited_search`, `assisted_heuristics` for three
 heuristics, and `given_orders` for `plan_from_orders`.
 """
 

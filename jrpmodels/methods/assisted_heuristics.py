@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from jrpmodels.control import Control, Stopped
 from jrpmodels.dynamic.bounds.dual import nearly_optimal_lp
 from jrpmodels.dynamic.exact import exact
 from jrpmodels.dynamic.heuristics import lp_rounding as rounding
@@ -15,42 +14,41 @@ from jrpmodels.engine.net import NetProblem
 from jrpmodels.frozen import Floats
 from jrpmodels.mip.models.flows import QUICK_VARIABLES, fits
 from jrpmodels.results import PlanOutcome
+from jrpmodels.run import Run, Stopped
 
 _NUDGE = 1e-11  # of the cost; a solver can tell it, and it leaves the bound as good as it was
 
 
-def partition(net: NetProblem, control: Control) -> PlanOutcome:
+def partition(net: NetProblem, run: Run) -> PlanOutcome:
     """`exact` solves the intervals."""
-    return partitioning.partition(net, control, exact)
+    return partitioning.partition(net, run, exact)
 
 
-def primal_dual(net: NetProblem, control: Control) -> PlanOutcome:
+def primal_dual(net: NetProblem, run: Run) -> PlanOutcome:
     """The offers split the joint cost, and so prove a bound of at least the sum of the budgets."""
-    outcome, offers = wave.primal_dual(net, control)
-    return outcome if outcome.stopped else _with_bound(outcome, net, offers, control)
+    outcome, offers = wave.primal_dual(net, run)
+    return outcome if outcome.stopped else _with_bound(outcome, net, offers, run)
 
 
-def lp_rounding(net: NetProblem, control: Control, solver: str | None = None) -> PlanOutcome:
+def lp_rounding(net: NetProblem, run: Run, solver: str | None = None) -> PlanOutcome:
     """A solver gets a small LP, or any if it is named. The ascent nearly solves a large one."""
-    control = control.with_time_to_start()
+    run = run.with_time_to_start()
     try:
-        by_solver = solver is not None or fits(net, QUICK_VARIABLES, control)
+        by_solver = solver is not None or fits(net, QUICK_VARIABLES, run)
         if by_solver:
             from jrpmodels.mip.plain import lp_solution
 
-            fractions, weights = lp_solution(without_ties(net, control, _NUDGE), control, solver)
+            fractions, weights = lp_solution(without_ties(net, run, _NUDGE), run, solver)
         else:
-            fractions, weights = nearly_optimal_lp(net, control)
+            fractions, weights = nearly_optimal_lp(net, run)
     except Stopped as stop:
-        fallback = cost_covering(net, control.with_overtime())
+        fallback = cost_covering(net, run.with_overtime())
         return replace(fallback, stopped=stop.status, details={})
     details = {"lp_solved_by": (solver or "highs") if by_solver else "ascent"}
-    outcome = replace(rounding.lp_rounding(net, fractions, control), details=details)
-    return outcome if weights is None else _with_bound(outcome, net, weights, control)
+    outcome = replace(rounding.lp_rounding(net, fractions, run), details=details)
+    return outcome if weights is None else _with_bound(outcome, net, weights, run)
 
 
-def _with_bound(
-    outcome: PlanOutcome, net: NetProblem, weights: Floats, control: Control
-) -> PlanOutcome:
+def _with_bound(outcome: PlanOutcome, net: NetProblem, weights: Floats, run: Run) -> PlanOutcome:
     """Add the bound of a split of the joint cost in proportion to `weights`."""
-    return replace(outcome, lower_bound=certify(net, whole_split(net, weights), control).value)
+    return replace(outcome, lower_bound=certify(net, whole_split(net, weights), run).value)

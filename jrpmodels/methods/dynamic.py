@@ -4,10 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from jrpmodels.control import Control
 from jrpmodels.dynamic.bounds.certificate import quick_certificate
 from jrpmodels.dynamic.bounds.dual import dual_bound
-from jrpmodels.dynamic.exact import beam, exact, quick_plan
+from jrpmodels.dynamic.exact import beam, exact
 from jrpmodels.dynamic.heuristics import baselines
 from jrpmodels.dynamic.heuristics.cost_covering import cost_covering
 from jrpmodels.dynamic.heuristics.greedy import greedy_add, greedy_drop
@@ -23,7 +22,8 @@ from jrpmodels.engine.lagrangian.certificate import Certificate
 from jrpmodels.engine.net import NetProblem
 from jrpmodels.methods import assisted_heuristics, limited
 from jrpmodels.methods.entry import Method
-from jrpmodels.results import Bound, Outcome, PlanOutcome, Status
+from jrpmodels.results import Bound, PlanOutcome
+from jrpmodels.run import Run
 
 _JONEJA = "Joneja (1988)"
 _PLAIN_PROBLEMS = "for costs that do not vary by period and no rules or limits"
@@ -32,77 +32,71 @@ _PLAIN_PROBLEMS = "for costs that do not vary by period and no rules or limits"
 def _on_net(
     algorithm: Callable[..., PlanOutcome], under_limits: Callable[..., PlanOutcome]
 ) -> Callable[..., PlanOutcome]:
-    """Fit an `algorithm(net, control, **options)` that knows the item rules to the table.
+    """Fit an `algorithm(net, run, **options)` that knows the item rules to the table.
 
-    A problem with order limits goes to `under_limits(problem, control, **options)` instead.
+    A problem with order limits goes to `under_limits(problem, run, **options)` instead.
     """
 
-    def run(problem: DynamicProblem, control: Control, **options: object) -> PlanOutcome:
+    def solve_with(problem: DynamicProblem, run: Run, **options: object) -> PlanOutcome:
         if problem.limits:
-            return under_limits(problem, control, **options)
-        outcome = algorithm(net_of(problem), control, **options)
+            return under_limits(problem, run, **options)
+        outcome = algorithm(net_of(problem), run, **options)
         if not order_rules_of(problem):
             return outcome
         return replace(outcome, decision=without_rounding_errors(problem, outcome.decision))
 
-    return run
+    return solve_with
 
 
 def _with_repair(algorithm: Callable[..., PlanOutcome]) -> Callable[..., PlanOutcome]:
     """The same for one that does not know them. Its plan is repaired."""
 
-    def run(problem: DynamicProblem, control: Control, **options: object) -> PlanOutcome:
-        outcome = repaired(problem, algorithm(bare_net_of(problem), control, **options))
+    def solve_with(problem: DynamicProblem, run: Run, **options: object) -> PlanOutcome:
+        outcome = repaired(problem, algorithm(bare_net_of(problem), run, **options))
         if not problem.limits:
             return outcome
         return with_repair(problem, outcome, repaired_for_limits(problem, outcome.decision))
 
-    return run
+    return solve_with
 
 
-def _lot_for_lot(net: NetProblem, control: Control) -> PlanOutcome:
+def _lot_for_lot(net: NetProblem, run: Run) -> PlanOutcome:
     return baselines.lot_for_lot(net)
 
 
-def _mip(
-    net: NetProblem, control: Control, gap: float = 0.0, solver: str | None = None
-) -> PlanOutcome:
-    """The native search supplies a start, and the solver the proof."""
+def _mip(net: NetProblem, run: Run, solver: str | None = None) -> PlanOutcome:
     from jrpmodels.mip.plain import mip_optimum
 
-    start = quick_plan(net, control)
-    if start.stopped in (Status.INTERRUPTED, Status.TIME_LIMIT):
-        details = {key: value for key, value in start.details.items() if key != "states"}
-        return Outcome(start.decision, start.lower_bound, start.stopped, details)
-    return mip_optimum(net, control, start.decision, gap, solver)
+    return mip_optimum(net, run, solver)
 
 
-def _lp(problem: DynamicProblem, control: Control, solver: str | None = None) -> Bound:
+def _lp(problem: DynamicProblem, run: Run, solver: str | None = None) -> Bound:
     from jrpmodels.mip.plain import lp_bound
 
     if problem.limits:
-        return _as_bound("lp", limited.lp(problem, control, solver), control)
-    return _as_bound("lp", lp_bound(net_of(problem), control, solver), control)
+        return _as_bound("lp", limited.lp(problem, run, solver), run)
+    return _as_bound("lp", lp_bound(net_of(problem), run, solver), run)
 
 
-def _dual(problem: DynamicProblem, control: Control) -> Bound:
+def _dual(problem: DynamicProblem, run: Run) -> Bound:
+    run.begin("dual")
     if problem.limits:
-        return _as_bound("dual", limited.dual(problem, control), control)
-    certificate, _ = dual_bound(net_of(problem), control, lambda: control.report("dual"))
-    return _as_bound("dual", certificate, control)
+        return _as_bound("dual", limited.dual(problem, run), run)
+    certificate, _ = dual_bound(net_of(problem), run)
+    return _as_bound("dual", certificate, run)
 
 
-def _allocation(problem: DynamicProblem, control: Control) -> Bound:
-    certificate = quick_certificate(problem, control)
-    return _as_bound("allocation", certificate, control)
+def _allocation(problem: DynamicProblem, run: Run) -> Bound:
+    certificate = quick_certificate(problem, run)
+    return _as_bound("allocation", certificate, run)
 
 
-def _as_bound(name: str, certificate: Certificate, control: Control) -> Bound:
+def _as_bound(name: str, certificate: Certificate, run: Run) -> Bound:
     certificate.warn_of_rules_left_out()
     return Bound(
         method=name,
         value=certificate.value,
-        runtime=control.elapsed,
+        runtime=run.elapsed,
         complete=certificate.is_complete,
         split=certificate.shares.T,
         prices=certificate.prices,
@@ -118,7 +112,7 @@ METHODS: tuple[Method[PlanOutcome], ...] = (
         source="this library",
         guarantee="optimal",
         run=_on_net(exact, limited.exact),
-        options=("gap",),
+        options=("gap", "start"),
     ),
     Method(
         name="mip",
@@ -128,7 +122,7 @@ METHODS: tuple[Method[PlanOutcome], ...] = (
         source=f"{_JONEJA}, section 6",
         guarantee="optimal",
         run=_on_net(_mip, limited.mip),
-        options=("gap", "solver"),
+        options=("gap", "start", "solver"),
         needs_solver=True,
     ),
     Method(

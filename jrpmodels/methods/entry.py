@@ -15,8 +15,9 @@ class Method(Generic[AnswerT]):
     """One row of the table.
 
     Args:
-        run: Called as `run(problem, control, **options)`, with only the options that the user
-            gave. A method returns an `Outcome`, and a bound returns a `Bound`.
+        run: Called as `run(problem, run, **options)`, with only the options that the user
+            gave. The `gap` and the `start` are in the run. A method returns an `Outcome`, and a
+            bound returns a `Bound`.
         options: The keywords of `solve` that it takes, besides the limits and `progress`.
         needs_solver: It builds a Pyomo model, so `compare` leaves it out of large problems.
         is_slow_when_large: A heuristic that `compare` leaves out of large problems too.

@@ -4,14 +4,14 @@ import reprlib
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from jrpmodels import checks
-from jrpmodels.control import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Control, Stopped
 from jrpmodels.dynamic.net import net_of
-from jrpmodels.dynamic.plan import Plan
+from jrpmodels.dynamic.plan import Plan, checked_cost
 from jrpmodels.dynamic.problem import DynamicProblem, open_periods, periods_named
 from jrpmodels.dynamic.rules import totals_of, with_reachable_demand, without_rounding_errors
 from jrpmodels.engine.paths.items_alone import best_plan
@@ -25,6 +25,7 @@ from jrpmodels.errors import (
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.methods import limited
 from jrpmodels.results import Status
+from jrpmodels.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Run, Stopped
 
 Orders = Iterable[Any]
 """Periods as positions, names or a mask, or a mask of items x periods."""
@@ -53,14 +54,14 @@ def plan_from_orders(
     """
     if not isinstance(problem, DynamicProblem):
         raise InputError(f"plan_from_orders needs a DynamicProblem, got {type(problem).__name__}")
-    control = Control(time_limit=time_limit, memory_limit=DEFAULT_MEMORY_LIMIT)
+    run = Run(time_limit, DEFAULT_MEMORY_LIMIT)
     marked = _as_mask(problem, orders)
     is_by_item = marked.ndim == 2
     _check_can_be_placed(problem, marked)
     allowed = marked & ~problem.unavailable
     _check_in_time(problem, allowed)
     search = _within_limits if problem.limits else _each_item_alone
-    return Plan(problem, search(problem, allowed, is_by_item, control))
+    return Plan(problem, search(problem, allowed, is_by_item, run))
 
 
 def _as_mask(problem: DynamicProblem, orders: Any) -> Bools:
@@ -127,14 +128,12 @@ def _check_in_time(problem: DynamicProblem, allowed: Bools) -> None:
         )
 
 
-def _each_item_alone(
-    problem: DynamicProblem, allowed: Bools, is_by_item: bool, control: Control
-) -> Floats:
+def _each_item_alone(problem: DynamicProblem, allowed: Bools, is_by_item: bool, run: Run) -> Floats:
     net = net_of(problem)
     if is_by_item:
         net = replace(net, order_cost=np.where(allowed.T, 0.0, np.inf))
     try:
-        _, quantities = best_plan(net, np.asarray(allowed.any(axis=0)), control)
+        _, quantities = best_plan(net, np.asarray(allowed.any(axis=0)), run)
     except Stopped as stop:
         way_out = "raise time_limit" if stop.status is Status.TIME_LIMIT else "give fewer orders"
         limit = stop.status.value.replace("_", " ")
@@ -142,9 +141,7 @@ def _each_item_alone(
     return without_rounding_errors(problem, quantities)
 
 
-def _within_limits(
-    problem: DynamicProblem, allowed: Bools, is_by_item: bool, control: Control
-) -> Floats:
+def _within_limits(problem: DynamicProblem, allowed: Bools, is_by_item: bool, run: Run) -> Floats:
     """The limits tie the items together, so `exact` solves the problem with only these orders."""
     fields: dict[str, Any] = {
         "joint_cost": 0.0,
@@ -153,7 +150,10 @@ def _within_limits(
         "unavailable": ~allowed if is_by_item else problem.unavailable,
     }
     try:
-        outcome = limited.exact(replace(with_reachable_demand(problem), **fields), control)
+        only_these = replace(with_reachable_demand(problem), **fields)
+        outcome = limited.exact(
+            only_these, run.restriction(cost_of=partial(checked_cost, only_these))
+        )
     except InfeasibleProblemError as error:
         raise InfeasiblePlanError(f"with only these orders: {error}") from None
     if outcome.stopped is Status.INTERRUPTED:

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from jrpmodels.control import Control
 from jrpmodels.methods.entry import Method
 from jrpmodels.results import Bound, PolicyOutcome
+from jrpmodels.run import Run
 from jrpmodels.stationary import heuristics, porras_dekker, wildeman
 from jrpmodels.stationary.chord_search import chord_search
 from jrpmodels.stationary.costs import Costs
@@ -21,36 +21,34 @@ _Algorithm = Callable[..., PolicyOutcome]
 
 
 def _on_costs(algorithm: _Algorithm, allows_free_orders: bool = False) -> _Algorithm:
-    """Fit an `algorithm(costs, control, **options)` to the table.
+    """Fit an `algorithm(costs, run, **options)` to the table.
 
     One that `allows_free_orders` copes with an item whose order and joint costs are both 0.
     With a base period, all do.
     """
 
-    def run(problem: StationaryProblem, control: Control, **options: Any) -> PolicyOutcome:
+    def solve_with(problem: StationaryProblem, run: Run, **options: Any) -> PolicyOutcome:
         return run_on(
             problem,
-            lambda costs: algorithm(costs, control, **options),
+            lambda costs: algorithm(costs, run, **options),
             base_period=options.get("base_period"),
             allows_free_orders=allows_free_orders,
         )
 
-    return run
+    return solve_with
 
 
 def _in_one_step(algorithm: _Algorithm, allows_free_orders: bool = False) -> _Algorithm:
     """Fit an `algorithm(costs, **options)`, which is too quick to need limits."""
-    return _on_costs(
-        lambda costs, control, **options: algorithm(costs, **options), allows_free_orders
-    )
+    return _on_costs(lambda costs, run, **options: algorithm(costs, **options), allows_free_orders)
 
 
-def _relaxation(problem: StationaryProblem, control: Control) -> Bound:
-    return Bound("relaxation", relaxation_bound(problem), control.elapsed)
+def _relaxation(problem: StationaryProblem, run: Run) -> Bound:
+    return Bound("relaxation", relaxation_bound(problem), run.elapsed)
 
 
-def _independent(problem: StationaryProblem, control: Control) -> Bound:
-    return Bound("independent", float(Costs(problem).eoq_cost.sum()), control.elapsed)
+def _independent(problem: StationaryProblem, run: Run) -> Bound:
+    return Bound("independent", float(Costs(problem).eoq_cost.sum()), run.elapsed)
 
 
 METHODS: tuple[Method[PolicyOutcome], ...] = (
@@ -62,7 +60,7 @@ METHODS: tuple[Method[PolicyOutcome], ...] = (
         source="this library",
         guarantee="optimal",
         run=_on_costs(chord_search, allows_free_orders=True),
-        options=("gap", "base_period"),
+        options=("gap", "start", "base_period"),
     ),
     Method(
         name="wildeman",

@@ -9,7 +9,6 @@ import pyomo.environ as pyo
 from pyomo.core.base import VarData
 from pyomo.repn import generate_standard_repn
 
-from jrpmodels.control import Control
 from jrpmodels.dynamic.heuristics.baselines import independent
 from jrpmodels.dynamic.heuristics.repair import repaired
 from jrpmodels.dynamic.net import bare_net_of, net_of
@@ -23,16 +22,17 @@ from jrpmodels.mip.solvers.profiles import STRICT_HIGHS
 from jrpmodels.mip.solvers.request import Request
 from jrpmodels.mip.solvers.scaling import INFINITY
 from jrpmodels.mip.solvers.units import unit_for
+from jrpmodels.run import Run
 
 
-def scaled_request(parts: Sequence[Part], control: Control) -> Request:
+def scaled_request(parts: Sequence[Part], run: Run) -> Request:
     """Return a request that tells the solver how large the cost and our own variables are."""
     size, variable_sizes = 0.0, dict[int, float]()
     for part in parts:
         # Only the size of the cost matters, so a plan that breaks the limits will do.
         problem = part.problem
         unlimited = with_limits_lifted(problem)
-        simple = repaired(unlimited, independent(bare_net_of(problem), control))
+        simple = repaired(unlimited, independent(bare_net_of(problem), run))
         size += float(excess(Plan(unlimited, simple.decision).cost, net_of(problem).constant))
         variable_sizes |= _variable_sizes(part.block, item_sizes(part.block, problem))
     return Request(size=size, variable_sizes=variable_sizes, highs_options=STRICT_HIGHS)

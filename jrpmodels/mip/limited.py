@@ -5,111 +5,88 @@ whole formulation.
 """
 
 import logging
+import math
 import sys
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
-from jrpmodels.control import Control, Stopped
-from jrpmodels.dynamic.plan import Plan
+from jrpmodels.dynamic.plan import Plan, checked_cost
 from jrpmodels.dynamic.problem import DynamicProblem
-from jrpmodels.dynamic.rules import is_below_minimum, limit_table, most_surplus, totals_of
+from jrpmodels.dynamic.rules import limit_table, most_surplus, totals_of
 from jrpmodels.engine.rows import LOAD_TOLERANCE
-from jrpmodels.errors import InfeasiblePlanError, InfeasibleProblemError, SolverError
+from jrpmodels.errors import InfeasibleProblemError, SolverError
 from jrpmodels.frozen import Floats
 from jrpmodels.mip.item_sizes import scaled_request
 from jrpmodels.mip.load_noise import without_load_noise
 from jrpmodels.mip.models.formulations import timed_model
 from jrpmodels.mip.models.order_limits import no_plan_within_limits
 from jrpmodels.mip.models.origin import Part
-from jrpmodels.mip.plan_extraction import cleaned_quantities
+from jrpmodels.mip.plan_extraction import cleaned_quantities, values_in
 from jrpmodels.mip.solvers.request import Answer
 from jrpmodels.mip.solvers.running import run_solver
-from jrpmodels.results import PROOF_TOLERANCE, Status
+from jrpmodels.results import PROOF_TOLERANCE
+from jrpmodels.run import Run, Stopped
 
 # Items x periods. Facility location proves 10 x 10 sooner, but from 20 x 26 on its LP is too slow.
 _SMALL = 200
 _FAR = 1000.0
 
 
-class LimitedAnswer(NamedTuple):
-    """What the solver made of a problem. Without quantities it found no plan, and had no start."""
-
-    quantities: Floats | None  # items x periods; `evaluate` accepts them
-    bound: float | None  # on the whole cost
-    stopped: Status | None
-    is_infeasible: bool  # only if that is proved
-
-
 def solve_with_limits(
     problem: DynamicProblem,
-    control: Control,
-    start: Floats | None,
-    gap: float = 0.0,
+    run: Run,
     solver: str | None = None,
     known_orders: Mapping[int, bool] | None = None,
-) -> LimitedAnswer:
-    """Solve from a feasible plan (items x periods), or from none.
+) -> None:
+    """Solve from the run's plan, or from none. The run gets the solver's plan, bound and stop.
 
     `known_orders` says of some periods whether they have an order. Only such plans are considered.
-
-    During its presolve and its first LP, HiGHS heeds only the time limit that it started with.
     """
-    best = None if start is None else Plan(problem, start)
-    given = problem, control, best, gap, solver, known_orders or {}
-    answer = _solve(*given, is_forgiving=_has_rounded_numbers(problem), options={})
-    if answer.is_infeasible:  # no plan can refute this claim, so it gets a second opinion
-        return _solve(*given, is_forgiving=True, options={"presolve": "off"})
-    return answer
+    given = problem, run, solver, known_orders or {}
+    with run.stoppable():
+        answer = _solve(*given, is_forgiving=_has_rounded_numbers(problem), options={})
+        if answer.ending == "infeasible" and run.best.plan is None:
+            # No plan can refute this claim, so it gets a second opinion.
+            answer = _solve(*given, is_forgiving=True, options={"presolve": "off"})
+        bound = math.inf if answer.ending == "infeasible" else answer.bound
+        if bound is not None and bound <= run.best.cost * (1 + PROOF_TOLERANCE):
+            run.raise_bound(min(bound, run.best.cost))  # a cheaper plan would overrule it
+        run.best.stopped = answer.stopped
 
 
 def _solve(
     problem: DynamicProblem,
-    control: Control,
-    best: Plan | None,
-    gap: float,
+    run: Run,
     solver: str | None,
     known_orders: Mapping[int, bool],
     is_forgiving: bool,
     options: Mapping[str, str],
-) -> LimitedAnswer:
-    answer, modelled = Answer(Status.TIME_LIMIT), _as_modelled(problem, is_forgiving)
+) -> Answer:
+    modelled = _as_modelled(problem, is_forgiving)
     formulation = "facility-location" if problem.demand.size <= _SMALL else "shortest-path"
-    try:
-        model = _model(modelled, formulation, False, control)
-        for period, is_order in known_orders.items():
-            model.joint_order[period].bounds = (int(is_order), int(is_order))
-        request = replace(scaled_request([Part(model, problem)], control), solver=solver, gap=gap)
-        request = replace(request, highs_options={**request.highs_options, **options})
-        if best is not None:
-            request = replace(request, start=_whole_values(model, best))
-        answer = run_solver(model, request, control)
-        answer = without_load_noise(answer, model, [Part(model, modelled)], request, control)
-        if answer.objective is not None:
-            with suppress(InfeasiblePlanError):  # it needs the solver's tolerance; the bound holds
-                found = Plan(problem, cleaned_quantities(model, problem))
-                if best is None or found.cost < best.cost:
-                    best = found
-    except Stopped as stop:
-        answer = replace(answer, ending=stop.status)
-    except KeyboardInterrupt:
-        answer = replace(answer, ending=Status.INTERRUPTED)
-
-    bound = answer.bound
-    if best is None:
-        return LimitedAnswer(None, bound, answer.stopped, answer.ending == "infeasible")
-    if bound is not None:
-        is_refuted = bound > best.cost * (1 + PROOF_TOLERANCE)
-        bound = None if is_refuted else min(bound, best.cost)
-    return LimitedAnswer(best.quantities.copy(), bound, answer.stopped, False)
+    model = _model(modelled, formulation, False, run)
+    for period, is_order in known_orders.items():
+        model.joint_order[period].bounds = (int(is_order), int(is_order))
+    request = replace(scaled_request([Part(model, problem)], run), solver=solver, gap=run.gap)
+    request = replace(request, highs_options={**request.highs_options, **options})
+    if run.best.plan is not None:
+        # HiGHS finds the other variables by one LP.
+        values = values_in(model, Plan(problem, run.best.plan))
+        request = replace(request, start={id(v): value for v, value in values if v.is_integer()})
+    answer = run_solver(model, request, run)
+    answer = without_load_noise(answer, model, [Part(model, modelled)], request, run)
+    if answer.objective is not None:
+        # If it needs the solver's tolerance, it is no plan. The bound holds all the same.
+        quantities = cleaned_quantities(model, problem)
+        run.offer(quantities, checked_cost(problem, quantities))
+    return answer
 
 
 def lp_prices(
-    problem: DynamicProblem, control: Control, solver: str | None = None
+    problem: DynamicProblem, run: Run, solver: str | None = None
 ) -> tuple[Floats, Floats] | None:
     """Return the LP's duals as shares and prices, or None if the time ran out.
 
@@ -118,13 +95,13 @@ def lp_prices(
     may then pay, so the LP's value needs each order's surplus held to `most_surplus`.
     """
     try:
-        model = _model(_as_modelled(problem, False), "shortest-path", True, control)
-        request = scaled_request([Part(model, problem)], control)
+        model = _model(_as_modelled(problem, False), "shortest-path", True, run)
+        request = scaled_request([Part(model, problem)], run)
         request = replace(request, solver=solver, wants_duals=True)
     except Stopped:
         return None
-    answer = run_solver(model, request, control)
-    if answer.stopped is Status.INTERRUPTED:
+    answer = run_solver(model, request, run)
+    if run.is_interrupted:
         raise KeyboardInterrupt
     if answer.stopped:
         return None
@@ -176,9 +153,7 @@ def _as_modelled(problem: DynamicProblem, is_forgiving: bool) -> DynamicProblem:
     return replace(problem, limits=tuple(limits))
 
 
-def _model(
-    problem: DynamicProblem, formulation: str, relax: bool, control: Control
-) -> pyo.ConcreteModel:
+def _model(problem: DynamicProblem, formulation: str, relax: bool, run: Run) -> pyo.ConcreteModel:
     """Build a model. Pyomo would log a stop as an error, and on standard output."""
 
     def is_no_stop(_: logging.LogRecord) -> bool:
@@ -187,24 +162,6 @@ def _model(
     logger = logging.getLogger("pyomo.core")
     logger.addFilter(is_no_stop)
     try:
-        return timed_model(problem, formulation, relax, control)
+        return timed_model(problem, formulation, relax, run)
     finally:
         logger.removeFilter(is_no_stop)
-
-
-def _whole_values(model: pyo.ConcreteModel, plan: Plan) -> dict[int, float]:
-    """Return a plan's whole variables, by their `id`. HiGHS finds the others by one LP."""
-    problem, is_ordered = plan.problem, plan.quantities > 0
-    pack_size = np.where(problem.pack_size > 0, problem.pack_size, 1.0)
-    values = {
-        "order": is_ordered,
-        "joint_order": is_ordered.any(axis=0),
-        "packs": np.round(plan.quantities / pack_size[:, None]),
-        "trucks": plan.trucks,
-        "pays_fee": is_below_minimum(problem, plan.quantities),
-    }
-    return {
-        id(variable): float(np.asarray(array)[index])
-        for name, array in values.items()
-        for index, variable in getattr(model, name, {}).items()
-    }

@@ -12,7 +12,6 @@ from dataclasses import replace
 import numpy as np
 import pyomo.environ as pyo
 
-from jrpmodels.control import Control
 from jrpmodels.dynamic.problem import DynamicProblem, has_limits_or_trucks
 from jrpmodels.dynamic.rules import counted_loads, limit_table
 from jrpmodels.engine.rows import LOAD_TOLERANCE
@@ -21,6 +20,7 @@ from jrpmodels.mip.plan_extraction import cleaned_quantities, values_of
 from jrpmodels.mip.solvers.request import Answer, Request, load
 from jrpmodels.mip.solvers.running import run_solver
 from jrpmodels.results import Status
+from jrpmodels.run import Run
 
 _HARMLESS = LOAD_TOLERANCE / 100
 
@@ -30,7 +30,7 @@ def without_load_noise(
     model: pyo.ConcreteModel,
     parts: Sequence[Part],
     request: Request,
-    control: Control,
+    run: Run,
 ) -> Answer:
     """Mend the solution that is in the model's variables, if need be. The bound stays as it is."""
     limited = [part for part in parts if has_limits_or_trucks(part.problem)]
@@ -39,7 +39,7 @@ def without_load_noise(
     has_whole = any(variable.is_integer() for variable, _ in answer.values)
     if not has_whole or not any(_has_noise(part.block, part.problem) for part in limited):
         return answer
-    again = with_whole_variables_fixed(answer, model, request, control)
+    again = with_whole_variables_fixed(answer, model, request, run)
     if again.objective is not None:
         return again
     load(answer.values)
@@ -47,7 +47,7 @@ def without_load_noise(
 
 
 def with_whole_variables_fixed(
-    answer: Answer, model: pyo.ConcreteModel, request: Request, control: Control
+    answer: Answer, model: pyo.ConcreteModel, request: Request, run: Run
 ) -> Answer:
     """Solve for the other variables again. Return the answer with those, or why there are none."""
     whole = [(variable, value) for variable, value in answer.values if variable.is_integer()]
@@ -56,7 +56,7 @@ def with_whole_variables_fixed(
             if not variable.fixed:
                 undo.callback(variable.unfix)
                 variable.fix()
-        again = run_solver(model, replace(request, start={}), control.with_overtime())
+        again = run_solver(model, replace(request, start={}), run.with_overtime())
     if again.ending is not Status.OPTIMAL:
         return Answer(again.ending)
     # A variable whose constraints have all become constants keeps its value.

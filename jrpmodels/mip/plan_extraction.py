@@ -256,3 +256,24 @@ def _least_totals(problem: DynamicProblem) -> Floats:
         is_last_chance = np.arange(1, net.periods + 1) >= rules.useful_periods[:, None]
         needed[rules.may_owe] = (rules.final_level[:, None] * is_last_chance)[rules.may_owe]
     return needed
+
+
+def values_in(model: pyo.ConcreteModel, plan: Plan) -> Iterator[tuple[VarData, float]]:
+    """Yield each variable that a plan decides, with its value."""
+    problem, is_ordered = plan.problem, plan.quantities > 0
+    is_packed = problem.pack_size > 0
+    has_fee = np.array([limit.fee is not None for limit in problem.limits], dtype=bool)
+    decided = {
+        "quantity": plan.quantities,
+        "stock": plan.stock,
+        "order": is_ordered,
+        "joint_order": is_ordered.any(axis=0),
+        "owed": plan.shortages[may_owe(problem)],
+        "packs": np.round(plan.quantities[is_packed] / problem.pack_size[is_packed, None]),
+        "trucks": plan.trucks,
+        "pays_fee": is_below_minimum(problem, plan.quantities)[has_fee],
+    }
+    for name, values in decided.items():
+        if name in origin_of(model).variables:
+            numbers = np.ravel(values).astype(float).tolist()
+            yield from zip(model.component(name).values(), numbers, strict=True)

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.engine.schedules.candidates import Candidates, Targets
 from jrpmodels.engine.schedules.limited_net import truck_ranges
 from jrpmodels.frozen import Floats, Ints
 from jrpmodels.mip.solvers.arrays import ArrayModel
+from jrpmodels.run import Run
 
 # If the moves cannot quite fit, a slight miss of a limit is left for the repair.
 _MOST_MISSED = 0.1
@@ -29,7 +29,7 @@ class _Goods(NamedTuple):
     units: Floats
 
 
-def cheapest_plan(candidates: Candidates, targets: Targets, control: Control) -> Floats | None:
+def cheapest_plan(candidates: Candidates, targets: Targets, run: Run) -> Floats | None:
     """Return the best quantities that are found. They may be above the cutoff after all."""
     limited, periods = candidates.limited, candidates.periods
     money = float(limited.scales.mean())
@@ -39,7 +39,7 @@ def cheapest_plan(candidates: Candidates, targets: Targets, control: Control) ->
     _add_item_rules(model, candidates, goods, ordered)
     _add_limits(model, candidates, goods, money)
     lp_cutoff, cutoff = ((cost - candidates.fixed_cost) / money for cost in targets[:2])
-    values = model.solve(lp_cutoff, cutoff, targets.precision / money, control)
+    values = model.solve(lp_cutoff, cutoff, targets.precision / money, run)
     if values is None:
         return None
     is_whole = np.abs(values - values.round()) < _NOISE

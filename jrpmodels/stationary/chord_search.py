@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.frozen import Floats
-from jrpmodels.results import PolicyOutcome, Status
+from jrpmodels.results import PolicyOutcome
+from jrpmodels.run import Run
 from jrpmodels.stationary.costs import Costs, best_multipliers, junction_point
 from jrpmodels.stationary.relaxation import Relaxation
 from jrpmodels.stationary.sweep import Sweep
@@ -18,6 +18,7 @@ from jrpmodels.stationary.sweep import Sweep
 _CLOSE_ENOUGH = 1e-11  # well inside the proof tolerance, well above rounding
 _FEW_JUNCTION_POINTS = 4_000  # one sort of these is faster than rounds of chords
 _PARTS = 8
+_WORK_PER_CYCLE = 1e-5
 _CELLS_PER_BATCH = 100_000
 
 
@@ -63,20 +64,18 @@ class Curve:
         return fixed, rate
 
 
-def chord_search(
-    costs: Costs, control: Control, gap: float = 0.0, base_period: float | None = None
-) -> PolicyOutcome:
+def chord_search(costs: Costs, run: Run, base_period: float | None = None) -> PolicyOutcome:
     """Find the best policy; with `base_period`, the best whose cycle is a whole number of those."""
     relaxation = Relaxation(costs)
     if base_period is not None:
         steps = max(1, math.ceil(costs.common_cycle / base_period))
-        search = _Search(costs, relaxation, control, gap, step=base_period)
+        search = _Search(costs, relaxation, run, step=base_period)
         return search.run(base_period, steps * base_period)
     if costs.joint_cost == 0:
         return _without_joint_cost(costs)
     low, high = relaxation.search_range(costs.cost(relaxation.cycle))
     if costs.eoq_cycle.sum() * (1 / low - 1 / high) > _FEW_JUNCTION_POINTS:
-        return _Search(costs, relaxation, control, gap).run(low, high)
+        return _Search(costs, relaxation, run).run(low, high)
     sweep = Sweep(costs, low, high)
     piece_costs = sweep.best_cost
     best = int(np.argmin(piece_costs))
@@ -100,44 +99,37 @@ class _Search:
         self,
         costs: Costs,
         relaxation: Relaxation,
-        control: Control,
-        gap: float,
+        run: Run,
         step: float | None = None,
     ) -> None:
         self._costs = costs
-        self._control = control
-        self._gap = gap
+        self._run = run
         self._step = step
         self._curve = Curve(costs)
         self._floor = relaxation.value
-        self._best = (math.inf, relaxation.cycle)
         self._evaluations = 0
 
     def run(self, low: float, high: float) -> PolicyOutcome:
-        tolerance = max(self._gap, _CLOSE_ENOUGH)
+        """The run's plan is a cycle."""
+        run, best = self._run, self._run.best
         # Rows are (bound, left end, right end). The most promising are split first.
         waiting = self._split(np.array([[0.0, low, high]]), 32)
         proved = math.inf
-        stopped = None
         batch = int(np.clip(4e6 / len(self._costs), 64, 4096))
-        try:
+        with run.stoppable():
             while True:
-                is_open = waiting[:, 0] < self._best[0] / (1 + tolerance)
+                is_open = waiting[:, 0] < run.cutoff(_CLOSE_ENOUGH)
                 proved = min(proved, waiting[~is_open, 0].min(initial=math.inf))
                 waiting = waiting[is_open]
                 if not len(waiting):
                     break
-                if self._control.remaining == 0:
-                    stopped = Status.TIME_LIMIT
-                    break
-                self._control.report("chords", self._best[0], min(proved, waiting[:, 0].min()))
+                run.check()
+                run.report("chords", bound=min(proved, waiting[:, 0].min()))
                 if len(waiting) > batch:
                     waiting = waiting[np.argpartition(waiting[:, 0], batch)]
                 waiting = np.concatenate([self._split(waiting[:batch], _PARTS), waiting[batch:]])
-        except KeyboardInterrupt:
-            stopped = Status.INTERRUPTED
-        cost, cycle = self._best
-        bound = min(proved, cost, waiting[:, 0].min(initial=math.inf))
+        cycle, stopped = best.plan, best.stopped
+        bound = min(proved, best.cost, waiting[:, 0].min(initial=math.inf))
         details: dict[str, object] = {"search_range": (low, high), "evaluations": self._evaluations}
         fixed_cycle = None
         if self._step is not None:
@@ -158,7 +150,8 @@ class _Search:
         # Off a grid, each set of multipliers can move to its own best cycle.
         cost = np.sqrt(2 * fixed * rate) if self._step is None else height / cycles
         self._evaluations += cost.size
-        self._best = min(self._best, (float(cost.min()), float(cycles.flat[cost.argmin()])))
+        self._run.spend(_WORK_PER_CYCLE * cost.size)
+        self._run.offer(float(cycles.flat[cost.argmin()]), float(cost.min()), margin=0.0)
 
         has_inside = np.diff(cycles) > (1.5 * (self._step or 0.0) + 1e-15 * cycles[:, 1:])
         start = squares[:, :-1][has_inside]

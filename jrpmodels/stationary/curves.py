@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jrpmodels import checks
-from jrpmodels.control import Control
 from jrpmodels.frozen import Floats
+from jrpmodels.run import Run
 from jrpmodels.stationary.chord_search import Curve, chord_search
 from jrpmodels.stationary.costs import Costs
 from jrpmodels.stationary.degenerate import run_on
@@ -61,6 +61,6 @@ def corrected_bracket(problem: StationaryProblem) -> tuple[float, float]:
     >>> [round(cost, 1) for cost in stationary.corrected_bracket(problem)]
     [216.1, 218.3]
     """
-    best = Policy(problem, run_on(problem, lambda costs: chord_search(costs, Control())).decision)
+    best = Policy(problem, run_on(problem, lambda costs: chord_search(costs, Run())).decision)
     corrected = best.corrected_cost()
     return min(relaxation_bound(problem), corrected), corrected

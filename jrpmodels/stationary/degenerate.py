@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from jrpmodels.checks import LARGEST, SMALLEST
-from jrpmodels.control import Stopped
 from jrpmodels.errors import InputError, TooLargeError
 from jrpmodels.results import PolicyOutcome
+from jrpmodels.run import Stopped
 from jrpmodels.stationary.costs import Costs
 from jrpmodels.stationary.problem import StationaryProblem
 from jrpmodels.stationary.wildeman import relaxation_rounding

@@ -8,9 +8,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.frozen import Floats
-from jrpmodels.results import PolicyOutcome, Status
+from jrpmodels.results import PolicyOutcome
+from jrpmodels.run import Run
 from jrpmodels.stationary.costs import TIE, Costs
 from jrpmodels.stationary.relaxation import Relaxation
 
@@ -36,16 +36,16 @@ def goyal_belton(costs: Costs) -> PolicyOutcome:
     return costs.outcome(_goyal_belton(costs))
 
 
-def kaspi_rosenblatt(costs: Costs, control: Control) -> PolicyOutcome:
+def kaspi_rosenblatt(costs: Costs, run: Run) -> PolicyOutcome:
     """From Goyal and Belton's policy, recompute multipliers and cycle in turn."""
-    return _best_iterated(costs, [costs.best_cycle(_goyal_belton(costs))], control)
+    return _best_iterated(costs, [costs.best_cycle(_goyal_belton(costs))], run)
 
 
-def rand(costs: Costs, control: Control) -> PolicyOutcome:
+def rand(costs: Costs, run: Run) -> PolicyOutcome:
     """Iterate from equally spaced cycles between Goyal's bounds, and keep the best."""
     high = costs.common_cycle
     low = float(costs.eoq_cycle.min(where=costs.eoq_cycle > 0, initial=high))
-    return _best_iterated(costs, np.linspace(low, high, _RAND_CYCLES), control)
+    return _best_iterated(costs, np.linspace(low, high, _RAND_CYCLES), run)
 
 
 def power_of_two(costs: Costs, base_period: float | None = None) -> PolicyOutcome:
@@ -80,20 +80,19 @@ def _goyal_belton(costs: Costs) -> Floats:
     return _rounded(costs, float(_cycles_carrying_joint_cost(costs).min()))
 
 
-def _best_iterated(costs: Costs, starts: Iterable[float], control: Control) -> PolicyOutcome:
+def _best_iterated(costs: Costs, starts: Iterable[float], run: Run) -> PolicyOutcome:
     """From each starting cycle, recompute multipliers and cycle in turn. Keep the cheapest."""
-    control = control.with_time_to_start()
+    run = run.with_time_to_start()
     policies, policy_costs, stopped = [], [], None
     for cycle in starts:
         for _ in range(_MAX_ITERATIONS):
             multipliers = costs.least_multipliers(cycle)
             previous, cycle = cycle, costs.best_cycle(multipliers)
-            if cycle == previous or control.remaining == 0:
+            if cycle == previous or run.stop:
                 break
         policies.append(multipliers)
         policy_costs.append(costs.cost(cycle, multipliers))
-        if control.remaining == 0:
-            stopped = Status.TIME_LIMIT
+        if stopped := run.stop:
             break
     return costs.outcome(policies[_first_cheapest(np.array(policy_costs))], stopped=stopped)
 

@@ -99,6 +99,16 @@ CycleAndMultipliers = tuple[float, checks.Amounts] | Policy
 """What `evaluate` takes for a stationary problem."""
 
 
+def check_base_period(policy: Policy, base_period: float) -> None:
+    """Refuse a policy whose cycle is not a whole number of base periods."""
+    periods = min(policy.cycle / checks.positive("base_period", base_period), 1e300)
+    if abs(periods - round(periods)) > 1e-9 * periods:
+        raise InfeasiblePlanError(
+            f"the cycle must be a whole multiple of the base period {base_period:.10g}, "
+            f"got {policy.cycle:.10g}"
+        )
+
+
 def _checked(problem: StationaryProblem, decision: CycleAndMultipliers) -> tuple[float, Floats]:
     if isinstance(decision, Policy):
         decision = decision.cycle, decision.multipliers

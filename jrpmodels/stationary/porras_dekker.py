@@ -13,9 +13,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.frozen import Floats
 from jrpmodels.results import PolicyOutcome
+from jrpmodels.run import Run
 from jrpmodels.stationary.costs import Costs
 from jrpmodels.stationary.relaxation import Relaxation
 from jrpmodels.stationary.sweep import Sweep, check_range
@@ -26,29 +26,29 @@ _MAX_ITERATIONS = 10_000  # for each bound, which is valid after any number
 _Cost = TypeVar("_Cost", float, Floats)
 
 
-def van_eijs(costs: Costs, control: Control) -> PolicyOutcome:
+def van_eijs(costs: Costs, run: Run) -> PolicyOutcome:
     """Enumerate between van Eijs's bounds."""
-    return _enumerate(costs, control, *_van_eijs_bounds(costs))
+    return _enumerate(costs, run, *_van_eijs_bounds(costs))
 
 
-def viswanathan(costs: Costs, control: Control) -> PolicyOutcome:
+def viswanathan(costs: Costs, run: Run) -> PolicyOutcome:
     """Visw: van Eijs's bounds, tightened by iteration."""
-    return _enumerate(costs, control, *_tightened(costs, control, *_van_eijs_bounds(costs)))
+    return _enumerate(costs, run, *_tightened(costs, run, *_van_eijs_bounds(costs)))
 
 
-def porras_wild(costs: Costs, control: Control) -> PolicyOutcome:
+def porras_wild(costs: Costs, run: Run) -> PolicyOutcome:
     """Porras-Wild: the bounds that the relaxation gives."""
-    return _enumerate(costs, control, *_wildeman_bounds(costs))
+    return _enumerate(costs, run, *_wildeman_bounds(costs))
 
 
-def porras_wild_plus(costs: Costs, control: Control) -> PolicyOutcome:
+def porras_wild_plus(costs: Costs, run: Run) -> PolicyOutcome:
     """Porras-Wild+: each better local minimum raises the lower bound during the enumeration."""
-    return _enumerate(costs, control, *_wildeman_bounds(costs), raise_low=True)
+    return _enumerate(costs, run, *_wildeman_bounds(costs), raise_low=True)
 
 
-def porras_wv(costs: Costs, control: Control) -> PolicyOutcome:
+def porras_wv(costs: Costs, run: Run) -> PolicyOutcome:
     """Porras-WV: the relaxation's bounds, tightened by iteration."""
-    return _enumerate(costs, control, *_tightened(costs, control, *_wildeman_bounds(costs)))
+    return _enumerate(costs, run, *_tightened(costs, run, *_wildeman_bounds(costs)))
 
 
 def _van_eijs_bounds(costs: Costs) -> tuple[float, float, int]:
@@ -71,18 +71,18 @@ def _equation_5(costs: Costs, cost: _Cost) -> _Cost:
 
 
 def _tightened(
-    costs: Costs, control: Control, low: float, high: float, steps: int
+    costs: Costs, run: Run, low: float, high: float, steps: int
 ) -> tuple[float, float, int]:
     """Apply equations 2 and 1 in turn. That map is monotone and the optimum is a fixed point.
 
     The lower bound moves first, as far as it goes: that order fits the paper's Table 1.
     """
-    control = control.with_time_to_start()
+    run = run.with_time_to_start()
     for raises_low in (True, False):
         for _ in range(_MAX_ITERATIONS):
             if high <= _NARROW_ENOUGH * low:
                 break
-            control.check_time()
+            run.check()
             moved = costs.best_cycle(costs.multipliers(low if raises_low else high))
             steps += 1
             if raises_low and moved > low:
@@ -95,10 +95,10 @@ def _tightened(
 
 
 def _enumerate(
-    costs: Costs, control: Control, low: float, high: float, steps: int, raise_low: bool = False
+    costs: Costs, run: Run, low: float, high: float, steps: int, raise_low: bool = False
 ) -> PolicyOutcome:
     """Steps 1 and 2. As printed, step 1 forgets the best cost when T* is outside; we keep it."""
-    sweep = Sweep(costs, low, high, control)
+    sweep = Sweep(costs, low, high, run)
     piece_costs = sweep.best_cost
     if raise_low:
         best_so_far = np.minimum.accumulate(np.where(sweep.has_minimum, piece_costs, np.inf))

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.errors import TooLargeError
 from jrpmodels.frozen import Bools, Floats
+from jrpmodels.run import Run
 from jrpmodels.stationary.costs import Costs, junction_point
 
 MAX_JUNCTION_POINTS = 5_000_000
@@ -25,10 +25,8 @@ class Sweep:
     There item `item[j]` (a position in Costs) goes from `multiplier[j]` to the next one.
     """
 
-    def __init__(
-        self, costs: Costs, low: float, high: float, control: Control | None = None
-    ) -> None:
-        control = (control or Control()).with_time_to_start()
+    def __init__(self, costs: Costs, low: float, high: float, run: Run | None = None) -> None:
+        run = (run or Run()).with_time_to_start()
         check_range(low)
         self._low, self._high = low, high
         self._first = costs.multipliers(high)
@@ -43,13 +41,13 @@ class Sweep:
         item = np.repeat(np.arange(len(costs)), counts)
         multiplier = np.arange(len(item)) - (np.cumsum(counts) - counts)[item] + self._first[item]
         points = junction_point(costs.eoq_cycle[item], multiplier)
-        control.check_time()
+        run.check()
         rank = np.argsort(points)[::-1]
-        control.check_time()
+        run.check()
         self.points = points[rank]
         self.item = item[rank]
         self.multiplier = multiplier[rank]
-        control.check_time()
+        run.check()
         # A is summed from below and B from above, so that both only ever add.
         step = costs.order_cost[self.item] / (self.multiplier * (self.multiplier + 1))
         self.fixed = np.cumsum(np.concatenate([[costs.sums(last)[0]], step[::-1]]))[::-1]

@@ -13,9 +13,9 @@ joint replenishment problem, European Journal of Operational Research 99, 433-44
 from collections.abc import Iterator
 
 from jrpmodels import checks
-from jrpmodels.control import Control
 from jrpmodels.errors import TooLargeError
-from jrpmodels.results import PolicyOutcome, Status
+from jrpmodels.results import PolicyOutcome
+from jrpmodels.run import Run
 from jrpmodels.stationary.costs import Costs
 from jrpmodels.stationary.relaxation import Relaxation
 from jrpmodels.stationary.sweep import check_range
@@ -33,7 +33,7 @@ def relaxation_rounding(costs: Costs) -> PolicyOutcome:
 
 
 def wildeman(
-    costs: Costs, control: Control, tolerance: float = DEFAULT_TOLERANCE, variant: str = "dynamic"
+    costs: Costs, run: Run, tolerance: float = DEFAULT_TOLERANCE, variant: str = "dynamic"
 ) -> PolicyOutcome:
     """The procedure of section 4.4. The best multipliers finally move to their own best cycle."""
     variant = checks.one_of("variant", variant or VARIANTS[0], VARIANTS)
@@ -43,26 +43,20 @@ def wildeman(
     cost = costs.cost(relaxation.cycle)
     cycle = relaxation.cycle
     bound = relaxation.value
-    stopped = None
     evaluations = 1
     low = high = cycle
     # Step 2 (Lemma 4) and step 3 may make the search needless.
     if cycle < costs.eoq_cycle[-1] and cost - relaxation.value > precision:
         low, high = relaxation.search_range(cost)
-        try:
+        with run.stoppable():
             for best in _lipschitz_search(costs, low, high, (cost, cycle), precision, variant):
                 (cost, cycle), evaluations = best, evaluations + 1
                 if evaluations % 64 == 0:
-                    control.report("Lipschitz search", cost, bound)
-                if control.remaining == 0:
-                    stopped = Status.TIME_LIMIT
-                    break
-            else:
-                bound = max(bound, cost - precision)
-        except KeyboardInterrupt:
-            stopped = Status.INTERRUPTED
+                    run.report("Lipschitz search", cost, bound)
+                run.check()
+            bound = max(bound, cost - precision)
     details = {"search_range": (low, high), "evaluations": evaluations}
-    return costs.outcome(costs.multipliers(cycle), None, bound, stopped, details)
+    return costs.outcome(costs.multipliers(cycle), None, bound, run.best.stopped, details)
 
 
 def _lipschitz_search(

@@ -14,18 +14,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from jrpmodels import checks
-from jrpmodels.control import Control
 from jrpmodels.frozen import Floats, Frozen, Ints, read_only
 from jrpmodels.results import PolicyOutcome
+from jrpmodels.run import Run
 from jrpmodels.stationary.costs import Costs
 from jrpmodels.stationary.policy import Policy
 from jrpmodels.stationary.problem import StationaryProblem
 from jrpmodels.stationary.sweep import Sweep, check_range
 
 
-def yao_lee(costs: Costs, control: Control) -> PolicyOutcome:
+def yao_lee(costs: Costs, run: Run) -> PolicyOutcome:
     """The global optimum search of section 3.6."""
-    sweep = _all_pieces(costs, control)
+    sweep = _all_pieces(costs, run)
     first, last = _locate_bounds(sweep)
     searched = slice(first, last + 1)
     local_costs = np.where(sweep.has_minimum, sweep.best_cost, np.inf)[searched]
@@ -45,8 +45,8 @@ def lowest_cycle(costs: Costs) -> float:
     return min(2 * costs.joint_cost / common_cost, costs.common_cycle)
 
 
-def _all_pieces(costs: Costs, control: Control | None = None) -> Sweep:
-    return Sweep(costs, lowest_cycle(costs), costs.common_cycle, control)
+def _all_pieces(costs: Costs, run: Run | None = None) -> Sweep:
+    return Sweep(costs, lowest_cycle(costs), costs.common_cycle, run)
 
 
 def _locate_bounds(sweep: Sweep) -> tuple[int, int]:

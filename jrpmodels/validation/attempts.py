@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypedDict, Unpack
 
-from jrpmodels.control import ProgressCallback
 from jrpmodels.errors import (
     ConsistencyError,
     InfeasiblePlanError,
@@ -19,6 +18,7 @@ from jrpmodels.results import (
     PROOF_TOLERANCE,
     Bound,
 )
+from jrpmodels.run import ProgressCallback
 from jrpmodels.solving import (
     Heuristic,
     PlanOrPolicyResult,

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from jrpmodels import checks
-from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, Progress, ProgressCallback
 from jrpmodels.dynamic.net import net_of
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
@@ -29,6 +28,7 @@ from jrpmodels.results import (
     rule_notes,
     status_in_words,
 )
+from jrpmodels.run import DEFAULT_TIME_LIMIT, Progress, ProgressCallback, Run
 from jrpmodels.solving import (
     Heuristic,
     PlanOrPolicyResult,
@@ -195,41 +195,41 @@ def compare(
     (243.0, 116.0)
     """
     kind = kind_of(problem)
-    Control(time_limit=time_limit, progress=progress)  # refuses a bad one before any run
+    Run(time_limit=time_limit, progress=progress)  # refuses a bad one before any run
     under = None if constraints is None else UnderConstraints(problem, constraints, solver)
-    run = _Run(problem, time_limit, solver, progress, under)
+    rows = _Rows(problem, time_limit, solver, progress, under)
     every_bound = bounding_methods(kind)
     if methods is None:
         listed = [*methods_for(kind, "heuristic").values(), *methods_for(kind, "exact").values()]
         chosen: dict[str, str | Heuristic] = {
-            name: name for name in run.affordable(listed, flag="method")
+            name: name for name in rows.affordable(listed, flag="method")
         }
     else:
         chosen = named_methods(kind, methods)
     if bounds is None:
-        bound_names = run.affordable(every_bound.values(), flag="bound")
+        bound_names = rows.affordable(every_bound.values(), flag="bound")
     else:
         asked = [bounds] if isinstance(bounds, str) else bounds
         bound_names = list(dict.fromkeys(checks.one_of("bound", b, every_bound) for b in asked))
 
     try:
         for name, method in chosen.items():
-            run.add_result(name, method, asked=methods is not None)
-        results = tuple(run.results)
+            rows.add_result(name, method, asked=methods is not None)
+        results = tuple(rows.results)
         if EXACT not in chosen.values():
-            run.add_result(EXACT, EXACT, asked=True)
+            rows.add_result(EXACT, EXACT, asked=True)
         for name in bound_names:
-            run.add_bound(name, asked=bounds is not None)
+            rows.add_bound(name, asked=bounds is not None)
     except KeyboardInterrupt:
-        results = tuple(result for result in run.results if result.method in chosen)
-        run.notes.append(INTERRUPTED_NOTE)
+        results = tuple(result for result in rows.results if result.method in chosen)
+        rows.notes.append(INTERRUPTED_NOTE)
     except InfeasibleProblemError as error:
-        check_no_plan_exists(run.results, error)
+        check_no_plan_exists(rows.results, error)
         raise
-    check_consistency(run.results, run.bounds)
-    reference = next((r for r in run.results if chosen.get(r.method, EXACT) == EXACT), None)
+    check_consistency(rows.results, rows.bounds)
+    reference = next((r for r in rows.results if chosen.get(r.method, EXACT) == EXACT), None)
     return Comparison(
-        problem, results, tuple(run.bounds), reference, tuple(run.failures), tuple(run.notes)
+        problem, results, tuple(rows.bounds), reference, tuple(rows.failures), tuple(rows.notes)
     )
 
 
@@ -241,22 +241,22 @@ def all_bounds(
     progress: ProgressCallback | None,
 ) -> tuple[list[Bound], list[str]]:
     """Return the named bounds, or else those that come quickly, and notes on the others."""
-    run = _Run(problem, time_limit, solver, progress)
+    rows = _Rows(problem, time_limit, solver, progress)
     entries = bounding_methods(kind_of(problem))
     if names:
         for name in names:
             checks.one_of("bound", name, entries)
         for name in names:
-            run.bounds.append(
-                lower_bound(problem, name, **run.options(name, entries[name], asked=True))
+            rows.bounds.append(
+                lower_bound(problem, name, **rows.options(name, entries[name], asked=True))
             )
     else:
-        for name in run.affordable(entries.values(), flag="method"):
-            run.add_bound(name, asked=False)
-    return run.bounds, [*run.notes, *(failure.message for failure in run.failures)]
+        for name in rows.affordable(entries.values(), flag="method"):
+            rows.add_bound(name, asked=False)
+    return rows.bounds, [*rows.notes, *(failure.message for failure in rows.failures)]
 
 
-class _Run:
+class _Rows:
     """Collects the rows of one comparison."""
 
     def __init__(
@@ -280,9 +280,7 @@ class _Run:
     @cached_property
     def _suits_solver(self) -> bool:
         problem = self.problem
-        return isinstance(problem, DynamicProblem) and fits(
-            net_of(problem), QUICK_VARIABLES, Control()
-        )
+        return isinstance(problem, DynamicProblem) and fits(net_of(problem), QUICK_VARIABLES, Run())
 
     @property
     def _is_large(self) -> bool:

@@ -21,8 +21,8 @@ from functools import cached_property
 from typing import Any, Unpack
 
 from jrpmodels.account import account_of, keep_account
-from jrpmodels.control import DEFAULT_TIME_LIMIT, LEAST_SECONDS, limit_set_by_user
 from jrpmodels.errors import JRPWarning, SolverError
+from jrpmodels.run import DEFAULT_TIME_LIMIT, LEAST_SECONDS, limit_set_by_user
 from jrpmodels.solving import Heuristic, PlanOrPolicyResult, Problem, SolveOptions, name_of, solve
 from jrpmodels.threads import chosen_threads
 from jrpmodels.validation.processes import (

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from jrpmodels.control import Control, ProgressCallback
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InputError, SolverError
 from jrpmodels.results import Bound, Result, Solution, Status
+from jrpmodels.run import ProgressCallback, Run
 from jrpmodels.solving import Problem, lower_bound, name_of, solve
 
 Constraints = Callable[[Any], object]
@@ -67,16 +67,16 @@ class UnderConstraints:
     def breach(self, plan: Solution, time_limit: float | None) -> str | None:
         """Return which constraints a plan breaks."""
         assert isinstance(plan, Plan)
-        return self._model.breach(plan, Control(time_limit=time_limit))
+        return self._model.breach(plan, Run(time_limit=time_limit))
 
     def lp_bound(self, time_limit: float | None, progress: ProgressCallback | None) -> Bound:
         """An LP that the time limit stops gives way to the bound without the constraints."""
-        control = Control(time_limit=time_limit, progress=progress)
-        value = self._model.lp_value(control)
+        run = Run(time_limit=time_limit, progress=progress)
+        value = self._model.lp_value(run)
         if value is not None:
-            return Bound(LP, max(value, 0.0), control.elapsed)
+            return Bound(LP, max(value, 0.0), run.elapsed)
         plain = lower_bound(self._problem, "dual", time_limit=time_limit)
-        return replace(plain, method=LP, runtime=control.elapsed, complete=False)
+        return replace(plain, method=LP, runtime=run.elapsed, complete=False)
 
     def plain_bound(self, time_limit: float | None, progress: ProgressCallback | None) -> Bound:
         """Return what `exact` proves without the constraints, which can only add to the cost."""

@@ -1,11 +1,8 @@
 """Measures a plan made elsewhere against the best that we can find and prove."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from jrpmodels import checks
-from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, ProgressCallback
 from jrpmodels.dynamic.plan import Plan, costs_by_kind, shortage_table
 from jrpmodels.dynamic.problem import has_limits_or_trucks
 from jrpmodels.errors import InfeasiblePlanError, InputError, SolverError
@@ -13,8 +10,9 @@ from jrpmodels.files.writing.groups import Groups
 from jrpmodels.files.writing.load_table import load_table
 from jrpmodels.purchases import gap_on_rest, rest_of, split_in_words, unavoidable_purchases
 from jrpmodels.results import PROOF_TOLERANCE, Outcome, Status, judged, rule_notes
+from jrpmodels.run import DEFAULT_TIME_LIMIT, ProgressCallback, Run
 from jrpmodels.solving import Decision, PlanOrPolicyResult, Problem, evaluate, lower_bound, solve
-from jrpmodels.stationary.policy import Policy
+from jrpmodels.stationary.policy import Policy, check_base_period
 from jrpmodels.table import Displayed, Table, money, percent, some, tables_of
 from jrpmodels.validation.own_constraints import Constraints, UnderConstraints, check_solver
 
@@ -190,12 +188,7 @@ def hold(
     if base_period is not None:
         if not isinstance(solution, Policy):
             raise InputError("base_period is for constant demand only; leave it out")
-        periods = solution.cycle / checks.positive("base_period", base_period)
-        if not math.isclose(periods, round(min(periods, 1e300)), rel_tol=PROOF_TOLERANCE):
-            raise InfeasiblePlanError(
-                f"the cycle must be a whole multiple of the base period {base_period:.10g}, "
-                f"got {solution.cycle:.10g}"
-            )
+        check_base_period(solution, base_period)
     if under is not None and (breach := under.breach(solution, time_limit)):
         raise InfeasiblePlanError(breach)
 
@@ -212,7 +205,7 @@ def measured(
     """Set a feasible plan or policy beside the best that can be found."""
     solution = evaluate(problem, decision)
     best: PlanOrPolicyResult
-    control = Control(time_limit=time_limit)
+    run = Run(time_limit=time_limit)
     try:
         if under is None:
             best = solve(problem, time_limit=time_limit, progress=progress, base_period=base_period)
@@ -222,7 +215,7 @@ def measured(
         if not isinstance(solution, Plan):
             raise
         # Under limits or constraints the search may find no plan. This one is then the best known.
-        is_late = under is None or control.remaining == 0
+        is_late = under is None or run.stop
         if under is None:
             bound = lower_bound(problem, "dual", time_limit=time_limit, progress=progress)
         else:

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from jrpmodels import checks
-from jrpmodels.control import DEFAULT_TIME_LIMIT, Control
 from jrpmodels.dynamic.heuristics.rolling import Forecast, rolled_plan
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InfeasiblePlanError, InfeasibleProblemError, InputError
 from jrpmodels.results import Status
+from jrpmodels.run import DEFAULT_TIME_LIMIT, Run
 from jrpmodels.solving import Heuristic, find_method, name_of, solve, with_remarks
 
 
@@ -51,7 +51,7 @@ def rolling(
             "forecast must be a function such as forecast(problem, start, stop), "
             f"got {type(forecast).__name__}"
         )
-    Control(time_limit=time_limit)  # refuses a bad one before any run
+    Run(time_limit=time_limit)  # refuses a bad one before any run
     return Rolling(method, horizon, step, forecast, time_limit)
 
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.frozen import Floats
+from jrpmodels.run import Run
 
 ORDER, HOLDING, DEMAND = 0, 1, 2
 
@@ -34,7 +34,7 @@ class _Candidate(NamedTuple):
 
 
 def simplified(
-    ratio_of: Ratio, table: Floats, evaluations: int, rng: np.random.Generator, control: Control
+    ratio_of: Ratio, table: Floats, evaluations: int, rng: np.random.Generator, run: Run
 ) -> tuple[float, Floats]:
     """Return the joint cost and the table of a simpler problem than one with joint cost 1.
 
@@ -42,11 +42,11 @@ def simplified(
     """
     ratio = ratio_of(1.0, table)
     found = _Candidate(ratio, 1.0, table)
-    found = _while_enough(ratio_of, found, _narrower, _less(ratio, _GIVEN_UP_FOR_SIZE), control)
+    found = _while_enough(ratio_of, found, _narrower, _less(ratio, _GIVEN_UP_FOR_SIZE), run)
     enough = _less(ratio, _GIVEN_UP_IN_ALL)
     in_whole_numbers: list[_Candidate] = []
     for count, largest in enumerate(_LARGEST_NUMBERS):
-        step = control.for_a_step(control.remaining / (len(_LARGEST_NUMBERS) + 1 - count))
+        step = run.step(seconds=run.remaining / (len(_LARGEST_NUMBERS) + 1 - count))
         tries = math.ceil(evaluations * _TRIES_PER_EVALUATION)
         start = _best_rounding(ratio_of, found, largest, step)
         climbed = [
@@ -61,7 +61,7 @@ def simplified(
         return found.joint_cost, found.table  # a failure matters more than its numbers
     # Round numbers are worth only a very little more.
     enough = max(min(enough, best.ratio), _less(best.ratio, _GIVEN_UP_FOR_SIZE / 5))
-    _, joint_cost, table = _while_enough(ratio_of, best, _plainer, enough, control)
+    _, joint_cost, table = _while_enough(ratio_of, best, _plainer, enough, run)
     return joint_cost, table
 
 
@@ -74,11 +74,11 @@ def _while_enough(
     found: _Candidate,
     simpler: Callable[[float, Floats], Iterator[tuple[float, Floats]]],
     enough: float,
-    control: Control,
+    run: Run,
 ) -> _Candidate:
     """Take any simpler problem that keeps enough of the ratio, until there is none."""
     with suppress(StopIteration):
-        while control.remaining > 0:
+        while run.remaining > 0:
             tried = (_Candidate(ratio_of(*each), *each) for each in simpler(*found[1:]))
             found = next(candidate for candidate in tried if candidate.ratio >= enough)
     return found
@@ -133,9 +133,7 @@ def _with_number(table: Floats, item: int, column: int, number: float) -> Floats
     return changed
 
 
-def _best_rounding(
-    ratio_of: Ratio, found: _Candidate, largest: int, control: Control
-) -> _Candidate:
+def _best_rounding(ratio_of: Ratio, found: _Candidate, largest: int, run: Run) -> _Candidate:
     """Try units of money from fine to coarse. A number that outgrows `largest` is cut down to it.
 
     Only the product of holding cost and demand matters. So an item with very large demands may
@@ -151,7 +149,7 @@ def _best_rounding(
             columns = scale * table[:, ORDER], holding_cost, to_hold / holding_cost[:, None]
             rounded = np.clip(np.column_stack(columns).round(), table > 0, largest)
             candidates.append(_Candidate(ratio_of(joint_cost, rounded), joint_cost, rounded))
-        if candidates[-1].ratio == math.inf or control.remaining == 0:
+        if candidates[-1].ratio == math.inf or run.stop:
             break
     return max(candidates, key=lambda candidate: candidate.ratio)
 
@@ -162,11 +160,11 @@ def _climbed(
     largest: int,
     tries: int,
     rng: np.random.Generator,
-    control: Control,
+    run: Run,
 ) -> _Candidate:
     """Win back what the rounding lost. A worst case sits at thresholds, so steps of 1 matter."""
     for _ in range(tries):
-        if best.ratio == math.inf or control.remaining == 0:
+        if best.ratio == math.inf or run.stop:
             break
         numbers = _moved(np.append(best.table, best.joint_cost), largest, rng)
         joint_cost, table = float(numbers[-1]), numbers[:-1].reshape(best.table.shape)

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from jrpmodels import checks
-from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, ProgressCallback
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import SolverError
 from jrpmodels.frozen import Floats
 from jrpmodels.methods import solving_methods
 from jrpmodels.results import Status
+from jrpmodels.run import DEFAULT_TIME_LIMIT, ProgressCallback, Run
 from jrpmodels.solving import Heuristic, Problem, find_method, name_of, solve
 from jrpmodels.stationary.problem import StationaryProblem
 from jrpmodels.table import Displayed, Table, amount, money
@@ -114,13 +114,13 @@ def find_worst_case(
     find_method("dynamic" if is_dynamic else "stationary", method)
     shape = checks.whole("items", items), checks.whole("periods", periods) if is_dynamic else 1
     rng = np.random.default_rng(checks.whole("seed", seed, least=0))
-    judge = _Judge(method, is_dynamic, Control(time_limit=time_limit, progress=progress))
+    judge = _Judge(method, is_dynamic, Run(time_limit=time_limit, progress=progress))
     evaluations = checks.whole("evaluations", evaluations)
     worst = _climb(judge, shape, evaluations, rng)
     largest_ratio, joint_cost, table = 1.0, 1.0, worst
     with suppress(KeyboardInterrupt):  # the problem then stays as the search found it
         largest_ratio = judge.ratio(joint_cost, worst)
-        joint_cost, table = simplified(judge.ratio, worst, evaluations, rng, judge.control)
+        joint_cost, table = simplified(judge.ratio, worst, evaluations, rng, judge.run)
 
     problem = judge.problem(joint_cost, table)
     run = attempt(problem, name_of(method), method)
@@ -137,10 +137,10 @@ def find_worst_case(
 
 
 class _Judge:
-    def __init__(self, method: str | Heuristic, is_dynamic: bool, control: Control) -> None:
+    def __init__(self, method: str | Heuristic, is_dynamic: bool, run: Run) -> None:
         self._method = method
         self.is_dynamic = is_dynamic
-        self.control = control
+        self.run = run
         self.count = 0
 
     def problem(self, joint_cost: float, table: Floats) -> Problem:
@@ -196,7 +196,7 @@ def _climb(
 ) -> Floats:
     """Hill-climb from many random starts, halving their number after each round."""
     climbers = [(0.0, _random_table(shape, rng)) for _ in range(_STARTS)]
-    deadline = judge.control.elapsed + _TIME_TO_CLIMB * judge.control.remaining
+    deadline = judge.run.elapsed + _TIME_TO_CLIMB * judge.run.remaining
     try:
         for stage in range(_ROUNDS):
             climbers = sorted(climbers, key=lambda climber: -climber[0])[: _STARTS >> stage]
@@ -206,10 +206,10 @@ def _climb(
                 found = judge.ratio(1.0, moved)
                 if found >= ratio:
                     climbers[step % len(climbers)] = found, moved
-                if found == math.inf or judge.control.elapsed > deadline:
+                if found == math.inf or judge.run.elapsed > deadline:
                     return max(climbers, key=lambda climber: climber[0])[1]
                 if step % 200 == 0:
-                    judge.control.report(f"worst ratio {max(c[0] for c in climbers):.4f}")
+                    judge.run.report(f"worst ratio {max(c[0] for c in climbers):.4f}")
     except KeyboardInterrupt:
         pass
     return max(climbers, key=lambda climber: climber[0])[1]

@@ -136,7 +136,7 @@ def test_the_arrays_stay_within_the_memory_limit(hard, method, limit):
 def test_ctrl_c_at_any_stage_keeps_what_was_reached(monkeypatch, stage):
     problem, seen = lively_problem(1, 40, 30), []
     optimum = jrp.solve(problem).cost
-    monkeypatch.setattr(exact, "_SECONDS_PER_REPORT", 0)
+    monkeypatch.setattr("jrpmodels.run._SECONDS_PER_REPORT", 0)
 
     def press_ctrl_c(progress):
         seen.append(progress)

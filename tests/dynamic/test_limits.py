@@ -161,7 +161,7 @@ def test_labelled_figures_are_matched_by_name(labelled):
 
 
 @pytest.mark.parametrize(
-    "change", [{"name": "kg"}, {"per_unit": 2}, {"minimum": 0}, {"maximum": None}, {"fee": None}]
+    "change", [{"name": "kg"}, {"per_unit": 2}, {"minimum": 1}, {"maximum": None}, {"fee": None}]
 )
 def test_problems_differ_if_any_field_of_a_limit_does(change):
     assert problem_with(dataclasses.replace(WEIGHT, **change)) != problem_with(WEIGHT)

@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 import jrpmodels as jrp
-from jrpmodels.control import Control, uncounted
 from jrpmodels.engine import kernels
+from jrpmodels.run import Run, uncounted
 from tests.oracles import lively_problem
 
 ROOT = Path(__file__).parents[2]
@@ -137,10 +137,10 @@ def test_if_numba_changes_the_kernels_run_as_plain_python_and_say_so(change, tmp
 def test_uncounted_time_is_left_out_of_every_clock_of_the_thread(monkeypatch):
     now = 0.0
     monkeypatch.setattr(time, "perf_counter", lambda: now)
-    control = Control(time_limit=5)
-    copy = control.with_overtime()
+    run = Run(time_limit=5)
+    copy = run.with_overtime()
     now += 1
     with uncounted():
         now += 20
     now += 2
-    assert (control.elapsed, copy.elapsed, control.remaining) == pytest.approx((3, 3, 2))
+    assert (run.elapsed, copy.elapsed, run.remaining) == pytest.approx((3, 3, 2))

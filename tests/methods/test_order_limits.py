@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import jrpmodels as jrp
-from jrpmodels.control import Control
 from jrpmodels.dynamic.limits.priced import limited_net_of
 from jrpmodels.engine.schedules.bounding import Bounding, first_graph
 from jrpmodels.engine.schedules.level_ranges import LevelRanges
 from jrpmodels.errors import InfeasibleProblemError
 from jrpmodels.methods import limited, limited_search
+from jrpmodels.run import Run
 from jrpmodels.validation import generators
 from tests.limit_oracles import (
     binding_fields,
@@ -66,12 +66,12 @@ def test_the_search_for_larger_problems_equals_the_big_m_model(seed, monkeypatch
 @pytest.mark.parametrize("seed", range(8))
 def test_the_graph_of_schedules_alone_comes_close_to_the_optimum_from_below(seed, items):
     """No solver takes part. The cutoff lies above the optimum, so that it cannot cap the bound."""
-    fields, control = binding_fields(seed, items), Control()
-    best, ranges = optimum(fields), LevelRanges(limited_net_of(problem_of(fields)), control)
-    bounding = Bounding(ranges, first_graph(ranges, control.check_time), control)
+    fields, run = binding_fields(seed, items), Run()
+    best, ranges = optimum(fields), LevelRanges(limited_net_of(problem_of(fields)), run)
+    bounding = Bounding(ranges, first_graph(ranges, run))
     for _ in range(25):
         if not bounding.is_finished:
-            bounding.take_a_round(1.05 * best, control.check_time)
+            bounding.take_a_round(1.05 * best, run)
     assert 0.99 * best <= bounding.bound <= best * (1 + 1e-9)
 
 

@@ -10,13 +10,13 @@ import numpy as np
 import pytest
 
 import jrpmodels as jrp
-from jrpmodels.control import Control, Stopped
 from jrpmodels.errors import InfeasibleProblemError, TooLargeError
 from jrpmodels.mip import limited
 from jrpmodels.mip.limited import lp_prices, solve_with_limits
 from jrpmodels.mip.models import formulations
 from jrpmodels.mip.solvers.request import Answer, Request
 from jrpmodels.mip.solvers.running import run_solver
+from jrpmodels.run import Run, Stopped
 from tests.limit_oracles import (
     Supplier,
     limited_fields,
@@ -45,7 +45,7 @@ def hard(request):
 def test_the_plan_and_the_bound_equal_the_oracle(seed):
     fields = limited_fields(seed)
     plan = optimal_plan(fields)
-    answer = solve_with_limits(problem_of(fields), Control(), plan if seed % 3 == 0 else None)
+    answer = solve_with_limits(problem_of(fields), Run(), plan if seed % 3 == 0 else None)
     if plan is None:
         assert answer == (None, None, None, True)
     else:
@@ -57,29 +57,29 @@ def test_the_plan_and_the_bound_equal_the_oracle(seed):
 @pytest.mark.parametrize("claim", [Answer("infeasible"), Answer(jrp.Status.OPTIMAL, bound=10.001)])
 def test_a_feasible_start_overrules_the_solver(monkeypatch, claim):
     monkeypatch.setattr(limited, "run_solver", lambda *_: claim)
-    answer = solve_with_limits(SMALL, Control(), LOT_FOR_LOT)
+    answer = solve_with_limits(SMALL, Run(), LOT_FOR_LOT)
     assert (answer.quantities.tolist(), *answer[1:]) == ([[10, 10]], None, None, False)
 
 
 def test_a_bound_that_falls_short_is_not_raised_to_the_cost(monkeypatch):
     monkeypatch.setattr(limited, "run_solver", lambda *a: replace(run_solver(*a), bound=9.999999))
-    assert solve_with_limits(SMALL, Control(), None).bound == 9.999999
+    assert solve_with_limits(SMALL, Run(), None).bound == 9.999999
 
 
 def test_without_time_there_is_no_claim_of_infeasibility():
-    assert solve_with_limits(SMALL, Control(0), None) == (None, None, "time_limit", False)
-    assert lp_prices(SMALL, Control(0)) is None
+    assert solve_with_limits(SMALL, Run(0), None) == (None, None, "time_limit", False)
+    assert lp_prices(SMALL, Run(0)) is None
 
 
 def test_highs_takes_the_start(hard, monkeypatch):
-    def without_search(model, request, control):
+    def without_search(model, request, run):
         options = {"mip_abs_gap": math.inf}  # so its first plan is its last
-        answers.append(run_solver(model, replace(request, highs_options=options), control))
+        answers.append(run_solver(model, replace(request, highs_options=options), run))
         return answers[-1]
 
     (problem, start), answers = hard, []
     monkeypatch.setattr(limited, "run_solver", without_search)
-    solve_with_limits(problem, Control(), start)
+    solve_with_limits(problem, Run(), start)
     assert answers[0].objective == pytest.approx(jrp.evaluate(problem, start).cost)
 
 
@@ -88,24 +88,24 @@ def test_ctrl_c_keeps_the_best_plan(hard):
         raise KeyboardInterrupt
 
     problem, start = hard
-    answer = solve_with_limits(problem, Control(progress=press_ctrl_c), start)
+    answer = solve_with_limits(problem, Run(progress=press_ctrl_c), start)
     assert answer.stopped == "interrupted"
     assert jrp.evaluate(problem, answer.quantities).cost <= jrp.evaluate(problem, start).cost
 
 
 def test_another_thread_can_end_a_solve(hard):
-    control = Control(progress=lambda _: has_started.set())
+    run = Run(progress=lambda _: has_started.set())
     has_started = threading.Event()
     with ThreadPoolExecutor(1) as pool:
-        solving = pool.submit(solve_with_limits, hard[0], control, hard[1])
+        solving = pool.submit(solve_with_limits, hard[0], run, hard[1])
         has_started.wait(60)
-        control.end_now()
+        run.end_now()
         assert solving.result().stopped == "time_limit"
 
 
 @pytest.mark.parametrize("stop", [Stopped(jrp.Status.TIME_LIMIT), KeyboardInterrupt()])
 def test_a_stop_while_the_model_is_built_is_silent(hard, stop, caplog):
-    class StopsSoon(Control):
+    class StopsSoon(Run):
         looks = itertools.count()
 
         def check_time(self):
@@ -122,7 +122,7 @@ def test_a_stop_while_the_model_is_built_is_silent(hard, stop, caplog):
 def test_a_model_that_is_too_large_is_refused(monkeypatch):
     monkeypatch.setattr(formulations, "MAX_VARIABLES", 5)
     with pytest.raises(TooLargeError):
-        solve_with_limits(SMALL, Control(), None)
+        solve_with_limits(SMALL, Run(), None)
 
 
 def priced_item(item, extra_order_cost, extra_price, most_surplus):
@@ -164,12 +164,12 @@ def test_the_prices_and_shares_give_the_lps_value():
         fields = limited_fields(seed)
         problem, supplier = problem_of(fields), Supplier(fields)
         model = jrp.build_model(problem, "shortest-path", relax=True)
-        lp_value = run_solver(model, Request(), Control()).objective
+        lp_value = run_solver(model, Request(), Run()).objective
         if lp_value is None:
             with pytest.raises(InfeasibleProblemError, match="within the limit"):
-                lp_prices(problem, Control())
+                lp_prices(problem, Run())
             continue
-        shares, prices = lp_prices(problem, Control())
+        shares, prices = lp_prices(problem, Run())
         per_unit = np.reshape([own.per_unit for own in supplier.limits], (-1, len(supplier.items)))
         value = sum(
             priced_item(item, shares[:, i], per_unit[:, i] @ prices, model.max_surplus[i].value)

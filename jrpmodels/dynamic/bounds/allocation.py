@@ -4,7 +4,6 @@ from contextlib import suppress
 
 import numpy as np
 
-from jrpmodels.control import Control, Stopped
 from jrpmodels.dynamic.heuristics.cost_covering import CostCovering
 from jrpmodels.engine.lagrangian.certificate import (
     Certificate,
@@ -13,25 +12,26 @@ from jrpmodels.engine.lagrangian.certificate import (
 )
 from jrpmodels.engine.net import NetProblem
 from jrpmodels.frozen import Floats
+from jrpmodels.run import Run, Stopped
 
 
-def allocation_bound(net: NetProblem, control: Control) -> Certificate:
+def allocation_bound(net: NetProblem, run: Run) -> Certificate:
     """Return the bound of section 4. It is quick, so a stopped solve falls back on it."""
     weights, is_complete = np.zeros(net.demand.shape), False
     with suppress(Stopped):
-        _follow_cost_covering(net, weights, control.with_overtime())
+        _follow_cost_covering(net, weights, run.with_overtime())
         is_complete = True
-    certificate = certify(net, whole_split(net, weights), control)
+    certificate = certify(net, whole_split(net, weights), run)
     return certificate._replace(is_complete=is_complete and certificate.is_complete)
 
 
-def _follow_cost_covering(net: NetProblem, weights: Floats, control: Control) -> None:
+def _follow_cost_covering(net: NetProblem, weights: Floats, run: Run) -> None:
     """Fill in `weights` with what each item pays toward the heuristic's joint orders."""
     # The paper leaves the first order open. Items with the first demand cannot avoid paying it.
     done = net.first_order + 1
     weights[:done] = net.demand[np.argmax(net.demand.any(axis=1))] > 0
     for step in CostCovering(net).steps():
-        control.check_time()
+        run.check()
         if step.is_joint_order:
             before = np.clip(step.previous_holding - net.order_cost[step.period], 0, step.cover)
             growth = step.cover - before

@@ -5,14 +5,12 @@ limit lets it load at that price. No plan then pays more than before, and no lim
 order still costs is split among the items as without limits, and each item is valued alone.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from jrpmodels import checks
-from jrpmodels.control import DEFAULT_MEMORY_LIMIT, Control, Stopped
 from jrpmodels.dynamic.bounds.allocation import allocation_bound
 from jrpmodels.dynamic.bounds.dual import dual_bound
 from jrpmodels.dynamic.limits.priced import limited_net_of
@@ -29,6 +27,7 @@ from jrpmodels.engine.schedules.relaxation import Relaxation, settled
 from jrpmodels.errors import InputError
 from jrpmodels.frozen import Floats
 from jrpmodels.results import Status
+from jrpmodels.run import DEFAULT_MEMORY_LIMIT, Run, Stopped
 
 _COOLING = ((0.08, 0.01, 60), (0.03, 0.001, 150))  # from, to, and the number of sweeps
 
@@ -51,14 +50,14 @@ def verify_split(
     if not isinstance(problem, DynamicProblem):
         raise InputError(f"only a DynamicProblem has a split, got {problem!r}")
     shares = checks.amounts("split", split, [("item", problem.items), ("period", problem.periods)])
-    control = Control(memory_limit=DEFAULT_MEMORY_LIMIT)
+    run = Run(memory_limit=DEFAULT_MEMORY_LIMIT)
     if prices is not None:
         prices = _checked_prices(problem, prices)
     if prices is not None and problem.limits:
-        certificate = priced_certificate(problem, shares.T, prices, control)
+        certificate = priced_certificate(problem, shares.T, prices, run)
     else:
         _check_totals(problem, shares.sum(axis=0))
-        certificate = without_limits(problem, certify(net_of(problem), shares.T, control))
+        certificate = without_limits(problem, certify(net_of(problem), shares.T, run))
     certificate.warn_of_rules_left_out()
     return certificate.value
 
@@ -101,13 +100,13 @@ def without_limits(problem: DynamicProblem, certificate: Certificate) -> Certifi
     return certificate._replace(leaves_out=(*certificate.leaves_out, "limits"), prices=prices)
 
 
-def quick_certificate(problem: DynamicProblem, control: Control) -> Certificate:
+def quick_certificate(problem: DynamicProblem, run: Run) -> Certificate:
     """Return the bound `allocation`, which a stopped method can always fall back on."""
-    return without_limits(problem, allocation_bound(net_of(problem), control))
+    return without_limits(problem, allocation_bound(net_of(problem), run))
 
 
 def priced_certificate(
-    problem: DynamicProblem, shares: Floats, prices: Floats, control: Control
+    problem: DynamicProblem, shares: Floats, prices: Floats, run: Run
 ) -> Certificate:
     """Value any shares of 0 or more (periods x items) and any prices. It may take overtime."""
     limited = limited_net_of(problem)
@@ -115,7 +114,7 @@ def priced_certificate(
     order_costs = priced_costs(graph._replace(prices=prices.T[graph.period]))[graph.is_order]
     overpaid = np.maximum(shares[limited.net.is_open].sum(axis=1) - order_costs, 0.0)
     priced = _priced_net(problem, shares, prices.T @ limited.limits.per_unit)
-    found = certify(priced, np.zeros(shares.shape), control)
+    found = certify(priced, np.zeros(shares.shape), run)
     # Where the prices are large, their sums cancel and lose some digits.
     rounding = 1e-14 * (np.abs(order_costs).sum() + abs(priced.constant)) * prices.any()
     value = float(found.value - overpaid.sum() - rounding)
@@ -149,7 +148,7 @@ def _priced_net(problem: DynamicProblem, shares: Floats, charges: Floats) -> Net
     )
 
 
-def certificate_of(problem: DynamicProblem, graph: Schedules, control: Control) -> Certificate:
+def certificate_of(problem: DynamicProblem, graph: Schedules, run: Run) -> Certificate:
     """Turn the graph with one node in each layer into a split with prices."""
     limited = limited_net_of(problem)
     graph, is_order = settled(limited, graph), graph.is_order
@@ -159,37 +158,31 @@ def certificate_of(problem: DynamicProblem, graph: Schedules, control: Control) 
     shares[shares < checks.SMALLEST] = 0.0
     prices = np.zeros(limited.limits.minimum.shape)
     prices[:, periods] = graph.prices[is_order].T
-    return priced_certificate(problem, shares, prices, control)
+    return priced_certificate(problem, shares, prices, run)
 
 
-def priced_dual(
-    problem: DynamicProblem, control: Control, heartbeat: Callable[[], None]
-) -> tuple[Certificate, Status | None]:
+def priced_dual(problem: DynamicProblem, run: Run) -> tuple[Certificate, Status | None]:
     """Return a split with prices whose bound is near the LP's, and any limit that it met."""
     limited = limited_net_of(problem)
-    plain, stopped = dual_bound(net_of(problem), control, heartbeat)
+    plain, stopped = dual_bound(net_of(problem), run)
     best = without_limits(problem, plain)
     if stopped or not limited.net.is_open.any():
         return best._replace(leaves_out=best.leaves_out if stopped else plain.leaves_out), stopped
 
-    def check() -> None:
-        heartbeat()
-        control.check_time()
-
     relaxation = None
     try:
-        ranges = LevelRanges(limited, control)
-        graph = first_graph(ranges, check)
+        ranges = LevelRanges(limited, run)
+        graph = first_graph(ranges, run)
         for cooling in _COOLING:
-            relaxation = Relaxation(ranges.group, graph, check)
+            relaxation = Relaxation(ranges.group, graph, run)
             relaxation.cool(*cooling)
             graph = relaxation.graph
             if cooling is not _COOLING[-1]:
-                ranges.fit(graph, check)
+                ranges.fit(graph, run)
         best = best._replace(leaves_out=plain.leaves_out)  # its prices of 0 may be the best ones
     except Stopped as stop:
         stopped = stop.status
     if relaxation is not None:
-        priced = certificate_of(problem, relaxation.graph, control)
+        priced = certificate_of(problem, relaxation.graph, run)
         best = max(best, priced, key=lambda certificate: certificate.value)
     return best._replace(is_complete=best.is_complete and stopped is None), stopped

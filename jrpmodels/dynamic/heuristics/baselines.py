@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.dynamic.ties import TIE
 from jrpmodels.engine.net import NetProblem
 from jrpmodels.engine.paths.wagner_whitin import wagner_whitin_in_time
 from jrpmodels.frozen import Floats, Ints
 from jrpmodels.results import Outcome, PlanOutcome, Status
+from jrpmodels.run import Run
 
 
 def lot_for_lot(net: NetProblem) -> PlanOutcome:
@@ -15,35 +15,35 @@ def lot_for_lot(net: NetProblem) -> PlanOutcome:
     return Outcome(net.quantities(np.broadcast_to(net.is_open[:, None], net.demand.shape)))
 
 
-def independent(net: NetProblem, control: Control) -> PlanOutcome:
+def independent(net: NetProblem, run: Run) -> PlanOutcome:
     """Plan each item alone, as if it carried the whole joint cost.
 
     The plan pays the joint cost once where orders happen to meet. `separate_cost` pays it for
     every item's order. If time runs out, the remaining items are ordered lot for lot.
     """
-    costs, orders, solved = wagner_whitin_in_time(net, net.joint_cost, control.with_time_to_start())
+    costs, orders, solved = wagner_whitin_in_time(net, net.joint_cost, run.with_time_to_start())
     if solved < net.items:
         orders[net.is_open, solved:] = True
-        return Outcome(net.quantities(orders), stopped=Status.TIME_LIMIT)
+        return Outcome(net.quantities(orders), stopped=run.stop or Status.TIME_LIMIT)
     separate_cost = float(costs.sum()) + net.constant
     return Outcome(net.quantities(orders), details={"separate_cost": separate_cost})
 
 
-def common_schedule(net: NetProblem, control: Control) -> PlanOutcome:
+def common_schedule(net: NetProblem, run: Run) -> PlanOutcome:
     """Find the best plan in which every order brings every item up to the next order.
 
     An item without demand between two orders is not charged, so this is a shortest path over
     periods and not Wagner-Whitin on summed demand. If time runs out, the periods that the path
     has not reached are ordered lot for lot.
     """
-    control = control.with_time_to_start()
+    run = run.with_time_to_start()
     best = np.full(net.periods + 1, np.inf)
     best[: net.first_order + 1] = 0.0
     last_order = np.full(net.periods + 1, -1)
     next_demand = _next_demand(net)
     reached = net.periods
     for start in np.flatnonzero(net.is_open).tolist():
-        if control.remaining == 0:
+        if run.stop:
             reached = start
             break
         costs = best[start] + _lot_costs(net, start, next_demand[start])
@@ -56,7 +56,7 @@ def common_schedule(net: NetProblem, control: Control) -> PlanOutcome:
         is_order[start] = True
         start = last_order[start]
     quantities = net.quantities(np.broadcast_to(is_order[:, None], net.demand.shape))
-    return Outcome(quantities, stopped=Status.TIME_LIMIT if reached < net.periods else None)
+    return Outcome(quantities, stopped=run.stop if reached < net.periods else None)
 
 
 def _next_demand(net: NetProblem) -> Ints:

@@ -21,14 +21,14 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from jrpmodels.control import Control
 from jrpmodels.dynamic.net import bare_net_of, order_rules_of
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.dynamic.ties import excess
 from jrpmodels.engine.net import NetProblem
 from jrpmodels.errors import InputError, JRPWarning
 from jrpmodels.frozen import Bools, Floats, Frozen, read_only
-from jrpmodels.results import Outcome, PlanOutcome, Status
+from jrpmodels.results import Outcome, PlanOutcome
+from jrpmodels.run import Run
 
 
 class OrderKind(IntEnum):
@@ -172,20 +172,19 @@ class CostCovering:
             self._saving_per_unit[pulled] = 0.0
 
 
-def cost_covering(net: NetProblem, control: Control, variant: int = 0) -> PlanOutcome:
+def cost_covering(net: NetProblem, run: Run, variant: int = 0) -> PlanOutcome:
     """Run the heuristic; `order_kinds` marks the orders that are not empty.
 
     If time runs out, the remaining periods are ordered lot for lot.
     """
-    run, stopped = CostCovering(net, variant), None
-    control = control.with_time_to_start()
-    for step in run.steps():
-        if control.remaining == 0:
-            run.kinds[step.period :][net.is_open[step.period :]] = OrderKind.REGULAR
-            stopped = Status.TIME_LIMIT
+    covering, stopped = CostCovering(net, variant), None
+    run = run.with_time_to_start()
+    for step in covering.steps():
+        if stopped := run.stop:
+            covering.kinds[step.period :][net.is_open[step.period :]] = OrderKind.REGULAR
             break
-    quantities = net.quantities(run.kinds > 0)
-    details = {"order_kinds": run.kinds.T * (quantities > 0)}
+    quantities = net.quantities(covering.kinds > 0)
+    details = {"order_kinds": covering.kinds.T * (quantities > 0)}
     return Outcome(quantities, stopped=stopped, details=details)
 
 
@@ -236,10 +235,12 @@ def cost_covering_trace(problem: DynamicProblem, variant: int = 0) -> Trace:
             f"the trace shows the heuristic before its plan is repaired for {', '.join(rules)}"
         )
         warnings.warn(message, JRPWarning, stacklevel=2)
-    run = CostCovering(bare_net_of(problem), variant)
+    covering = CostCovering(bare_net_of(problem), variant)
     holding, saving, cover = np.zeros((3, *problem.shape))
-    for step in run.steps():
+    for step in covering.steps():
         holding[:, step.period] = step.holding
         saving[:, step.period] = step.saving
         cover[:, step.period] = step.cover
-    return Trace(read_only(holding), read_only(saving), read_only(cover), read_only(run.kinds.T))
+    return Trace(
+        read_only(holding), read_only(saving), read_only(cover), read_only(covering.kinds.T)
+    )

@@ -5,7 +5,6 @@ It is quick at any size, and its plan needs far less repair than one made withou
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.dynamic.net import bare_net_of
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.dynamic.rules import limit_table, most_loads
@@ -14,14 +13,15 @@ from jrpmodels.engine.paths.wagner_whitin import best_orders
 from jrpmodels.engine.rows import trucks_for
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import Outcome, PlanOutcome
+from jrpmodels.run import Run
 
 _REPAIR_COST = 4.0  # of moving a period's load, in what one period of the items costs
 
 
-def full_orders(problem: DynamicProblem, control: Control) -> PlanOutcome:
+def full_orders(problem: DynamicProblem, run: Run) -> PlanOutcome:
     """Plan the bare net problem, with each item's best plan within the chosen periods."""
     net = bare_net_of(problem)
-    _, orders = best_orders(net, _joint_periods(problem, net), control)
+    _, orders = best_orders(net, _joint_periods(problem, net), run)
     return Outcome(net.quantities(orders))
 
 

@@ -6,30 +6,28 @@ item is ordered. Passes repeat until no item can improve.
 
 import numpy as np
 
-from jrpmodels.control import Control, Stopped
 from jrpmodels.dynamic.ties import TIE
 from jrpmodels.engine.net import NetProblem
 from jrpmodels.engine.paths.wagner_whitin import wagner_whitin
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import Outcome, PlanOutcome
+from jrpmodels.run import Run
 
 
-def kao(net: NetProblem, control: Control) -> PlanOutcome:
+def kao(net: NetProblem, run: Run) -> PlanOutcome:
     """Run passes until none improves. Items that time leaves unplanned are ordered lot for lot."""
     orders = np.zeros(net.demand.shape, dtype=bool)
     own_cost = np.full(net.items, np.inf)
-    passes, stopped = 1, None
-    try:
-        while _improve_each_item(net, orders, own_cost, control.with_time_to_start()):
-            control.check_time()
+    passes = 1
+    with run.stoppable():
+        while _improve_each_item(net, orders, own_cost, run.with_time_to_start()):
+            run.check()
             passes += 1
-    except Stopped as stop:
-        stopped = stop.status
-        orders[np.ix_(net.is_open, np.isinf(own_cost))] = True
-    return Outcome(net.quantities(orders), stopped=stopped, details={"passes": passes})
+    orders[np.ix_(net.is_open, np.isinf(own_cost))] = True
+    return Outcome(net.quantities(orders), stopped=run.best.stopped, details={"passes": passes})
 
 
-def _improve_each_item(net: NetProblem, orders: Bools, own_cost: Floats, control: Control) -> bool:
+def _improve_each_item(net: NetProblem, orders: Bools, own_cost: Floats, run: Run) -> bool:
     """Make one pass, in place. `own_cost` is each item's cost without joint costs."""
     ordering = orders.sum(axis=1)
     improved = False
@@ -40,7 +38,7 @@ def _improve_each_item(net: NetProblem, orders: Bools, own_cost: Floats, control
         block = slice(item, item + batch)
         alone = ordering[:, None] == orders[:, block]
         extra = np.where(alone, net.joint_cost[:, None], 0.0)
-        costs, new_orders = wagner_whitin(net.only(block), extra, control)
+        costs, new_orders = wagner_whitin(net.only(block), extra, run)
         for column, (cost, new) in enumerate(zip(costs, new_orders.T, strict=True)):
             old = orders[:, item]
             if not np.array_equal(ordering == old, alone[:, column]):

@@ -13,27 +13,27 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.dynamic.heuristics.schedules import plan_of_last
 from jrpmodels.dynamic.ties import TIE
 from jrpmodels.engine.net import NetProblem
 from jrpmodels.engine.paths.wagner_whitin import best_orders
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import PlanOutcome
+from jrpmodels.run import Run
 
 _GRID_STEPS = (1 / 2, 1 / 3)
 _DIGITS = 7  # further ones are a solver's noise, and would pass for other shifts
 
 
-def lp_rounding(net: NetProblem, fractions: Floats, control: Control) -> PlanOutcome:
+def lp_rounding(net: NetProblem, fractions: Floats, run: Run) -> PlanOutcome:
     """Round fractional joint orders, one for each period."""
-    return plan_of_last(net, _better_schedules(net, fractions, control), control)
+    return plan_of_last(net, _better_schedules(net, fractions, run), run)
 
 
-def _better_schedules(net: NetProblem, fractions: Floats, control: Control) -> Iterator[Bools]:
+def _better_schedules(net: NetProblem, fractions: Floats, run: Run) -> Iterator[Bools]:
     best_cost = np.inf
     for schedule in rounded_schedules(fractions):
-        cost, _ = best_orders(net, schedule, control)
+        cost, _ = best_orders(net, schedule, run)
         if cost < best_cost * (1 - TIE):
             best_cost = cost
             yield schedule

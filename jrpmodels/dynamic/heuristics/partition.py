@@ -14,31 +14,31 @@ from collections.abc import Callable
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.dynamic.heuristics.baselines import common_schedule
 from jrpmodels.dynamic.heuristics.schedules import plan_within, without_ties
 from jrpmodels.engine.net import NetProblem
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import PlanOutcome, Status
+from jrpmodels.run import Run
 
 _SHORTEST_INTERVAL = 6  # periods; only the last may be shorter
 
-ExactMethod = Callable[[NetProblem, Control], PlanOutcome]
+ExactMethod = Callable[[NetProblem, Run], PlanOutcome]
 
 
-def partition(net: NetProblem, control: Control, exact: ExactMethod) -> PlanOutcome:
+def partition(net: NetProblem, run: Run, exact: ExactMethod) -> PlanOutcome:
     """Run the heuristic. If time runs out, every later period may have an order."""
-    control = control.with_time_to_start()
+    run = run.with_time_to_start()
     schedule = np.zeros(net.periods, dtype=bool)
     has_order = np.zeros(net.items, dtype=bool)
     per_unit = np.zeros(net.items)  # to buy with the latest order, and to hold until now
-    common = np.asarray(common_schedule(net, control).decision.any(axis=0))
+    common = np.asarray(common_schedule(net, run).decision.any(axis=0))
     for start, stop in itertools.pairwise([*_interval_starts(common), net.periods]):
-        if control.remaining == 0:
+        if run.stop:
             schedule[start:] = net.is_open[start:]
-            return plan_within(net, schedule, control, Status.TIME_LIMIT)
+            return plan_within(net, schedule, run, run.stop)
         interval = _interval(net, start, stop, per_unit, has_order)
-        orders, stopped = _best_orders(interval, exact, control)
+        orders, stopped = _best_orders(interval, exact, run)
         for period, is_ordered in enumerate(orders[1:], start):
             schedule[period] = is_ordered.any()
             has_order |= is_ordered
@@ -46,17 +46,15 @@ def partition(net: NetProblem, control: Control, exact: ExactMethod) -> PlanOutc
             per_unit += net.holding_cost[period]
         if stopped:
             schedule[stop:] = net.is_open[stop:]
-            return plan_within(net, schedule, control, stopped)
-    return plan_within(net, schedule, control)
+            return plan_within(net, schedule, run, stopped)
+    return plan_within(net, schedule, run)
 
 
-def _best_orders(
-    interval: NetProblem, exact: ExactMethod, control: Control
-) -> tuple[Bools, Status | None]:
+def _best_orders(interval: NetProblem, exact: ExactMethod, run: Run) -> tuple[Bools, Status | None]:
     """Return an interval's optimum, and of several the same one in any units."""
-    solved = exact(without_ties(interval, control), control)
+    solved = exact(without_ties(interval, run), run.restriction())
     schedule = np.asarray(solved.decision.any(axis=0))
-    return plan_within(interval, schedule, control).decision.T > 0, solved.stopped
+    return plan_within(interval, schedule, run).decision.T > 0, solved.stopped
 
 
 def _interval_starts(common: Bools) -> list[int]:

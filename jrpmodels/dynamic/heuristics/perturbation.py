@@ -14,7 +14,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.dynamic.heuristics.baselines import common_schedule
 from jrpmodels.dynamic.heuristics.greedy import greedy_steps
 from jrpmodels.dynamic.heuristics.schedules import plan_of_last
@@ -22,25 +21,25 @@ from jrpmodels.dynamic.ties import TIE
 from jrpmodels.engine.net import NetProblem
 from jrpmodels.frozen import Bools
 from jrpmodels.results import PlanOutcome
+from jrpmodels.run import Run
 
 _FLIPS = 3
 _FRUITLESS_ROUNDS_PER_PERIOD = 2
-_SEED = 0
 
 
-def perturbation(net: NetProblem, control: Control) -> PlanOutcome:
-    """Run the heuristic. Its seed is fixed, so a problem always gets the same plan."""
-    return plan_of_last(net, _better_schedules(net, control.with_time_to_start()), control)
+def perturbation(net: NetProblem, run: Run) -> PlanOutcome:
+    """Run the heuristic. The same seed gives the same plan."""
+    return plan_of_last(net, _better_schedules(net, run.with_time_to_start()), run)
 
 
-def _better_schedules(net: NetProblem, control: Control) -> Iterator[Bools]:
-    start = np.asarray(common_schedule(net, control).decision.any(axis=0))
+def _better_schedules(net: NetProblem, run: Run) -> Iterator[Bools]:
+    start = np.asarray(common_schedule(net, run).decision.any(axis=0))
     yield start
-    best, best_cost = _dropped(net, start, control)
+    best, best_cost = _dropped(net, start, run)
     yield best
 
     # Python promises the same sequence for `random()` in every version, unlike NumPy.
-    chance = random.Random(_SEED).random
+    chance = random.Random(run.seed).random
     open_periods = np.flatnonzero(net.is_open)
     fruitless_rounds = 0
     while fruitless_rounds < _FRUITLESS_ROUNDS_PER_PERIOD * len(open_periods):
@@ -50,14 +49,14 @@ def _better_schedules(net: NetProblem, control: Control) -> Iterator[Bools]:
             shaken[period] = not shaken[period]
         if not shaken[: net.first_order + 1].any():
             shaken[net.first_order] = True  # or the first demand would not be met
-        schedule, cost = _dropped(net, shaken, control)
+        schedule, cost = _dropped(net, shaken, run)
         fruitless_rounds += 1
         if cost < best_cost * (1 - TIE):
             best, best_cost, fruitless_rounds = schedule, cost, 0
             yield best
 
 
-def _dropped(net: NetProblem, schedule: Bools, control: Control) -> tuple[Bools, float]:
+def _dropped(net: NetProblem, schedule: Bools, run: Run) -> tuple[Bools, float]:
     """Return the schedule at which greedy drop ends, and its cost."""
-    *_, last = greedy_steps(net, schedule, schedule, control)
+    *_, last = greedy_steps(net, schedule, schedule, run)
     return last

@@ -19,22 +19,21 @@ A fall in price counts as holding cost. Where a rise in price outweighs holding,
 
 import numpy as np
 
-from jrpmodels.control import Control, Stopped
 from jrpmodels.dynamic.heuristics.schedules import plan_within
 from jrpmodels.dynamic.ties import TIE, excess
 from jrpmodels.engine.net import NetProblem
 from jrpmodels.frozen import Bools, Floats, Ints
 from jrpmodels.results import PlanOutcome
+from jrpmodels.run import Run
 
 
-def primal_dual(net: NetProblem, control: Control) -> tuple[PlanOutcome, Floats]:
+def primal_dual(net: NetProblem, run: Run) -> tuple[PlanOutcome, Floats]:
     """Return the plan, and what each item offered toward each joint cost (periods x items)."""
     wave = Wave(net)
-    try:
-        wave.run(control.with_time_to_start())
-        outcome = plan_within(net, wave.kept_periods(), control)
-    except Stopped as stop:
-        outcome = plan_within(net, net.is_open, control, stop.status)
+    with run.stoppable():
+        wave.run(run.with_time_to_start())
+    stopped = run.best.stopped
+    outcome = plan_within(net, net.is_open if stopped else wave.kept_periods(), run, stopped)
     return outcome, np.maximum(wave.offers - net.order_cost, 0.0)
 
 
@@ -48,17 +47,17 @@ class Wave:
         self.opened_at = np.full(net.periods, -1)  # `reached` at that moment, or -1
         self._frozen_from = np.full(net.items, net.periods)
 
-    def run(self, control: Control) -> None:
+    def run(self, run: Run) -> None:
         net = self._net
         for period in reversed(range(1, net.periods)):
             self.reached = period
             holding = excess(
                 net.holding_cost[period - 1] + net.premium[period - 1], net.premium[period]
             )
-            self._move(np.maximum(holding, 0.0), 1.0, control)
+            self._move(np.maximum(holding, 0.0), 1.0, run)
         # Past the first period the wavefront moves on, until every demand is frozen.
         self.reached = 0
-        self._move(np.ones(net.items), np.inf, control)
+        self._move(np.ones(net.items), np.inf, run)
 
     def kept_periods(self) -> Bools:
         """Step 4."""
@@ -69,10 +68,10 @@ class Wave:
                 is_kept[period], last_kept = True, period
         return is_kept
 
-    def _move(self, holding: Floats, distance: float, control: Control) -> None:
+    def _move(self, holding: Floats, distance: float, run: Run) -> None:
         """Move the wavefront back by a distance, in which a unit's budget grows by `holding`."""
         while True:
-            control.check_time()
+            run.check()
             # Periods in which every item is frozen get no more offers.
             window = slice(self.reached, int(self._frozen_from.max()))
             self._open_paid_periods(window)

@@ -10,16 +10,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.dynamic.heuristics.baselines import common_schedule
 from jrpmodels.dynamic.ties import excess
 from jrpmodels.engine.net import NetProblem
 from jrpmodels.results import PlanOutcome
+from jrpmodels.run import Run
 
 
-def silver_kelle(net: NetProblem, control: Control) -> PlanOutcome:
+def silver_kelle(net: NetProblem, run: Run) -> PlanOutcome:
     """Make one pass over the common schedule's lots."""
-    common = common_schedule(net, control)
+    common = common_schedule(net, run)
     lots = common.decision.T
     orders = lots > 0
     has_order = np.zeros(net.items, dtype=bool)

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.engine.kernels import kernel
 from jrpmodels.engine.lanes import LANES, Rows, if_less, load, minimum, same, store
 from jrpmodels.engine.paths.network import Network, Paths, rows_of, step_backward
 from jrpmodels.frozen import Floats
+from jrpmodels.run import Run
 from jrpmodels.threads import share_out
 
 # G and F are cut off at this many times the item's whole cost. A cost of 1e18 that means "never"
@@ -25,25 +25,25 @@ _SHORTEST_STEP = 4  # periods between the starts of two suffixes
 
 
 class CompletionBounds(NamedTuple):
-    """The completion bound from each row, once its own period is decided."""
+    """The completion bound from each row, once its period is decided."""
 
     if_waiting: Rows
     if_ordering: Rows  # the joint order is paid for, and the item may join it
 
 
 def completion_bounds_under(
-    network: Network, shares: Floats, control: Control
+    network: Network, shares: Floats, run: Run
 ) -> tuple[CompletionBounds, dict[int, Floats], float]:
-    """Return H under a split (periods x items), the first costs by period, and the split's bound."""
+    """Return H under a split (periods x items), first costs by period, and its bound."""
     paths, periods, extra = network.paths, network.net.periods, network.packed(shares)
-    to_go, so_far = network.cost_to_go(extra, control), network.cost_so_far(extra, control)
+    to_go, so_far = network.cost_to_go(extra, run), network.cost_so_far(extra, run)
     bound = float(to_go[: network.blocks].sum()) + network.net.constant
     cells = 2 * network.effort * to_go.size
     share_out(
         lambda first, stop: _blend(paths, so_far, to_go, first, stop),
         network.blocks,
         cells,
-        control,
+        run,
     )
 
     first_costs = {0: np.zeros((network.blocks, LANES))}  # each item has one level, at no cost
@@ -58,7 +58,7 @@ def completion_bounds_under(
         lambda first, stop: _look_ahead(paths, ahead, first, stop, network.new_work()),
         network.blocks,
         2 * cells,
-        control,
+        run,
     )
     return ahead, first_costs, bound
 

@@ -1,13 +1,11 @@
 """One pass over the periods, which builds a decision diagram of at most so many states a layer."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jrpmodels.control import Control
 from jrpmodels.engine.diagram.completion_bounds import completion_bounds_under
 from jrpmodels.engine.diagram.merging import (
     choose_winners,
@@ -27,11 +25,13 @@ from jrpmodels.engine.diagram.states import (
 from jrpmodels.engine.lanes import LANES, new_rows
 from jrpmodels.engine.paths.network import Network
 from jrpmodels.frozen import Bools, Floats
+from jrpmodels.run import Run
 from jrpmodels.threads import share_out
 
 _TIE = 1e-13  # relative to the bound; an excess this small is rounding
 _HARM_MARGIN = 2.0  # how far a period's harm may pass the last one's before it is a surprise
 _BYTES_OF_LISTS = 360  # for one kept state and its two children
+_WORK_PER_PERIOD, _WORK_PER_STATE = 3e-5, 4e-7  # besides that of the states' costs
 _FADING = 0.8  # how much a period's speed still counts, one period later
 _SPARE_TIME = 0.03  # the part of its time that a paced pass does not plan to use
 
@@ -44,18 +44,16 @@ class Found(NamedTuple):
 
 
 class DecisionDiagram:
-    """The passes under one split. `heartbeat` gets the number of states of each period.
+    """The passes under one split. `states` counts those that they have made.
 
     A pass can start in any period of `first_costs`. One that starts later than 0 finds what the
     periods from there on must add to any state's bound. `to_come` holds what is known of that.
     """
 
-    def __init__(
-        self, network: Network, shares: Floats, control: Control, heartbeat: Callable[[int], None]
-    ) -> None:
-        self.network, self.control, self.heartbeat = network, control, heartbeat
+    def __init__(self, network: Network, shares: Floats, run: Run) -> None:
+        self.network, self.run, self.states = network, run, 0
         self.ahead, self.first_costs, self.root_bound = completion_bounds_under(
-            network, shares, control
+            network, shares, run
         )
         self.to_come = np.zeros(network.net.periods + 1)
         self.steepness = 4  # how much more the states near the best are spared in merging
@@ -64,8 +62,8 @@ class DecisionDiagram:
 
     def widest(self) -> float:
         """Return the width that the memory limit allows. One state is always allowed."""
-        limit = self.control.memory_limit
-        if limit is None or limit == math.inf:
+        limit = self.run.memory_limit
+        if limit == math.inf:
             return math.inf
         trail = 4 * self.network.net.periods
         per_state = 2 * 8 * LANES * self.rows_per_state + trail + _BYTES_OF_LISTS
@@ -87,26 +85,26 @@ class DecisionDiagram:
         """Merge states, so that the cost found is a lower bound.
 
         The state of the `incumbent` joint orders is kept exact where possible. A paced pass
-        narrows as far as it must to end within the time limit.
+        narrows as far as it must to end within the limits.
         """
         return _Pass(self, width, cutoff, incumbent, merges=True).run(start, is_paced)
 
 
 class _Pace:
-    """Times the latest periods of a pass, to tell how wide the others can be."""
+    """Measures the latest periods of a pass, to tell how wide the others can be."""
 
-    def __init__(self, control: Control) -> None:
-        self._control, self._last_look = control, control.elapsed
-        self._seconds = self._states = 0.0
+    def __init__(self, run: Run) -> None:
+        self._run, self._last_look = run, run.mark()
+        self._seconds = self._work = self._states = 0.0
 
     def width(self, states: int, periods_left: int) -> float:
-        """Count a period of so many states, and return the width that there is time for."""
-        now = self._control.elapsed
-        self._seconds = _FADING * self._seconds + (now - self._last_look)
-        self._states = _FADING * self._states + states
-        self._last_look = now
-        seconds_per_period = self._control.remaining * (1 - _SPARE_TIME) / periods_left
-        return max(1.0, seconds_per_period * self._states / max(self._seconds, 1e-9))
+        """Count a period of so many states, and return the width that there is room for."""
+        run, now = self._run, self._run.mark()
+        self._seconds = _FADING * self._seconds + (now.elapsed - self._last_look.elapsed)
+        self._work = _FADING * self._work + (now.work - self._last_look.work)
+        self._states, self._last_look = _FADING * self._states + states, now
+        room = min(run.remaining / max(self._seconds, 1e-9), run.work_left / self._work)
+        return max(1.0, room * (1 - _SPARE_TIME) * self._states / periods_left)
 
 
 class _Pass:
@@ -139,10 +137,11 @@ class _Pass:
         if start == 0:
             alive.paid[0] += self._network.net.constant
         alive.is_incumbent[0] = self._incumbent is not None
-        count, pace = 1, _Pace(diagram.control)
+        count, pace = 1, _Pace(diagram.run)
         trail: list[NDArray[np.int32]] = []
         for period in range(start, periods):
-            diagram.heartbeat(count)
+            diagram.states += count
+            diagram.run.spend(_WORK_PER_PERIOD + count * _WORK_PER_STATE)
             children = self._branch(period, count)
             if not children:
                 return Found(self._cutoff, None)
@@ -172,7 +171,7 @@ class _Pass:
             tables = self._paths, diagram.ahead, period, self._pool
             build_children(*tables, self._alive.place, family, children, first, stop, work)
 
-        share_out(build, count, 2 * self._network.effort * built * self._cells, diagram.control)
+        share_out(build, count, 2 * self._network.effort * built * self._cells, diagram.run)
         return built
 
     def _narrow(self, layer: int, count: int) -> int:
@@ -193,7 +192,7 @@ class _Pass:
             merge_losers(*tables, children, rivalry, self._alive, first, stop, spreads)
 
         if losers:
-            share_out(merge, kept, 3 * losers * self._cells, diagram.control)
+            share_out(merge, kept, 3 * losers * self._cells, diagram.run)
         return kept
 
     def _choose_merges(self, layer: int, count: int) -> None:
@@ -221,5 +220,5 @@ class _Pass:
             lambda first, stop: find_rivals(*tables, most_harm, self._rivalry, first, stop),
             count,
             count * self._cells,
-            self._diagram.control,
+            self._diagram.run,
         )

@@ -6,12 +6,10 @@ likely to order there. Cooling makes the paths hard, and the split tends to the 
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.engine.kernels import FloatList, kernel, part
 from jrpmodels.engine.lagrangian.certificate import whole_split
 from jrpmodels.engine.lagrangian.soft_paths import (
@@ -43,12 +41,14 @@ from jrpmodels.engine.lanes import (
 from jrpmodels.engine.net import NetProblem
 from jrpmodels.engine.paths.network import Network, Paths
 from jrpmodels.frozen import Floats
+from jrpmodels.run import Run
 from jrpmodels.threads import CELLS_PER_PIECE, share_out
 
 _MOMENTUM = 0.65
 _LARGEST_CHANGE = 30.0  # in the logarithm of an item's odds of ordering, from one new share
 _MOST_FILL_STEPS = 30
 _CELLS_PER_ROW = 3 * LANES  # exp makes a row as slow as three
+_WORK_PER_CELL = 1e-9
 
 
 class _Split(NamedTuple):
@@ -66,9 +66,9 @@ class _Split(NamedTuple):
 class Ascent:
     """Holds a split and improves it. A stop at any moment leaves a split that can be used."""
 
-    def __init__(self, network: Network, control: Control, heartbeat: Callable[[], None]) -> None:
+    def __init__(self, network: Network, run: Run) -> None:
         net = network.net
-        self._network, self._control, self._heartbeat = network, control, heartbeat
+        self._network, self._run = network, run
         claim = network.packed(cost_scales(net))
         shares = np.where(net.is_open, net.joint_cost, 0.0)[:, None, None] * (claim / claim.sum())
         self._chances = new_chances(network)
@@ -105,10 +105,10 @@ class Ascent:
         cells = _CELLS_PER_ROW * network.effort * network.rows
         at_once = CELLS_PER_PIECE // (10 * cells)
         for first in range(0, sweeps, max(at_once, 1)):
-            self._heartbeat()
-            self._control.check_time()
+            self._run.check()
             if at_once:
                 some = temperatures[first : first + at_once]
+                self._run.spend(len(some) * cells * _WORK_PER_CELL)
                 self._sweep(some, range(network.blocks), range(network.net.periods))
             else:
                 self._sweep_in_pieces(temperatures[first : first + 1], cells)
@@ -120,11 +120,12 @@ class Ascent:
             lambda first, stop: self._sweep(temperature, range(first, stop), range(0)),
             self._network.blocks,
             cells,
-            self._control,
+            self._run,
         )
+        self._run.spend(cells * _WORK_PER_CELL / 2)
         step = max(1, periods * CELLS_PER_PIECE // cells)
         for first in range(0, periods, step):
-            self._control.check_time()
+            self._run.check()
             self._sweep(temperature, range(0), range(first, min(first + step, periods)))
 
     def _sweep(self, temperatures: Floats, blocks: range, periods: range) -> None:

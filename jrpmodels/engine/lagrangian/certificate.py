@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from jrpmodels import checks
-from jrpmodels.control import Control
 from jrpmodels.engine.net import NetProblem
 from jrpmodels.engine.paths.items_alone import optima_over_levels
 from jrpmodels.engine.paths.wagner_whitin import wagner_whitin_in_time
 from jrpmodels.errors import JRPWarning
 from jrpmodels.frozen import Floats
 from jrpmodels.results import rules_left_out
+from jrpmodels.run import Run
 
 
 class Certificate(NamedTuple):
@@ -35,50 +35,45 @@ class Certificate(NamedTuple):
     leaves_out: tuple[str, ...] = ()
     prices: Floats | None = None
 
-    @property
-    def details(self) -> dict[str, object]:
-        """What a result with this bound must say of it."""
-        return {"bound_leaves_out": self.leaves_out} if self.leaves_out else {}
-
     def warn_of_rules_left_out(self) -> None:
         if self.leaves_out:
             warnings.warn(rules_left_out(self.leaves_out), JRPWarning, stacklevel=3)
 
 
-def certify(net: NetProblem, shares: Floats, control: Control) -> Certificate:
+def certify(net: NetProblem, shares: Floats, run: Run) -> Certificate:
     """Value shares (periods x items) that are known to be valid. It may take overtime."""
-    rules, control = net.level_rules, control.with_overtime()
+    rules, run = net.level_rules, run.with_overtime()
     if rules is None:
-        costs, is_complete = _plain_optima(net, shares, control)
+        costs, is_complete = _plain_optima(net, shares, run)
         return Certificate(shares, float(costs.sum()) + net.constant, is_complete)
 
-    costs, _ = optima_over_levels(net, shares, control)
+    costs, _ = optima_over_levels(net, shares, run)
     unsolved, leaves_out = np.flatnonzero(np.isnan(costs)), []
     if rules.minimum[unsolved].any():
         leaves_out.append("min_quantity")
     if len(unsolved):
-        costs[unsolved] = _without_minimums(net.only(unsolved), shares[:, unsolved], control)
+        costs[unsolved] = _without_minimums(net.only(unsolved), shares[:, unsolved], run)
     if np.isnan(costs).any():
         leaves_out.append("backorder_cost")
     value = float(np.nansum(costs)) + net.constant
     return Certificate(shares, value, not len(unsolved), tuple(leaves_out))
 
 
-def _without_minimums(net: NetProblem, shares: Floats, control: Control) -> Floats:
+def _without_minimums(net: NetProblem, shares: Floats, run: Run) -> Floats:
     """Return what the items cost at least, or NaN where a limit prevents even that."""
     rules = net.level_rules
     assert rules is not None
-    costs, _ = _plain_optima(net, shares, control)
+    costs, _ = _plain_optima(net, shares, run)
     owing = np.flatnonzero(rules.may_owe)
     if len(owing):
         relaxed = replace(net, level_rules=rules._replace(minimum=np.zeros(net.items)))
-        costs[owing], _ = optima_over_levels(relaxed.only(owing), shares[:, owing], control)
+        costs[owing], _ = optima_over_levels(relaxed.only(owing), shares[:, owing], run)
     return costs
 
 
-def _plain_optima(net: NetProblem, shares: Floats, control: Control) -> tuple[Floats, bool]:
+def _plain_optima(net: NetProblem, shares: Floats, run: Run) -> tuple[Floats, bool]:
     """Return the Wagner-Whitin optima, or less where time ran out, and whether it sufficed."""
-    costs, _, solved = wagner_whitin_in_time(net, shares, control)
+    costs, _, solved = wagner_whitin_in_time(net, shares, run)
     if solved < net.items:
         costs[solved:] = _least_costs(net.only(slice(solved, None)), shares[:, solved:])
     return costs, solved == net.items

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.engine.kernels import BoolList, FloatGrid, kernel, part
 from jrpmodels.engine.lanes import (
     LANES,
@@ -27,11 +26,12 @@ from jrpmodels.engine.lanes import (
 )
 from jrpmodels.engine.net import NetArrays, NetProblem
 from jrpmodels.frozen import Bools, Floats
+from jrpmodels.run import Run
 from jrpmodels.threads import share_out
 
 
 def flipped_costs(
-    net: NetProblem, schedule: Bools, candidates: Bools, control: Control
+    net: NetProblem, schedule: Bools, candidates: Bools, run: Run
 ) -> tuple[float, Floats]:
     """Return a schedule's cost, and its cost with each candidate period flipped.
 
@@ -45,7 +45,7 @@ def flipped_costs(
         _flip(net.arrays, schedule, candidates, first, stop, block, item_costs)
 
     lots = int(np.count_nonzero(schedule | candidates)) * net.periods
-    share_out(work, len(item_costs), 2 * lots * net.items, control)
+    share_out(work, len(item_costs), 2 * lots * net.items, run)
     summed = item_costs.sum(axis=0)
     paid = np.where(schedule, net.joint_cost, 0.0)
     # Summed from both ends, as a subtraction would lose small costs beside a huge one.

@@ -9,7 +9,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from jrpmodels.control import Control, Stopped
 from jrpmodels.engine.net import NetProblem
 from jrpmodels.engine.paths.levels import useful_levels
 from jrpmodels.engine.paths.lot_lengths import no_deadlines
@@ -17,13 +16,12 @@ from jrpmodels.engine.paths.network import network_of_levels
 from jrpmodels.engine.paths.wagner_whitin import best_orders
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import Status
+from jrpmodels.run import Run, Stopped
 
 _ITEMS_AT_ONCE = 32
 
 
-def optima_over_levels(
-    net: NetProblem, extra_cost: Floats, control: Control
-) -> tuple[Floats, Floats]:
+def optima_over_levels(net: NetProblem, extra_cost: Floats, run: Run) -> tuple[Floats, Floats]:
     """Return each item's least cost, and its quantities (items x periods).
 
     `extra_cost` is by period, or periods x items. The cost is NaN for an item that a limit has
@@ -35,26 +33,26 @@ def optima_over_levels(
     waiting = deque(
         np.split(np.arange(net.items), range(_ITEMS_AT_ONCE, net.items, _ITEMS_AT_ONCE))
     )
-    while waiting and control.remaining:
+    while waiting and not run.stop:
         items = waiting.popleft()
         some = alone.only(items)
         try:
-            levels = useful_levels(some, some.joint_cost, no_deadlines(some), control)
-            network = network_of_levels(some, levels, control)
-            costs[items], quantities.T[:, items] = network.cheapest_paths(some.is_open, control)
+            levels = useful_levels(some, some.joint_cost, no_deadlines(some), run)
+            network = network_of_levels(some, levels, run)
+            costs[items], quantities.T[:, items] = network.cheapest_paths(some.is_open, run)
         except (Stopped, MemoryError):
             if len(items) > 1:  # they may fit the memory one by one
                 waiting.extend(np.split(items, len(items)))
     return costs, quantities
 
 
-def best_plan(net: NetProblem, joint_periods: Bools, control: Control) -> tuple[float, Floats]:
+def best_plan(net: NetProblem, joint_periods: Bools, run: Run) -> tuple[float, Floats]:
     """Return the cost and the quantities of the best plan that orders in these periods only."""
     if net.level_rules is None:
-        cost, orders = best_orders(net, joint_periods, control)
+        cost, orders = best_orders(net, joint_periods, run)
         return cost, net.quantities(orders)
-    costs, quantities = optima_over_levels(net, np.where(joint_periods, 0.0, np.inf), control)
+    costs, quantities = optima_over_levels(net, np.where(joint_periods, 0.0, np.inf), run)
     if np.isnan(costs).any():
-        raise Stopped(Status.MEMORY_LIMIT if control.remaining else Status.TIME_LIMIT)
+        raise Stopped(run.stop or Status.MEMORY_LIMIT)
     joint_costs = net.joint_cost[quantities.any(axis=0)]
     return float(costs.sum() + joint_costs.sum()) + net.constant, quantities

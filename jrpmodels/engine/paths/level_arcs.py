@@ -15,7 +15,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.engine.kernels import FloatList, IntGrid, IntList, kernel, part
 from jrpmodels.engine.lanes import (
     LANES,
@@ -31,8 +30,10 @@ from jrpmodels.engine.lanes import (
     store,
 )
 from jrpmodels.frozen import Floats, Ints
+from jrpmodels.run import Run
 
 _LAST_DIGITS = 1e-15  # relative; a level plus the minimum is rounded
+_WORK_PER_LEVEL = 4e-8
 
 
 class ItemLevels(NamedTuple):
@@ -81,17 +82,16 @@ def _unused(rows: int, periods: int, blocks: int) -> LevelArcs:
 NO_LEVELS = _unused(0, 0, 0)
 
 
-def level_arcs(
-    items: Sequence[ItemLevels], item_at: Ints, first_row: Ints, control: Control
-) -> LevelArcs:
+def level_arcs(items: Sequence[ItemLevels], item_at: Ints, first_row: Ints, run: Run) -> LevelArcs:
     """Lay out the levels of the items that `item_at` puts in each lane."""
     periods = len(first_row) - 1
     arcs = _unused(first_row[-1, -1], periods, len(item_at) // LANES)
     for place, item in enumerate(item_at.tolist()):
-        control.check_time()
+        run.check()
         block, lane = divmod(place, LANES)
         levels = _idle_item(periods) if item < 0 else items[item]
         _link_levels(levels, first_row, block, lane, arcs)
+    run.spend(_WORK_PER_LEVEL * arcs.level.size)
     return arcs
 
 

@@ -14,15 +14,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.engine.kernels import FloatList, IntList, kernel, part
 from jrpmodels.engine.net import LevelRules, NetProblem, nearest_packs
 from jrpmodels.engine.paths.level_arcs import ItemLevels
 from jrpmodels.engine.paths.lot_lengths import SAFE, no_deadlines
 from jrpmodels.frozen import Floats, Ints
+from jrpmodels.run import Run
 
 _BYTES_TO_SORT = 100  # for each level, before equal ones are merged
 _BYTES_TO_KEEP = 24
+_WORK_PER_CHAIN, _WORK_PER_LEVEL = 7e-5, 2e-7
 
 
 class _Item(NamedTuple):
@@ -55,7 +56,7 @@ class _Levels(NamedTuple):
 
 
 def useful_levels(
-    net: NetProblem, joint_cost: Floats, deadlines: Ints, control: Control
+    net: NetProblem, joint_cost: Floats, deadlines: Ints, run: Run
 ) -> list[ItemLevels]:
     """Return levels that hold an optimum, if one more order costs at most `joint_cost` more.
 
@@ -64,16 +65,16 @@ def useful_levels(
     joint_costs = np.broadcast_to(joint_cost.reshape(net.periods, -1), net.demand.shape)
     items, kept_bytes = [], 0
     for index in range(net.items):
-        control.check_time()
+        run.check()
         item, rules = _item_of(net, index, joint_costs[:, index].copy(), deadlines)
-        items.append(_levels_in(_ranges(item, rules), item, rules, control))
+        items.append(_levels_in(_ranges(item, rules), item, rules, run))
         kept_bytes += _BYTES_TO_KEEP * len(items[-1].levels)
-        control.check_memory(kept_bytes)
+        run.check_memory(kept_bytes)
     return items
 
 
 def levels_between(
-    net: NetProblem, index: int, lowest: Floats, order_below: Floats, control: Control
+    net: NetProblem, index: int, lowest: Floats, order_below: Floats, run: Run
 ) -> ItemLevels:
     """Return an item's levels from `lowest` up, if it orders only from below `order_below`.
 
@@ -81,7 +82,7 @@ def levels_between(
     """
     item, rules = _item_of(net, index, net.joint_cost, no_deadlines(net))
     ranges = _Ranges(lowest, (order_below + item.minimum) / SAFE, order_below)
-    return _levels_in(ranges, item, rules, control)
+    return _levels_in(ranges, item, rules, run)
 
 
 def _item_of(
@@ -103,13 +104,14 @@ def _item_of(
     return item, rules
 
 
-def _levels_in(ranges: _Ranges, item: _Item, rules: LevelRules, control: Control) -> ItemLevels:
+def _levels_in(ranges: _Ranges, item: _Item, rules: LevelRules, run: Run) -> ItemLevels:
     chains, count = [], 0
     for chain in _chains(item, rules, ranges):
         chains.append(chain)
         count += len(chain.level)
-        control.check_time()
-        control.check_memory(_BYTES_TO_SORT * count)
+        run.spend(_WORK_PER_CHAIN + _WORK_PER_LEVEL * len(chain.level))
+        run.check()
+        run.check_memory(_BYTES_TO_SORT * count)
 
     keeping_cost = item.holding_cost.copy()
     keeping_cost[-1] += rules.lowest_price

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.engine.kernels import IntGrid, IntList, kernel, part
 from jrpmodels.engine.lanes import (
     LANES,
@@ -25,6 +24,7 @@ from jrpmodels.engine.lanes import (
 )
 from jrpmodels.engine.net import NetArrays, NetProblem
 from jrpmodels.frozen import Ints
+from jrpmodels.run import Run
 from jrpmodels.threads import share_out
 
 
@@ -45,16 +45,14 @@ def lot_widths(lengths: Ints, item_at: Ints) -> Ints:
     return widths
 
 
-def lot_arcs(
-    net: NetProblem, lengths: Ints, item_at: Ints, first_row: Ints, control: Control
-) -> LotArcs:
+def lot_arcs(net: NetProblem, lengths: Ints, item_at: Ints, first_row: Ints, run: Run) -> LotArcs:
     """Cost the lots of up to `lengths` periods (items x periods)."""
     arcs = LotArcs(new_rows(first_row[-1, -1]), new_rows(net.periods, len(item_at) // LANES))
     share_out(
         lambda first, stop: _cost_lots(net.arrays, lengths, item_at, first_row, first, stop, arcs),
         net.periods,
         4 * arcs.cost.size,
-        control,
+        run,
     )
     return arcs
 

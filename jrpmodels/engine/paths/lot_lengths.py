@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.engine.kernels import FloatList, IntGrid, IntList, kernel, part
 from jrpmodels.engine.net import NetArrays, NetProblem
 from jrpmodels.frozen import Ints
+from jrpmodels.run import Run
 from jrpmodels.threads import CELLS_PER_PIECE, share_out
 
 SAFE = 1 - 1e-9  # a saving must be clearly larger than its cost, whatever the rounding
@@ -18,7 +18,7 @@ def no_deadlines(net: NetProblem) -> Ints:
     return np.full(net.periods, net.periods)
 
 
-def joint_order_deadlines(net: NetProblem, control: Control) -> Ints:
+def joint_order_deadlines(net: NetProblem, run: Run) -> Ints:
     """For each period a, return b such that every optimal plan orders in some period of (a, b].
 
     If nothing were ordered there, one more joint order would save more than it costs. The value
@@ -32,7 +32,7 @@ def joint_order_deadlines(net: NetProblem, control: Control) -> Ints:
     stuck = np.zeros(net.items) if rules is None else np.where(rules.may_owe, np.inf, rules.minimum)
     after, until = 0, 0
     while until < net.periods:
-        control.check_time()
+        run.check()
         after, until = _find_deadlines(net.arrays, stuck, after, until, cheapest, work, deadlines)
     return deadlines
 
@@ -111,7 +111,7 @@ def _order_pays(
     return False
 
 
-def longest_lots(net: NetProblem, deadlines: Ints, control: Control) -> Ints:
+def longest_lots(net: NetProblem, deadlines: Ints, run: Run) -> Ints:
     """Return the most periods that an order in each period need cover (items x periods).
 
     A lot is too long if one more order inside it saves more than the order and joint costs. It is
@@ -123,7 +123,7 @@ def longest_lots(net: NetProblem, deadlines: Ints, control: Control) -> Ints:
         lambda first, stop: _find_lengths(net.arrays, deadlines, first, stop, lengths),
         lengths.size,
         4 * lengths.size * net.periods,
-        control,
+        run,
     )
     return lengths
 

@@ -14,7 +14,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.engine.kernels import IntGrid, kernel, part
 from jrpmodels.engine.lanes import LANES, Lanes, Rows, Tables, blocks_for, load, new_rows
 from jrpmodels.engine.net import NetProblem
@@ -38,6 +37,7 @@ from jrpmodels.engine.paths.lot_arcs import (
 )
 from jrpmodels.engine.paths.lot_lengths import joint_order_deadlines, longest_lots
 from jrpmodels.frozen import Bools, Floats, Ints
+from jrpmodels.run import Run
 from jrpmodels.threads import share_out
 
 # For each level of each item: its arcs, and the tables that the ascent or the search adds.
@@ -95,7 +95,7 @@ class Network:
         places = np.argsort(self.item_at)[-self.net.items :]
         return in_lanes.reshape(len(in_lanes), -1).take(places, axis=1)
 
-    def cost_to_go(self, extra: Floats, control: Control) -> Floats:
+    def cost_to_go(self, extra: Floats, run: Run) -> Floats:
         """Return G: the shortest path from each row to the end, if orders also pay `extra`.
 
         `extra` is packed. The first `blocks` rows of G hold the items' whole costs.
@@ -108,27 +108,27 @@ class Network:
             ),
             self.blocks,
             2 * self.effort * to_go.size,
-            control,
+            run,
         )
         return to_go
 
-    def bound(self, shares: Floats, control: Control) -> float:
+    def bound(self, shares: Floats, run: Run) -> float:
         """Return the sum of the items' shortest paths under a split (periods x items)."""
-        to_go = self.cost_to_go(self.packed(shares), control)
+        to_go = self.cost_to_go(self.packed(shares), run)
         return float(to_go[: self.blocks].sum()) + self.net.constant
 
-    def cheapest_paths(self, joint_orders: Bools, control: Control) -> tuple[Floats, Floats]:
+    def cheapest_paths(self, joint_orders: Bools, run: Run) -> tuple[Floats, Floats]:
         """Return each item's least cost in these periods only, and its orders (periods x items).
 
         This is for items with levels. Plain ones have `wagner_whitin`.
         """
         extra = new_rows(self.net.periods, self.blocks)
         extra[:] = np.where(joint_orders, 0.0, np.inf)[:, None, None]
-        to_go = self.cost_to_go(extra, control)
+        to_go = self.cost_to_go(extra, run)
         orders = cheapest_orders(self.paths.levels, self.paths.first_row, to_go, extra)
         return self.unpacked(to_go[None, : self.blocks])[0], self.unpacked(orders)
 
-    def cost_so_far(self, extra: Floats, control: Control) -> Floats:
+    def cost_so_far(self, extra: Floats, run: Run) -> Floats:
         """Return the shortest path from the start to each row, if orders also pay `extra`."""
         so_far = new_rows(self.rows)
         so_far[: self.blocks] = 0.0
@@ -138,37 +138,37 @@ class Network:
             ),
             self.blocks,
             2 * self.effort * so_far.size,
-            control,
+            run,
         )
         return so_far
 
 
-def network_of(net: NetProblem, control: Control) -> Network:
+def network_of(net: NetProblem, run: Run) -> Network:
     """Lay out paths that hold an optimal plan."""
-    deadlines = joint_order_deadlines(net, control)
+    deadlines = joint_order_deadlines(net, run)
     if net.level_rules is None:
-        return network_of_lots(net, longest_lots(net, deadlines, control), control)
-    return network_of_levels(net, useful_levels(net, net.joint_cost, deadlines, control), control)
+        return network_of_lots(net, longest_lots(net, deadlines, run), run)
+    return network_of_levels(net, useful_levels(net, net.joint_cost, deadlines, run), run)
 
 
-def network_of_lots(net: NetProblem, lengths: Ints, control: Control) -> Network:
+def network_of_lots(net: NetProblem, lengths: Ints, run: Run) -> Network:
     """Lay out a plain problem, with lots of up to `lengths` periods (items x periods)."""
     item_at = _in_blocks(lengths.sum(axis=1))
     widths = lot_widths(lengths, item_at)
     first_row = _first_rows(widths)
-    control.check_memory(_bytes(first_row, has_levels=False))
-    arcs = lot_arcs(net, lengths, item_at, first_row, control)
+    run.check_memory(_bytes(first_row, has_levels=False))
+    arcs = lot_arcs(net, lengths, item_at, first_row, run)
     return Network(net, item_at, Paths(first_row, False, arcs, NO_LEVELS), int(widths.max()))
 
 
-def network_of_levels(net: NetProblem, items: Sequence[ItemLevels], control: Control) -> Network:
+def network_of_levels(net: NetProblem, items: Sequence[ItemLevels], run: Run) -> Network:
     """Lay out items whose levels are given. `net` has their joint cost, and the constant."""
     item_widths = np.array([item.widths() for item in items])
     item_at = _in_blocks(item_widths.sum(axis=1))
     widths = item_widths[item_at].reshape(-1, LANES, net.periods).max(axis=1).T
     first_row = _first_rows(widths)
-    control.check_memory(_bytes(first_row, has_levels=True))
-    arcs = level_arcs(items, item_at, first_row, control)
+    run.check_memory(_bytes(first_row, has_levels=True))
+    arcs = level_arcs(items, item_at, first_row, run)
     return Network(net, item_at, Paths(first_row, True, NO_LOTS, arcs), int(widths.max()))
 
 

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jrpmodels.control import Control, Stopped
 from jrpmodels.engine.kernels import BoolGrid, FloatGrid, FloatList, kernel, part
 from jrpmodels.engine.lanes import (
     LANES,
@@ -28,25 +27,26 @@ from jrpmodels.engine.lanes import (
 from jrpmodels.engine.net import NetArrays, NetProblem
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import Status
+from jrpmodels.run import Run, Stopped
 from jrpmodels.threads import CELLS_PER_PIECE, share_out
 
 _TIE = 1e-13  # relative; so small that even many such ties leave a plan optimal
 
 
-def wagner_whitin(net: NetProblem, extra_cost: Floats, control: Control) -> tuple[Floats, Bools]:
+def wagner_whitin(net: NetProblem, extra_cost: Floats, run: Run) -> tuple[Floats, Bools]:
     """Return each item's least cost and its orders (periods x items).
 
     `extra_cost` (periods, or periods x items) is added to the order costs, in place of the joint
     cost. Where it is infinite, and in closed periods, nothing is ordered.
     """
-    costs, orders, solved = wagner_whitin_in_time(net, extra_cost, control)
+    costs, orders, solved = wagner_whitin_in_time(net, extra_cost, run)
     if solved < net.items:
-        raise Stopped(Status.TIME_LIMIT)
+        raise Stopped(run.stop or Status.TIME_LIMIT)
     return costs, orders
 
 
 def wagner_whitin_in_time(
-    net: NetProblem, extra_cost: Floats, control: Control
+    net: NetProblem, extra_cost: Floats, run: Run
 ) -> tuple[Floats, Bools, int]:
     """The same for as many of the first items as time allows. Return their number too."""
     arrays = net.arrays
@@ -63,20 +63,20 @@ def wagner_whitin_in_time(
             oldest = 0
             for period in range(0, net.periods, step):
                 if period:
-                    control.check_time()
+                    run.check()
                 periods = period, min(period + step, net.periods)
                 oldest = _solve(arrays, fixed_cost, blocks, periods, oldest, block, costs, orders)
 
     with suppress(Stopped):
-        share_out(solve, blocks_for(net.items), net.demand.size * net.periods // 2, control)
+        share_out(solve, blocks_for(net.items), net.demand.size * net.periods // 2, run)
     is_unsolved = np.isnan(costs)
     solved = int(np.argmax(is_unsolved)) if is_unsolved.any() else net.items
     return costs, orders, solved
 
 
-def best_orders(net: NetProblem, joint_periods: Bools, control: Control) -> tuple[float, Bools]:
+def best_orders(net: NetProblem, joint_periods: Bools, run: Run) -> tuple[float, Bools]:
     """Return the cost and the orders of the best plan that orders in `joint_periods` only."""
-    costs, orders = wagner_whitin(net, np.where(joint_periods, 0.0, np.inf), control)
+    costs, orders = wagner_whitin(net, np.where(joint_periods, 0.0, np.inf), run)
     return float(costs.sum() + net.joint_cost[orders.any(axis=1)].sum()) + net.constant, orders
 
 

@@ -1,17 +1,16 @@
 """Raises the bound in rounds: split the schedule graph, sweep it, prove it, and prune it."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.engine.schedules.graph import Schedules, keeping
 from jrpmodels.engine.schedules.level_ranges import LevelRanges
 from jrpmodels.engine.schedules.limited_net import every_schedule
 from jrpmodels.engine.schedules.relaxation import Relaxation
 from jrpmodels.engine.schedules.room import has_room, room_in
 from jrpmodels.engine.schedules.splitting import finer
+from jrpmodels.run import Mark, Run
 
 _GROWTH = 0.3
 _SWEEPS = 15
@@ -21,15 +20,23 @@ _ROUNDS_OF_TIME = 6  # with time for fewer, the graph stops growing and is coole
 _ROUNDS_TO_STALL, _STALLED = 5, 0.1  # so many rounds that close less than this part of the gap
 _FEW_SCHEDULES = 1.3  # arcs for each period
 
+ROUNDING = 1e-10
+"""Relative: above the noise in the sums, and below the tolerance of a proof."""
 
-def first_graph(ranges: LevelRanges, check: Callable[[], None]) -> Schedules:
+
+def is_closed(run: Run) -> bool:
+    """Say whether the run's plan is as good as was asked for, or there is proved to be none."""
+    return run.best.bound >= run.cutoff(ROUNDING)
+
+
+def first_graph(ranges: LevelRanges, run: Run) -> Schedules:
     """Return the graph of all schedules, with rough prices and shares."""
     graph = every_schedule(ranges.limited)
     for warmest, coldest in ((0.3, 0.05), (0.05, 0.03)):
-        relaxation = Relaxation(ranges.group, graph, check)
+        relaxation = Relaxation(ranges.group, graph, run)
         relaxation.cool(warmest, coldest, _SWEEPS)
         graph = relaxation.graph
-        ranges.fit(graph, check)
+        ranges.fit(graph, run)
     return graph
 
 
@@ -39,13 +46,14 @@ class Bounding:
     `graph` is None once there is no such path.
     """
 
-    def __init__(self, ranges: LevelRanges, graph: Schedules, control: Control) -> None:
-        self._ranges, self._control = ranges, control
+    def __init__(self, ranges: LevelRanges, graph: Schedules) -> None:
+        self.ranges = ranges
         self.graph: Schedules | None = graph
         self.bound = -math.inf
         self.lacks_memory = False
         self._bounds: list[float] = []
-        self._temperature, self._warmth, self._last_seconds = _WARMEST, 1.0, 0.0
+        self._temperature, self._warmth = _WARMEST, 1.0
+        self._last_round = Mark(0.0, 0.0), Mark(0.0, 0.0)
 
     @property
     def is_finished(self) -> bool:
@@ -65,26 +73,26 @@ class Bounding:
         earlier = self._bounds[-1 - _ROUNDS_TO_STALL]
         return self.bound - earlier < _STALLED * (cost - earlier)
 
-    def take_a_round(self, cutoff: float, check: Callable[[], None]) -> None:
+    def take_a_round(self, cutoff: float, run: Run) -> None:
         """The first round only proves the graph that it was given."""
         assert self.graph is not None
-        graph, started = self.graph, self._control.elapsed
+        graph, started = self.graph, run.mark()
         if self._bounds:
-            graph = self._swept(graph, cutoff - self.bound, check)
-        proof = self._ranges.prove(graph, check)
-        room = room_in(self._ranges.limited, graph)
+            graph = self._swept(graph, cutoff - self.bound, run)
+        proof = self.ranges.prove(graph, run)
+        room = room_in(self.ranges.limited, graph)
         is_too_dear = proof.by_arc >= cutoff
         self.graph = keeping(graph, ~is_too_dear & has_room(graph, room))
         self.bound = cutoff if self.graph is None else max(self.bound, min(proof.bound, cutoff))
         self._bounds.append(self.bound)
-        self._last_seconds = self._control.elapsed - started
+        self._last_round = started, run.mark()
 
-    def _swept(self, graph: Schedules, gap: float, check: Callable[[], None]) -> Schedules:
-        group, control = self._ranges.group, self._control
+    def _swept(self, graph: Schedules, gap: float, run: Run) -> Schedules:
+        group = self.ranges.group
         scale, arcs = float(group.limited.scales.sum()), graph.arcs
         needed_bytes = 2 * (3 * group.bytes(graph) + group.network.bytes)
-        self.lacks_memory = needed_bytes > (control.memory_limit or math.inf)
-        has_time = control.remaining > _ROUNDS_OF_TIME * self._last_seconds
+        self.lacks_memory = needed_bytes > run.memory_limit
+        has_time = run.has_room_for(_ROUNDS_OF_TIME, *self._last_round)
         must_settle = self._has_just_stopped_rising()
         if must_settle:  # the sweeps must first catch up with the graph
             self._warmth = max(self._warmth / 2, _LEAST_WARMTH)
@@ -97,7 +105,7 @@ class Bounding:
             self._temperature = float(np.clip(blur, _COLDEST_TO_SPLIT, _WARMEST))
         else:
             self._temperature /= 2
-        relaxation = Relaxation(group, graph, check)
+        relaxation = Relaxation(group, graph, run)
         hopeless = min(3 * scale, 2 * gap + scale / 3)
         relaxation.cool(1.5 * self._temperature, self._temperature, _SWEEPS, hopeless)
         return relaxation.graph

@@ -4,7 +4,7 @@ At a schedule's best prices, nearly every item has one cheapest path, and the or
 their limits. The moves on paths that cost little more are enough to make them fit.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from jrpmodels.engine.schedules.graph import Schedules
 from jrpmodels.engine.schedules.limited_net import LimitedNet
 from jrpmodels.engine.schedules.relaxation import ItemGroup, Relaxation
 from jrpmodels.frozen import Bools, Floats, Ints
+from jrpmodels.run import Run
 
 _ROUNDING = 1e-9  # relative to an item's cost or level
 _STEEPER = 1.1
@@ -59,9 +60,7 @@ class _Levels(NamedTuple):
     regret: Floats  # of the best path through it
 
 
-def candidates_for(
-    group: ItemGroup, schedule: Schedules, budget: int, check: Callable[[], None]
-) -> Candidates:
+def candidates_for(group: ItemGroup, schedule: Schedules, budget: int, run: Run) -> Candidates:
     """Return the moves through about `budget` levels more than the cheapest paths have.
 
     Some are found with the schedule's decisions on single items, and some without them. Others are
@@ -70,9 +69,9 @@ def candidates_for(
     limited, periods = group.limited, schedule.period[schedule.is_order]
     undecided = schedule._replace(order_cost=limited.net.order_cost)
     moves = [
-        *_cheap_moves(group, schedule, budget, check),
-        *_cheap_moves(group, undecided, budget // 2, check),
-        *_cheap_moves(group, schedule._replace(prices=_STEEPER * schedule.prices), 0, check),
+        *_cheap_moves(group, schedule, budget, run),
+        *_cheap_moves(group, undecided, budget // 2, run),
+        *_cheap_moves(group, schedule._replace(prices=_STEEPER * schedule.prices), 0, run),
     ]
     table = np.unique(np.concatenate([np.column_stack(part) for part in moves]), axis=0)
     item, stage = table.T[:2].astype(np.int64)
@@ -88,12 +87,10 @@ def candidates_for(
     )
 
 
-def _cheap_moves(
-    group: ItemGroup, schedule: Schedules, budget: int, check: Callable[[], None]
-) -> Iterator[Moves]:
+def _cheap_moves(group: ItemGroup, schedule: Schedules, budget: int, run: Run) -> Iterator[Moves]:
     """Yield each order's moves. Every one of them lies on a whole path of such moves."""
     limited, periods = group.limited, schedule.period[schedule.is_order].tolist()
-    relaxation = Relaxation(group, schedule._replace(shares=0 * schedule.shares), check)
+    relaxation = Relaxation(group, schedule._replace(shares=0 * schedule.shares), run)
     least = relaxation.exact_costs().of_items
     # A large item's detour costs more than a small one's, but also moves more of the load.
     unit = np.sqrt(limited.scales * limited.scales.mean())
@@ -105,7 +102,7 @@ def _cheap_moves(
     allowed = most * unit + _ROUNDING * (np.abs(least) + limited.scales)
 
     for stage, (period, end) in enumerate(pairwise([*periods, limited.net.periods])):
-        check()
+        run.check()
         before, after = _within(befores[stage], allowed), _within(afters[stage], allowed)
         item, low, high = _pairs(limited, schedule, period, before, after, least + allowed)
         cost = limited.net.premium[period, item] * (high - low)

@@ -5,14 +5,13 @@ slow on those, and get only the levels in a range. An item's range is widened wh
 finds that the item has done better outside it.
 """
 
-import threading
-from collections.abc import Callable, Iterator
+import copy
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from jrpmodels.control import Control, Stopped
 from jrpmodels.engine.lanes import LANES
 from jrpmodels.engine.net import NetProblem
 from jrpmodels.engine.paths.level_arcs import ItemLevels
@@ -22,6 +21,7 @@ from jrpmodels.engine.schedules.limited_net import LimitedNet
 from jrpmodels.engine.schedules.relaxation import ItemGroup, Relaxation, item_group, settled
 from jrpmodels.frozen import Floats, Ints
 from jrpmodels.results import Status
+from jrpmodels.run import Run, Stopped
 
 _WIDER = 1.6
 _NOTICEABLE = 0.01  # in an item's scales; it may gain this much outside its range
@@ -40,83 +40,92 @@ class Proof(NamedTuple):
 
 
 class LevelRanges:
-    """Holds the items' ranges. Two threads may share it."""
+    """Holds the items' ranges. A step on another thread works on a `copy`."""
 
-    def __init__(self, limited: LimitedNet, control: Control, lengths: Ints | None = None) -> None:
-        self.limited, self._control = limited, control
-        self._lock, self._is_part = threading.Lock(), lengths is not None
+    def __init__(self, limited: LimitedNet, run: Run, lengths: Ints | None = None) -> None:
+        self.limited, self._is_part = limited, lengths is not None
         self._lengths = _first_lengths(limited) if lengths is None else lengths
-        self._everyone = np.arange(limited.net.items)
-        self._levels = [self._range(item) for item in self._everyone.tolist()]
-        self.group = item_group(limited, self._everyone, self._levels, control)
+        self._levels = [
+            _levels(limited.net, *each, run) for each in enumerate(self._lengths.tolist())
+        ]
+        self.group = item_group(limited, np.arange(limited.net.items), self._levels, run)
         self._proof_net, self.leaves_out = _affordable(limited)
         self._all_levels: list[ItemLevels] = []
         self._kept: dict[int, ItemGroup] = {}
 
-    def of_part(self, part: LimitedNet) -> "LevelRanges":
-        """Return the same ranges for a part of the problem."""
-        return LevelRanges(part, self._control, self._lengths.copy())
+    def copy(self) -> "LevelRanges":
+        """Return ranges that can be widened without changing these."""
+        twin = copy.copy(self)
+        twin._all_levels, twin._kept = list(self._all_levels), dict(self._kept)
+        return twin
 
-    def prove(self, graph: Schedules, check: Callable[[], None]) -> Proof:
+    def take(self, other: "LevelRanges", run: Run) -> None:
+        """Become at least as wide as a copy has."""
+        if (other._lengths >= self._lengths).all():
+            self._lengths, self._levels, self.group = other._lengths, other._levels, other.group
+        else:
+            self._widen(np.maximum(self._lengths, other._lengths), run)
+
+    def of_part(self, part: LimitedNet, run: Run) -> "LevelRanges":
+        """Return the same ranges for a part of the problem."""
+        return LevelRanges(part, run, self._lengths)
+
+    def prove(self, graph: Schedules, run: Run) -> Proof:
         """Value a graph exactly, and widen the ranges that have proved too narrow."""
         graph = settled(self.limited, graph)
         costs, regrets = np.zeros(self.limited.net.items), np.zeros(graph.arcs)
-        for group in self._proof_groups(graph):
-            costs[group.indices], own = Relaxation(group, graph, check).exact_costs()
+        for group in self._proof_groups(graph, run):
+            costs[group.indices], own = Relaxation(group, graph, run).exact_costs()
             regrets += own
         if np.isnan(costs).any() or not np.isfinite(graph.shares).all():
             return Proof(-np.inf, np.full(graph.arcs, -np.inf))  # it proves nothing
         if np.isinf(costs).any():
             return Proof(np.inf, np.full(graph.arcs, np.inf))
-        within = Relaxation(self.group, graph, check).exact_costs(with_regrets=False).of_items
-        self._widen(np.flatnonzero(within - costs > _NOTICEABLE * self.limited.scales))
+        within = Relaxation(self.group, graph, run).exact_costs(with_regrets=False).of_items
+        is_narrow = within - costs > _NOTICEABLE * self.limited.scales
+        is_narrow &= self._lengths < self.limited.net.periods
+        self._widen(np.ceil(self._lengths * np.where(is_narrow, _WIDER, 1)).astype(np.int64), run)
         largest = np.maximum.reduceat(np.abs(graph.shares).sum(axis=1), graph.first_arcs()[:-1])
         bound = float(costs.sum() - _ROUNDING * largest.sum()) + self.limited.net.constant
         return Proof(bound, bound + regrets)
 
-    def fit(self, graph: Schedules, check: Callable[[], None]) -> bool:
+    def fit(self, graph: Schedules, run: Run) -> bool:
         """Widen the ranges for a graph's prices, and say whether any was too narrow."""
         group = self.group
         if self._is_part:  # it relies on the ranges of the whole
             return False
         try:
-            self.prove(graph, check)
+            self.prove(graph, run)
         except Stopped as stop:
             if stop.status is not Status.MEMORY_LIMIT:
                 raise
         return self.group is not group
 
-    def _widen(self, items: Ints) -> None:
-        with self._lock:
-            items = items[self._lengths[items] < self.limited.net.periods]
-            for item in items.tolist():
-                self._lengths[item] = np.ceil(_WIDER * self._lengths[item])
-                self._levels[item] = self._range(item)
-            if len(items):
-                self.group = item_group(self.limited, self._everyone, self._levels, self._control)
+    def _widen(self, lengths: Ints, run: Run) -> None:
+        if (lengths == self._lengths).all():
+            return
+        levels = list(self._levels)
+        for item in np.flatnonzero(lengths > self._lengths).tolist():
+            levels[item] = _levels(self.limited.net, item, int(lengths[item]), run)
+        self.group = item_group(self.limited, np.arange(len(levels)), levels, run)
+        self._lengths, self._levels = lengths, levels
 
-    def _range(self, item: int) -> ItemLevels:
-        self._control.check_time()
-        return _levels(self.limited.net, item, int(self._lengths[item]), self._control)
-
-    def _proof_groups(self, graph: Schedules) -> Iterator[ItemGroup]:
+    def _proof_groups(self, graph: Schedules, run: Run) -> Iterator[ItemGroup]:
         """Yield all items with all their levels, a few at a time."""
-        net, control = self._proof_net, self._control
-        with self._lock:
-            for item in range(len(self._all_levels), net.items):
-                control.check_time()
-                self._all_levels.append(_levels(net, item, net.periods, control))
+        net = self._proof_net
+        for item in range(len(self._all_levels), net.items):
+            self._all_levels.append(_levels(net, item, net.periods, run))
         cells = np.array([levels.widths().sum() for levels in self._all_levels])
         by_size, first = np.argsort(-cells, kind="stable"), 0
-        room = min(_KEPT_BYTES, (control.memory_limit or np.inf) / 8)
+        room = min(_KEPT_BYTES, run.memory_limit / 8)
         per_cell = _BYTES_PER_LEVEL + _BYTES_PER_NODE * graph.nodes / graph.periods
         at_once = max(LANES * int(cells.max()), min(int(cells.sum()), _CELLS_AT_ONCE))
-        control.check_memory(2 * (self.group.network.bytes + per_cell * at_once))
+        run.check_memory(2 * (self.group.network.bytes + per_cell * at_once))
         while first < net.items:
             count = LANES * max(1, _CELLS_AT_ONCE // (LANES * int(cells[by_size[first]] + 1)))
             indices = by_size[first : first + count]
             group = self._kept.get(first) or item_group(
-                self.limited, indices, [self._all_levels[item] for item in indices], control
+                self.limited, indices, [self._all_levels[item] for item in indices], run
             )
             room -= group.network.bytes
             if room > 0:
@@ -125,7 +134,7 @@ class LevelRanges:
             first += count
 
 
-def _levels(net: NetProblem, item: int, length: int, control: Control) -> ItemLevels:
+def _levels(net: NetProblem, item: int, length: int, run: Run) -> ItemLevels:
     """Return the levels within `length` periods of demand of a period's needs."""
     rules, periods = net.level_rules, np.arange(net.periods)
     assert rules is not None
@@ -140,7 +149,7 @@ def _levels(net: NetProblem, item: int, length: int, control: Control) -> ItemLe
         since = last_chance - length
         lowest = np.where(since >= 0, still_due[np.maximum(since, 0)] - rules.minimum[item], 0.0)
         lowest[-1] = rules.final_level[item]
-    return levels_between(net, item, lowest, order_below, control)
+    return levels_between(net, item, lowest, order_below, run)
 
 
 def _first_lengths(limited: LimitedNet) -> Ints:

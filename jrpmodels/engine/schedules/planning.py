@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.engine.schedules.candidates import Candidates, Targets, candidates_for
 from jrpmodels.engine.schedules.graph import Schedules, keeping, likeliest_path, only_path
 from jrpmodels.engine.schedules.level_ranges import LevelRanges
@@ -19,8 +18,9 @@ from jrpmodels.engine.schedules.relaxation import ItemGroup, Relaxation
 from jrpmodels.engine.schedules.room import has_room, room_in
 from jrpmodels.engine.schedules.splitting import decided, finer
 from jrpmodels.frozen import Floats
+from jrpmodels.run import Run
 
-Filler = Callable[[Candidates, Targets, Control], Floats | None]
+Filler = Callable[[Candidates, Targets, Run], Floats | None]
 """Returns quantities, if it finds any."""
 
 # Widths are in arcs for each open period.
@@ -33,7 +33,7 @@ _NEGLIGIBLE_FLOW = 1e-5
 _WEIGHT_OF_DOUBT = 1.5  # rounding an order that is in doubt also moves other items
 _PRECISION, _LP_LOSS = 0.001, 0.1  # in the sum of the items' scales
 _BUDGETS = (1, 2, 5)  # multiples of an effort's, until the candidates suffice
-_LEAST_SECONDS = 0.3
+_LEAST_WORK = 0.3  # for the solver
 _MOST_WORK = 16.0  # of the widest and slowest beam, in that of the default
 _WIDENINGS = 3
 
@@ -46,7 +46,7 @@ class Effort(NamedTuple):
     temperature: float = 0.01
     haste: float = 0.0  # how soon decisions on single items come before the splitting of nodes
     budget: int = 150  # the levels that the solver gets, beyond those of the cheapest paths
-    patience: float = 0.3  # the solver's time, as a multiple of the beam's
+    patience: float = 0.3  # the solver's work, as a multiple of the beam's
 
 
 def random_effort(random: np.random.Generator, affordable: float) -> Effort:
@@ -69,31 +69,30 @@ def plan_from(
     cutoff: float,
     effort: Effort,
     fill: Filler,
-    control: Control,
-    check: Callable[[], None],
+    run: Run,
 ) -> Floats | None:
     """Return quantities that promise to cost less than `cutoff`, if this attempt finds any.
 
     They may miss a limit a little.
     """
-    started, limited = control.elapsed, ranges.limited
-    schedule = _narrowed(ranges.group, graph, cutoff, effort, check)
+    started, limited = run.work, ranges.limited
+    schedule = _narrowed(ranges.group, graph, cutoff, effort, run)
     if schedule is None:
         return None
     if not schedule.is_order.any():
         return limited.kept_orders
     for _ in range(_WIDENINGS):
-        schedule, value = _valued(ranges.group, schedule, _SWEEPS_TO_FILL, check)
-        if not ranges.fit(schedule, check):
+        schedule, value = _valued(ranges.group, schedule, _SWEEPS_TO_FILL, run)
+        if not ranges.fit(schedule, run):
             break
     if value >= cutoff:
         return None
-    seconds = max(_LEAST_SECONDS, effort.patience * (control.elapsed - started))
-    scale, step = float(limited.scales.sum()), control.for_a_step(seconds)
+    step = run.step(max(_LEAST_WORK, effort.patience * (run.work - started)))
+    scale = float(limited.scales.sum())
     for factor in _BUDGETS:
-        is_last = factor == _BUDGETS[-1] or not step.remaining
+        is_last = factor == _BUDGETS[-1] or bool(step.stop)
         lp_cutoff = cutoff if is_last else min(cutoff, value + _LP_LOSS * scale)
-        candidates = candidates_for(ranges.group, schedule, factor * effort.budget, check)
+        candidates = candidates_for(ranges.group, schedule, factor * effort.budget, run)
         found = fill(candidates, Targets(lp_cutoff, cutoff, _PRECISION * scale), step)
         if found is not None or is_last:
             break
@@ -101,14 +100,14 @@ def plan_from(
 
 
 def _narrowed(
-    group: ItemGroup, graph: Schedules, cutoff: float, effort: Effort, check: Callable[[], None]
+    group: ItemGroup, graph: Schedules, cutoff: float, effort: Effort, run: Run
 ) -> Schedules | None:
     """Return the most promising schedule that the beam meets, unless all reach the cutoff."""
     best, least, seen = None, math.inf, set()
-    for schedule in _likeliest_schedules(group, graph, cutoff, effort, check):
+    for schedule in _likeliest_schedules(group, graph, cutoff, effort, run):
         if (name := _name_of(schedule)) not in seen:
             seen.add(name)
-            schedule, value = _valued(group, schedule, _SWEEPS_TO_COMPARE, check)
+            schedule, value = _valued(group, schedule, _SWEEPS_TO_COMPARE, run)
             promise = value + _WEIGHT_OF_DOUBT * schedule.undecided_cost.sum()
             if value < cutoff and promise < least:
                 best, least = schedule, promise
@@ -116,7 +115,7 @@ def _narrowed(
 
 
 def _likeliest_schedules(
-    group: ItemGroup, graph: Schedules, cutoff: float, effort: Effort, check: Callable[[], None]
+    group: ItemGroup, graph: Schedules, cutoff: float, effort: Effort, run: Run
 ) -> Iterator[Schedules]:
     """Run the beam. Once it is narrow, yield its likeliest schedule in every other round."""
     net, scale = group.limited.net, float(group.limited.scales.sum())
@@ -128,7 +127,7 @@ def _likeliest_schedules(
         new_arcs = min(arcs - graph.arcs, graph.arcs // 4) + int(_SPLIT_ANEW * width * open_periods)
         is_at_width = arcs / 2 < graph.arcs <= arcs or rounds >= _ROUNDS_TO_REACH_WIDTH
         graph = finer(graph, new_arcs, scale * (width / _WIDE) ** effort.haste, rounds % 2 == 0)
-        relaxation = Relaxation(group, graph, check)
+        relaxation = Relaxation(group, graph, run)
         relaxation.cool(effort.temperature, effort.temperature, _SWEEPS, group.items.far)
         graph, rounds = relaxation.graph, rounds + 1
         if _value(relaxation) >= cutoff:
@@ -151,10 +150,10 @@ def _busiest(limited: LimitedNet, graph: Schedules, arcs: int) -> Schedules:
 
 
 def _valued(
-    group: ItemGroup, schedule: Schedules, sweeps: int, check: Callable[[], None]
+    group: ItemGroup, schedule: Schedules, sweeps: int, run: Run
 ) -> tuple[Schedules, float]:
     """Return one schedule at prices of its own, and what its plans cost at least."""
-    relaxation = Relaxation(group, schedule, check)
+    relaxation = Relaxation(group, schedule, run)
     relaxation.cool(0.02, 0.002, sweeps)
     return relaxation.graph, _value(relaxation)
 

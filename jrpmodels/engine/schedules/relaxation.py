@@ -1,13 +1,12 @@
 """Some items on a schedule graph: their soft paths, and the bound that their exact ones give."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.engine.lanes import LANES, new_rows
 from jrpmodels.engine.paths.level_arcs import ItemLevels
 from jrpmodels.engine.paths.network import Network, network_of_levels
@@ -16,6 +15,7 @@ from jrpmodels.engine.schedules.limited_net import LimitedNet
 from jrpmodels.engine.schedules.price_steps import Pricing
 from jrpmodels.engine.schedules.sweeps import Items, State, go_backward, go_forward
 from jrpmodels.frozen import Floats, Ints
+from jrpmodels.run import Run
 
 _MOMENTUM = 0.6
 _SWEEPS_TO_AVERAGE = 12
@@ -25,6 +25,11 @@ _NOISE = 0.01  # of the soft value, in the temperature times `Items.far`
 _NEARLY_ALL = 0.999
 _FAR = 3.0  # in the sum of the items' scales
 _CELLS_PER_CALL = 4_000_000  # about 30 ms
+_WORK_PER_CALL, _WORK_PER_CELL, _FORWARD = (
+    1.2e-4,
+    2.5e-9,
+    2.5,
+)  # going backward, and so many times more
 
 
 @dataclass(frozen=True)
@@ -46,10 +51,10 @@ class ItemGroup:
 
 
 def item_group(
-    limited: LimitedNet, indices: Ints, levels: Sequence[ItemLevels], control: Control
+    limited: LimitedNet, indices: Ints, levels: Sequence[ItemLevels], run: Run
 ) -> ItemGroup:
     """Lay out the items at these `indices`, which have these levels."""
-    network = network_of_levels(limited.net.only(indices), levels, control)
+    network = network_of_levels(limited.net.only(indices), levels, run)
     scales = network.packed(limited.scales[indices])
     items = Items(
         first_row=network.paths.first_row,
@@ -77,8 +82,8 @@ class _Point(NamedTuple):
 class Relaxation:
     """A graph whose prices and shares the sweeps improve. A stop leaves them fit for use."""
 
-    def __init__(self, group: ItemGroup, graph: Schedules, check: Callable[[], None]) -> None:
-        self.group, self._check = group, check
+    def __init__(self, group: ItemGroup, graph: Schedules, run: Run) -> None:
+        self.group, self._run = group, run
         self._graph = graph._replace(
             prices=graph.prices.copy(), price_step=graph.price_step.copy(), loads=graph.loads.copy()
         )
@@ -88,6 +93,7 @@ class Relaxation:
         calls = min(graph.periods, 1 + group.cells(graph) // _CELLS_PER_CALL)
         cuts = np.linspace(0, graph.periods, calls + 1).astype(int).tolist()
         self._spans = list(pairwise(cuts))
+        self._work_per_span = _WORK_PER_CALL + _WORK_PER_CELL * group.cells(graph) / calls
         self._temperature = 1.0
 
     @property
@@ -203,10 +209,12 @@ class Relaxation:
     ) -> None:
         given = self.group.items, self._graph, self.state, temperature
         for span in reversed(self._spans):
-            self._check()
+            self._run.check()
+            self._run.spend(self._work_per_span)
             go_backward(*given, span, self._work)
         for span in self._spans if goes_forward else []:
-            self._check()
+            self._run.check()
+            self._run.spend(_FORWARD * self._work_per_span)
             go_forward(*given, self._pricing, hopeless, span, self._work)
 
 

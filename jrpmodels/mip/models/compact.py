@@ -10,12 +10,12 @@ from collections.abc import Hashable, Iterator
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.engine.net import NetProblem
 from jrpmodels.mip.models.arcs import END, START, Arc
+from jrpmodels.run import Run
 
 
-def lot_arcs(net: NetProblem, item: int, control: Control) -> Iterator[Arc]:
+def lot_arcs(net: NetProblem, item: int, run: Run) -> Iterator[Arc]:
     """Yield an item's lots, except where one more order inside saves more than it costs.
 
     A lot's name is the period of its order and that of its last demand.
@@ -31,7 +31,7 @@ def lot_arcs(net: NetProblem, item: int, control: Control) -> Iterator[Arc]:
     ends = {next_demand[0]: START, net.periods: END}
     node: list[Hashable] = [ends.get(period, period) for period in next_demand]
     for start in np.flatnonzero(np.isfinite(full_cost)).tolist():
-        control.check_time()
+        run.check()
         if next_demand[start] == net.periods:
             break
         cost = order_cost[start]

@@ -20,7 +20,6 @@ import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from jrpmodels import checks
-from jrpmodels.control import Control
 from jrpmodels.dynamic.net import net_of
 from jrpmodels.dynamic.problem import (
     DynamicProblem,
@@ -37,6 +36,7 @@ from jrpmodels.mip.models.costs import Costs, as_parameters, cost_of_goods, cost
 from jrpmodels.mip.models.item_rules import Cost, Model, Relation
 from jrpmodels.mip.models.labels import Key, Labels
 from jrpmodels.mip.models.origin import record_origin, record_state
+from jrpmodels.run import Run
 
 # Beyond this ratio, an order variable within the solver's tolerance of 0 lets a demand through.
 _WIDEST_BIG_M = 1e7
@@ -86,7 +86,7 @@ def build_model(
     >>> list(model.ITEMS), list(model.PERIODS)
     ([0, 1], [0, 1, 2])
     """
-    model = timed_model(problem, formulation, relax, Control(), index, mutable)
+    model = timed_model(problem, formulation, relax, Run(), index, mutable)
     if has_limits_or_trucks(problem) and not mutable:
         record_state(model)
     return model
@@ -96,7 +96,7 @@ def timed_model(
     problem: DynamicProblem,
     formulation: str,
     relax: bool,
-    control: Control,
+    run: Run,
     index: str = "positions",
     mutable: bool = False,
 ) -> Model:
@@ -108,24 +108,24 @@ def timed_model(
     _check_span(problem, formulation)
     labels = Labels(problem, index)
     with PauseGC():
-        control.check_time()
+        run.check()
         data = _Data(problem, labels)
         m = _shared_parts(problem, labels, relax)
-        control.check_time()
+        run.check()
         costs: Costs = costs_of(problem, labels)
         costs = as_parameters(m, costs) if mutable else costs
         if formulation == "inventory-balance":
-            _inventory_balance(m, data, control)
+            _inventory_balance(m, data, run)
             supply_cost = cost_of_goods(m, costs)
         else:
             add_arcs = _facility_location if formulation == "facility-location" else _shortest_path
-            on_arcs = add_arcs(m, data, control)
-            control.check_time()
+            on_arcs = add_arcs(m, data, run)
+            run.check()
             on_arcs += item_rules.add_backorder_shares(m, data.net, labels)
             # Costs on the arcs keep what every plan pays away from the solver's tolerances.
             supply_cost = cost_of_goods(m, costs) if mutable else _beside_arcs(m, data) + on_arcs
         order_limits.add_limits(m, problem, labels, relax)
-        control.check_time()
+        run.check()
         m.cost = pyo.Expression(expr=cost_of_orders(m, costs) + supply_cost)
         m.total_cost = pyo.Objective(expr=m.cost)
     m.problem = problem
@@ -199,7 +199,7 @@ def _add_stock_balance(m: Model, problem: DynamicProblem, labels: Labels) -> Non
         return net_stock(i, t) == before + arriving + on_order[i][t] - demand[i][t]
 
 
-def _facility_location(m: Model, data: _Data, control: Control) -> Cost:
+def _facility_location(m: Model, data: _Data, run: Run) -> Cost:
     """share[i, s, t] is the part of demand (i, t) ordered in s. Its LP is Joneja's bound."""
     d, up_to, since = data.d, data.labels.up_to, data.labels.since
     demands = [(i, t) for i in data.on_time for t in m.PERIODS if d[i][t]]
@@ -213,12 +213,12 @@ def _facility_location(m: Model, data: _Data, control: Control) -> Cost:
 
     @m.Constraint(m.ARCS)
     def share_needs_order(m: Model, i: Key, s: Key, t: Key) -> Relation:
-        control.check_time()
+        run.check()
         return m.share[i, s, t] <= m.order[i, s]
 
     @m.Constraint(data.on_time, m.PERIODS)
     def quantity_is_shares(m: Model, i: Key, s: Key) -> Relation:
-        control.check_time()
+        run.check()
         used = sum(d[i][t] * m.share[i, s, t] for t in since(s) if d[i][t])
         return m.quantity[i, s] == used + m.surplus[i, s]
 
@@ -231,7 +231,7 @@ def _facility_location(m: Model, data: _Data, control: Control) -> Cost:
     )
 
 
-def _shortest_path(m: Model, data: _Data, control: Control) -> Cost:
+def _shortest_path(m: Model, data: _Data, run: Run) -> Cost:
     """flow[i, s, u] is 1 if an order in s covers the periods from s to before u.
 
     The LP value is the same. Flows stay continuous: a plan that orders with stock on hand is a mix
@@ -240,37 +240,37 @@ def _shortest_path(m: Model, data: _Data, control: Control) -> Cost:
     d, before, after = data.d, data.labels.before, data.labels.after
     lot, lot_cost = {}, {}
     for i in data.on_time:
-        control.check_time()
+        run.check()
         for s in m.PERIODS:
             size = cost = 0.0
             for (t, per_unit), u in zip(data.delivered_costs(i, s), after(s), strict=True):
                 size, cost = size + d[i][t], cost + per_unit * d[i][t]
                 lot[i, s, u], lot_cost[i, s, u] = size, cost
     m.ARCS = pyo.Set(dimen=3, initialize=list(lot))
-    control.check_time()
+    run.check()
     m.flow = pyo.Var(m.ARCS, within=pyo.NonNegativeReals)
 
     @m.Constraint(data.on_time, m.PERIODS)
     def flow_is_conserved(m: Model, i: Key, t: Key) -> Relation:
-        control.check_time()
+        run.check()
         entering = sum(m.flow[i, s, t] for s in before(t)) if before(t) else 1
         return sum(m.flow[i, t, u] for u in after(t)) == entering
 
     @m.Constraint(data.on_time, m.PERIODS)
     def flow_needs_order(m: Model, i: Key, s: Key) -> Relation:
-        control.check_time()
+        run.check()
         return sum(m.flow[i, s, u] for u in after(s) if lot[i, s, u]) <= m.order[i, s]
 
     @m.Constraint(data.on_time, m.PERIODS)
     def quantity_is_flow(m: Model, i: Key, s: Key) -> Relation:
-        control.check_time()
+        run.check()
         used = sum(lot[i, s, u] * m.flow[i, s, u] for u in after(s))
         return m.quantity[i, s] == used + m.surplus[i, s]
 
     return sum(lot_cost[arc] * m.flow[arc] for arc in lot)
 
 
-def _inventory_balance(m: Model, data: _Data, control: Control) -> None:
+def _inventory_balance(m: Model, data: _Data, run: Run) -> None:
     """The textbook big-M form: small, but with a weak LP."""
     net, labels, owing = data.net, data.labels, may_owe(data.problem)
     remaining = np.cumsum(net.demand.T[:, ::-1], axis=1)[:, ::-1]
@@ -288,7 +288,7 @@ def _inventory_balance(m: Model, data: _Data, control: Control) -> None:
 
     @m.Constraint(m.ITEMS, m.PERIODS)
     def surplus_is_never_used(m: Model, i: Key, t: Key) -> Relation:
-        control.check_time()
+        run.check()
         used = sum(m.quantity[i, s] - m.surplus[i, s] for s in labels.up_to(t))
         arrival = labels.since(t)[: lead[i] + 1][-1]  # or the last period
         owed = m.owed[i, arrival] if owes[i] else 0

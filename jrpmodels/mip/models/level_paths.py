@@ -15,9 +15,9 @@ from bisect import bisect_left
 from collections.abc import Hashable, Iterator
 from itertools import accumulate, count, pairwise
 
-from jrpmodels.control import Control
 from jrpmodels.engine.net import LevelRules, NetProblem
 from jrpmodels.mip.models.arcs import END, START, Arc
+from jrpmodels.run import Run
 
 _MARGIN = 1 + 1e-9
 
@@ -86,7 +86,7 @@ class _Item:
         return targets
 
 
-def level_arcs(net: NetProblem, index: int, control: Control) -> Iterator[Arc]:
+def level_arcs(net: NetProblem, index: int, run: Run) -> Iterator[Arc]:
     """Yield the arcs of one item, period by period."""
     item = _Item(net, index)
     numbers = count()
@@ -100,7 +100,7 @@ def level_arcs(net: NetProblem, index: int, control: Control) -> Iterator[Arc]:
 
     targets, levels = item.targets(), [0.0]
     for t in range(net.periods):
-        control.check_time()
+        run.check()
         lowest, highest = item.lowest(t), item.highest(t)
         staying = [level for level in levels if level >= lowest]
         for level in staying:

@@ -10,9 +10,15 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jrpmodels.control import Control
 from jrpmodels.frozen import Bools, Floats, Ints
-from jrpmodels.mip.solvers.highs import feasible_values, pass_arrays, run_on_worker, set_options
+from jrpmodels.mip.solvers.highs import (
+    count_last_lp,
+    feasible_values,
+    pass_arrays,
+    run_on_worker,
+    set_options,
+)
+from jrpmodels.run import Run
 from jrpmodels.threads import result_of
 
 _WHOLE = 1e-7  # a value this close to a whole number is one
@@ -51,9 +57,7 @@ class ArrayModel:
         """Add one term to each of these rows. No row may get a variable twice."""
         self._terms.append(np.array(np.broadcast_arrays(rows, variables, coefficients), float))
 
-    def solve(
-        self, lp_cutoff: float, cutoff: float, precision: float, control: Control
-    ) -> Floats | None:
+    def solve(self, lp_cutoff: float, cutoff: float, precision: float, run: Run) -> Floats | None:
         """Return a good solution, unless none is found or the LP reaches `lp_cutoff`.
 
         A dive finds one, and HiGHS's own search then improves it to within `precision`, or for as
@@ -69,7 +73,7 @@ class ArrayModel:
         highs.setOptionValue("output_flag", False)
         self._pass_to(highs, free, is_free, values * ~is_free)
         paid = float(columns.cost[~is_free] @ values[~is_free])
-        search = _Search(highs, free, control)
+        search = _Search(highs, free, run)
         found = search.best_solution(lp_cutoff - paid, cutoff - paid, precision)
         if found is None:
             return None
@@ -100,22 +104,21 @@ class ArrayModel:
 class _Search:
     """Solves an LP of which some variables should be whole."""
 
-    def __init__(self, highs: highspy.Highs, columns: _Columns, control: Control) -> None:
-        self._highs, self._columns, self._control = highs, columns, control.for_a_step()
+    def __init__(self, highs: highspy.Highs, columns: _Columns, run: Run) -> None:
+        self._highs, self._columns, self._run = highs, columns, run
         self._whole = np.flatnonzero(columns.is_whole)
 
     def best_solution(self, lp_cutoff: float, cutoff: float, precision: float) -> Floats | None:
         # HiGHS runs on a thread of its own, as in `highs`.
         with ThreadPoolExecutor(1, "HiGHS") as pool:
-            try:
-                bound, values = result_of(pool.submit(self._dive, lp_cutoff, precision / 4))
-            except KeyboardInterrupt:
-                self._control.end_now()
-                raise
+            dive = pool.submit(self._dive, lp_cutoff, precision / 4)
+            with self._run.stoppable():
+                result_of(dive)
+        bound, values = dive.result()
         if bound >= lp_cutoff:
             return None
         is_good_enough = values is not None and self._columns.cost @ values <= bound + precision
-        if not is_good_enough and self._control.remaining:
+        if not is_good_enough and not self._run.stop:
             values = self._branch_and_cut(values, cutoff, precision)
         return None if values is None else self._without_noise(values)
 
@@ -125,7 +128,7 @@ class _Search:
         Return the first LP's value, and the solution if the dive reaches one. Variables that cost
         next to nothing to round up go together, and so do all once the time is up.
         """
-        columns, whole, overtime = self._columns, self._whole, self._control.with_overtime()
+        columns, whole, overtime = self._columns, self._whole, self._run.with_overtime()
         lower, upper = columns.lower.copy(), columns.upper.copy()
         bound, values = self._lp(lower, upper, whole[:0])
         value = bound
@@ -135,7 +138,7 @@ class _Search:
                 return bound, values
             above = np.ceil(values[doubtful])
             costs = columns.cost[doubtful] * (above - values[doubtful])
-            if costs.any() and (costs.max() < precision or not self._control.remaining):
+            if costs.any() and (costs.max() < precision or self._run.stop):
                 lower[doubtful[costs > 0]] = above[costs > 0]
                 value, values = self._lp(lower, upper, doubtful)
                 continue
@@ -157,6 +160,7 @@ class _Search:
         highs = self._highs
         highs.changeColsBounds(len(changed), changed, lower[changed], upper[changed])
         highs.run()
+        count_last_lp(highs, self._run)
         if highs.getModelStatus().name != "kOptimal":
             return np.inf, None
         return highs.getObjectiveValue(), np.array(highs.getSolution().col_value)
@@ -177,7 +181,7 @@ class _Search:
         set_options(highs, options)
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start)), start)
-        found = self._run(True, self._control)
+        found = self._run_highs(True, self._run)
         return start if found is None else found
 
     def _without_noise(self, values: Floats) -> Floats:
@@ -189,11 +193,9 @@ class _Search:
         highs.setOptionValue("objective_bound", np.inf)
         highs.setOptionValue("primal_feasibility_tolerance", 1e-10)
         highs.clearSolver()
-        exact = self._run(False, self._control.with_overtime())
+        exact = self._run_highs(False, self._run.with_overtime())
         return values if exact is None else exact
 
-    def _run(self, is_mip: bool, control: Control) -> Floats | None:
-        highs = self._highs
-        if run_on_worker(highs, is_mip, control, lambda cost, bound: control.report("HiGHS")):
-            raise KeyboardInterrupt
-        return feasible_values(highs)
+    def _run_highs(self, is_mip: bool, run: Run) -> Floats | None:
+        run_on_worker(self._highs, is_mip, run, lambda cost, bound: run.report())
+        return feasible_values(self._highs)

@@ -7,16 +7,16 @@ import highspy
 import numpy as np
 from pyomo.core.base import ConstraintData
 
-from jrpmodels.control import Control, Stopped
 from jrpmodels.errors import SolverError
 from jrpmodels.frozen import Bools
 from jrpmodels.mip.solvers.highs import checked, pass_problem, run_on_worker, set_options
 from jrpmodels.mip.solvers.profiles import HIGHS, STRICT_HIGHS
 from jrpmodels.mip.solvers.scaling import ScaledProblem
+from jrpmodels.run import Run, Stopped
 
 
 def conflict(
-    problem: ScaledProblem, suspects: Collection[int], control: Control
+    problem: ScaledProblem, suspects: Collection[int], run: Run
 ) -> list[ConstraintData] | None:
     """Return suspects, known by their `id`, that leave no solution with all other constraints.
 
@@ -26,7 +26,7 @@ def conflict(
     matrix = problem.matrix
     rows = [row for row, constraint in enumerate(matrix.constraints) if id(constraint) in suspects]
     for is_whole in (False, True) if matrix.is_integer.any() else (False,):
-        trials = _Trials(problem, rows, is_whole, control)
+        trials = _Trials(problem, rows, is_whole, run)
         try:
             if trials.is_infeasible(rows):
                 return [matrix.constraints[row] for row in trials.fewest()]
@@ -38,11 +38,9 @@ def conflict(
 class _Trials:
     """Solves for any solution, with some of the suspected rows switched off."""
 
-    def __init__(
-        self, problem: ScaledProblem, rows: list[int], is_whole: bool, control: Control
-    ) -> None:
+    def __init__(self, problem: ScaledProblem, rows: list[int], is_whole: bool, run: Run) -> None:
         self._problem, self._rows, self._is_whole = problem, rows, is_whole
-        self._control = control
+        self._run = run
         self._highs = highs = highspy.Highs()
         options = {"output_flag": False, "small_matrix_value": HIGHS.smallest_coefficient}
         set_options(highs, options | STRICT_HIGHS)
@@ -51,14 +49,13 @@ class _Trials:
         pass_problem(highs, replace(problem, matrix=matrix, cost=np.zeros(len(whole))))
 
     def is_infeasible(self, kept: list[int]) -> bool:
-        self._control.check_time()
+        self._run.check()
         problem, rows = self._problem, np.array(self._rows, dtype=np.int32)
         is_kept = np.isin(rows, kept)
         lower = np.where(is_kept, problem.row_lower[rows], -np.inf)
         upper = np.where(is_kept, problem.row_upper[rows], np.inf)
         checked(self._highs.changeRowsBounds(len(rows), rows, lower, upper), "change its rows")
-        if run_on_worker(self._highs, self._is_whole, self._control, lambda cost, bound: None):
-            raise KeyboardInterrupt
+        run_on_worker(self._highs, self._is_whole, self._run)
         return self._highs.getModelStatus().name in ("kInfeasible", "kUnboundedOrInfeasible")
 
     def fewest(self) -> list[int]:

@@ -11,13 +11,13 @@ from typing import Any
 import highspy
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.errors import SolverError
 from jrpmodels.frozen import Bools, Floats, Ints
 from jrpmodels.mip.solvers.profiles import HIGHS
 from jrpmodels.mip.solvers.request import Ending, Request
 from jrpmodels.mip.solvers.scaling import ScaledAnswer, ScaledProblem
 from jrpmodels.results import Status
+from jrpmodels.run import Run, Stopped
 
 _ENDINGS: dict[str, Ending] = {
     "kOptimal": Status.OPTIMAL,
@@ -29,9 +29,14 @@ _ENDINGS: dict[str, Ending] = {
     "kUnboundedOrInfeasible": "unbounded",
 }
 _SECONDS_PER_REPORT = 0.1
+_WORK_PER_STEP, _WORK_PER_TERM = 1.5e-5, 1e-9
+_WORK_PER_IPM_POLL = 4e-5
+_STEPS_TO_BEGIN, _STEPS_TO_RESUME = 200, 20
+# A search says little of its work until it ends, so each call that it makes to us is an estimate.
+_STEPS_AT_ROOT, _STEPS_PER_NODE, _STEPS_PER_ITERATION = 800, 150, 10
 
 
-def run_highs(problem: ScaledProblem, request: Request, control: Control) -> ScaledAnswer:
+def run_highs(problem: ScaledProblem, request: Request, run: Run) -> ScaledAnswer:
     """Solve a linear problem with a fresh instance of HiGHS."""
     highs = highspy.Highs()
     options = {
@@ -44,17 +49,20 @@ def run_highs(problem: ScaledProblem, request: Request, control: Control) -> Sca
     set_options(highs, options)
     pass_problem(highs, problem)
     if request.start:
-        values = [request.start.get(id(variable), 0.0) for variable in problem.matrix.variables]
         start = highspy.HighsSolution()
-        start.col_value = (values / problem.column_scale).tolist()
+        start.col_value = problem.scaled_values(request.start).tolist()
         checked(highs.setSolution(start), "take the starting plan")
-    control.check_time()
+    run.check()
 
     def report(cost: float, bound: float) -> None:
-        control.report("HiGHS", problem.unscaled_objective(cost), problem.unscaled_objective(bound))
+        run.report("HiGHS", problem.unscaled_objective(cost), problem.unscaled_objective(bound))
 
-    is_interrupted = run_on_worker(highs, bool(problem.matrix.is_integer.any()), control, report)
-    return _answer(highs, problem, request, is_interrupted)
+    is_mip = bool(problem.matrix.is_integer.any())
+    # Nothing stops the first LP of a MIP by its count, so one that is sure to pass it is not begun.
+    if is_mip and request.start and _work_per_step(highs) * highs.getNumRow() > run.work_left:
+        raise Stopped(Status.FEASIBLE)
+    run_on_worker(highs, is_mip, run, report, request.needs_a_solution)
+    return _answer(highs, problem, request, run)
 
 
 def set_options(highs: highspy.Highs, options: Mapping[str, Any]) -> None:
@@ -117,20 +125,31 @@ def feasible_values(highs: highspy.Highs) -> Floats | None:
 
 
 def run_on_worker(
-    highs: highspy.Highs, is_mip: bool, control: Control, report: Callable[[float, float], None]
-) -> bool:
-    """Run HiGHS on a fresh thread, so that this one can hear Ctrl-C. Return whether it did."""
-    should_stop = threading.Event()
-    has_finished = threading.Event()
-    cost, bound = np.inf, -np.inf
+    highs: highspy.Highs,
+    is_mip: bool,
+    run: Run,
+    report: Callable[[float, float], None] = lambda cost, bound: None,
+    needs_a_solution: bool = False,
+) -> None:
+    """Run HiGHS on a fresh thread, so that this one can hear Ctrl-C, and count its work.
 
-    def poll(event: Any) -> None:
-        nonlocal cost, bound
-        if is_mip:
-            cost = event.data_out.mip_primal_bound
-            bound = event.data_out.mip_dual_bound
-        if should_stop.is_set():
+    If it `needs_a_solution`, the count stops it only once it has one.
+    """
+    own, has_finished = run.step(), threading.Event()
+    cost, bound = np.inf, -np.inf
+    per_step, started = _work_per_step(highs), run.work
+
+    def poll(work: float, event: Any) -> None:
+        own.spend(work)
+        if own.stop and not (own.remaining and needs_a_solution and cost == np.inf):
             event.interrupt()
+
+    def poll_search(event: Any) -> None:
+        nonlocal cost, bound
+        cost, bound = event.data_out.mip_primal_bound, event.data_out.mip_dual_bound
+        poll(
+            per_step * (_STEPS_PER_NODE if event.data_out.mip_node_count else _STEPS_AT_ROOT), event
+        )
 
     def work() -> None:
         try:
@@ -138,35 +157,50 @@ def run_on_worker(
         finally:
             has_finished.set()
 
-    (highs.cbMipInterrupt if is_mip else highs.cbSimplexInterrupt).subscribe(poll)
-    highs.cbIpmInterrupt.subscribe(poll)
+    if is_mip:
+        highs.cbMipInterrupt.subscribe(poll_search)
+    else:
+        highs.cbSimplexInterrupt.subscribe(lambda event: poll(per_step, event))
+        highs.cbIpmInterrupt.subscribe(lambda event: poll(_WORK_PER_IPM_POLL, event))
+    own.spend(per_step * _STEPS_TO_BEGIN * (4 if is_mip else 1))
     # An LP's clock runs on from the instance's earlier solves.
-    seconds = control.remaining + (0.0 if is_mip else highs.getRunTime())
+    seconds = run.remaining + (0.0 if is_mip else highs.getRunTime())
     checked(highs.setOptionValue("time_limit", seconds), "set its time limit")
     worker = threading.Thread(target=work, name="HiGHS")
     worker.start()
     try:
-        while not has_finished.wait(_SECONDS_PER_REPORT):
-            report(cost, bound)
-            if control.remaining == 0:
-                should_stop.set()
-    except KeyboardInterrupt:
-        return True
+        with run.stoppable():
+            while not has_finished.wait(_SECONDS_PER_REPORT):
+                report(cost, bound)
     finally:
-        should_stop.set()
+        own.end_now()
         has_finished.wait()
         worker.join()
         highs.clearCallbacks()
-    return False
+    if is_mip:
+        in_all = per_step * _STEPS_PER_ITERATION * highs.getInfo().simplex_iteration_count
+        run.spend(max(0.0, started + in_all - run.work))
+
+
+def count_last_lp(highs: highspy.Highs, run: Run) -> None:
+    """Count the work of an LP that was solved without `run_on_worker`."""
+    run.spend(_work_per_step(highs) * (_STEPS_TO_RESUME + highs.getInfo().simplex_iteration_count))
+
+
+def _work_per_step(highs: highspy.Highs) -> float:
+    """A step is about one iteration of the simplex method."""
+    return float(_WORK_PER_STEP + _WORK_PER_TERM * highs.getNumNz())
 
 
 def _answer(
-    highs: highspy.Highs, problem: ScaledProblem, request: Request, is_interrupted: bool
+    highs: highspy.Highs, problem: ScaledProblem, request: Request, run: Run
 ) -> ScaledAnswer:
     status = highs.getModelStatus().name
     if status not in _ENDINGS:
         raise SolverError(f"HiGHS ended without an answer (status {status.removeprefix('k')})")
-    ending = Status.INTERRUPTED if is_interrupted else _ENDINGS[status]
+    ending = _ENDINGS[status]
+    if run.is_interrupted or ending is Status.TIME_LIMIT:
+        ending = run.stop or ending
     if not isinstance(_ENDINGS[status], Status):
         return ScaledAnswer(ending)
     info, solution = highs.getInfo(), highs.getSolution()

@@ -13,15 +13,16 @@ from pyomo.core.base.sos import SOSConstraintData
 from pyomo.core.expr import NumericValue, SumExpression
 from pyomo.repn import StandardRepn, generate_standard_repn
 
-from jrpmodels.control import Control
 from jrpmodels.errors import InputError
 from jrpmodels.frozen import Bools, Floats, Ints
 from jrpmodels.mip.solvers import honoured
 from jrpmodels.mip.solvers.expressions import variables_in
 from jrpmodels.mip.solvers.profiles import Profile
 from jrpmodels.mip.solvers.violations import Noise, constraint_holds, is_allowed, sos_holds
+from jrpmodels.run import Run
 
 _TERMS_BETWEEN_CHECKS = 10_000
+_WORK_PER_TERM = 3e-6
 _ROUNDING = 1e-12  # relative; limits that cross by less are equal
 
 
@@ -76,20 +77,21 @@ class Matrix:
         return self.nonlinear_cost is None and not (falls_upward | falls_downward).any()
 
 
-def to_matrix(model: pyo.ConcreteModel, profile: Profile, noise: Noise, control: Control) -> Matrix:
+def to_matrix(model: pyo.ConcreteModel, profile: Profile, noise: Noise, run: Run) -> Matrix:
     """Read the active parts of a model, and refuse any that the solver would not honour."""
-    control.check_time()
+    run.check()
     honoured.check_components(model, profile)
-    reader = _Reader(profile, noise, control)
+    reader = _Reader(profile, noise, run)
     with PauseGC():
         reader.read_objective(honoured.active_objective(model))
         for constraint in model.component_data_objects(pyo.Constraint, active=True):
-            control.check_time()
+            run.check()
             reader.read_constraint(constraint)
         for sos in model.component_data_objects(pyo.SOSConstraint, active=True):
             reader.read_sos(sos)
-        _check_fixed_variables(model, noise, control)
+        _check_fixed_variables(model, noise, run)
         matrix = reader.matrix()
+    run.spend(_WORK_PER_TERM * (len(matrix.coefficient) + len(matrix.variables)))
     _check_finite(matrix, honoured.active_objective(model).name)
     if reader.contradiction:
         raise PlainlyInfeasible(reader.contradiction)
@@ -99,10 +101,10 @@ def to_matrix(model: pyo.ConcreteModel, profile: Profile, noise: Noise, control:
 class _Reader:
     """Collects rows, and gives each variable a column when it first appears."""
 
-    def __init__(self, profile: Profile, noise: Noise, control: Control) -> None:
+    def __init__(self, profile: Profile, noise: Noise, run: Run) -> None:
         self._profile = profile
         self._noise = noise
-        self._control = control
+        self._run = run
         self._variables: list[VarData] = []
         self._column_of: dict[int, int] = {}
         self._cost_columns: list[int] = []
@@ -121,7 +123,7 @@ class _Reader:
     def read_objective(self, objective: ObjectiveData) -> None:
         self._sign = 1.0 if objective.is_minimizing() else -1.0
         for part in _in_parts(objective.expr):
-            self._control.check_time()
+            self._run.check()
             terms = self._terms(objective, part)
             self._cost_columns += self._columns_for(terms.linear_vars)
             self._costs += terms.linear_coefs
@@ -197,7 +199,7 @@ class _Reader:
         bounds, is_integer = [], []
         is_whole_by_domain: dict[int, bool] = {}
         for variable in self._variables:
-            self._control.check_time()
+            self._run.check()
             if variable.fixed:  # only as a member of an SOS constraint
                 bounds.append((variable.value, variable.value))
                 is_integer.append(False)
@@ -254,9 +256,9 @@ def _in_parts(expression: NumericValue) -> Iterator[NumericValue]:
         yield type(expression)(list(terms[first : first + _TERMS_BETWEEN_CHECKS]))
 
 
-def _check_fixed_variables(model: pyo.ConcreteModel, noise: Noise, control: Control) -> None:
+def _check_fixed_variables(model: pyo.ConcreteModel, noise: Noise, run: Run) -> None:
     for variable in model.component_data_objects(pyo.Var, active=True):
-        control.check_time()
+        run.check()
         if variable.fixed and variable.value is not None and not is_allowed(variable, noise):
             raise PlainlyInfeasible(
                 f'"{variable.name}" is fixed at {variable.value:.10g}, outside its bounds or domain'

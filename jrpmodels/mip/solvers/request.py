@@ -27,6 +27,7 @@ class Request:
         highs_options: Further options, which only HiGHS gets.
         offset: Added to every objective and bound that is reported.
         wants_duals: Ask for duals, which only a model without whole variables has.
+        needs_a_solution: Counted work stops HiGHS only once it has one.
     """
 
     solver: str | None = None
@@ -37,6 +38,7 @@ class Request:
     highs_options: Mapping[str, float | bool | str] = field(default_factory=dict)
     offset: float = 0.0
     wants_duals: bool = False
+    needs_a_solution: bool = False
 
     @property
     def gap_to_objective(self) -> float:

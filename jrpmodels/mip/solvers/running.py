@@ -6,7 +6,6 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.base import VarData
 
-from jrpmodels.control import Control, Stopped
 from jrpmodels.errors import SolverError
 from jrpmodels.mip.solvers.highs import run_highs
 from jrpmodels.mip.solvers.matrix import Matrix, PlainlyInfeasible, to_matrix
@@ -17,33 +16,31 @@ from jrpmodels.mip.solvers.through_pyomo import run_through_pyomo
 from jrpmodels.mip.solvers.units import unit_for
 from jrpmodels.mip.solvers.violations import Noise
 from jrpmodels.results import Status
+from jrpmodels.run import Run, Stopped
 
 _SOLVER_NOISE = 1e-7  # in a variable's own unit; what any solver would forgive
 _MOST_RESCALINGS = 3
 _BIG_M = 1e7
-_SECONDS_FOR_SECOND_OPINION = 2.0
+_WORK_FOR_SECOND_OPINION = 2.0
 
 
-def run_solver(model: pyo.ConcreteModel, request: Request, control: Control) -> Answer:
+def run_solver(model: pyo.ConcreteModel, request: Request, run: Run) -> Answer:
     """Solve a model, and load the best solution into its variables."""
-    try:
-        matrix = matrix_of(model, request, control)
-    except PlainlyInfeasible as reason:
-        return Answer("infeasible", note=str(reason))
-    except Stopped as stop:
-        return Answer(stop.status)
-    except KeyboardInterrupt:
-        return Answer(Status.INTERRUPTED)
-    return _solve_at_right_scale(matrix, request, control)
+    with run.stoppable():
+        try:
+            return _solve_at_right_scale(matrix_of(model, request, run), request, run)
+        except PlainlyInfeasible as reason:
+            return Answer("infeasible", note=str(reason))
+    return Answer(run.best.stopped or Status.TIME_LIMIT)
 
 
-def matrix_of(model: pyo.ConcreteModel, request: Request, control: Control) -> Matrix:
+def matrix_of(model: pyo.ConcreteModel, request: Request, run: Run) -> Matrix:
     """Read a model as the request's solver would get it."""
 
     def unit(variable: VarData) -> float:
         return float(unit_for(np.array(request.variable_sizes.get(id(variable), 1.0))))
 
-    return to_matrix(model, profile_of(request.solver), Noise(unit, _SOLVER_NOISE), control)
+    return to_matrix(model, profile_of(request.solver), Noise(unit, _SOLVER_NOISE), run)
 
 
 def objective_size(matrix: Matrix, request: Request) -> float:
@@ -52,45 +49,40 @@ def objective_size(matrix: Matrix, request: Request) -> float:
     return max(request.size, 0.0) or (float(np.median(costs)) if len(costs) else 1.0)
 
 
-def _solve_at_right_scale(matrix: Matrix, request: Request, control: Control) -> Answer:
+def _solve_at_right_scale(matrix: Matrix, request: Request, run: Run) -> Answer:
     """Solve again while the objective turns out far from the size that it was scaled for."""
     costs = np.abs(matrix.cost[matrix.cost != 0])
     size = objective_size(matrix, request)
-    answer = _solve(matrix, request, control, size)
+    answer = _solve(matrix, request, run, size)
     for _ in range(_MOST_RESCALINGS):
         found = abs(answer.varying_part)
         is_noise = found < 1e-9 * costs.min(initial=size)
         if answer.ending is not Status.OPTIMAL or is_noise or size / 100 <= found <= size * 1e4:
             break
-        size, earlier = found, answer
-        answer = _solve(matrix, request, control, size)
+        size, earlier, answer = found, answer, Answer(Status.TIME_LIMIT)
+        with run.stoppable():
+            answer = _solve(matrix, request, run, size)
         if answer.objective is None and answer.stopped:
-            return replace(earlier, ending=answer.ending, bound=None)
+            return replace(earlier, ending=run.stop or answer.ending, bound=None)
     return answer
 
 
-def _solve(matrix: Matrix, request: Request, control: Control, size: float) -> Answer:
+def _solve(matrix: Matrix, request: Request, run: Run, size: float) -> Answer:
     profile = profile_of(request.solver)
     problem = scaled_problem(matrix, request, profile, size)
-    try:
-        if not matrix.variables:  # every variable is fixed
-            answer = ScaledAnswer(Status.OPTIMAL, values=np.zeros(0), bound=0.0, duals=np.zeros(0))
-        elif profile is HIGHS:
-            answer = run_highs(problem, request, control)
-        else:
-            answer = run_through_pyomo(problem, request, control)
-            answer = _unless_refuted(answer, problem, request, control)
-        if not isinstance(answer.ending, Status):
-            answer = ScaledAnswer(_checked_verdict(answer.ending, problem, request, control))
-    except Stopped as stop:
-        return Answer(stop.status)
-    except KeyboardInterrupt:
-        return Answer(Status.INTERRUPTED)
+    if not matrix.variables:  # every variable is fixed
+        answer = ScaledAnswer(Status.OPTIMAL, values=np.zeros(0), bound=0.0, duals=np.zeros(0))
+    elif profile is HIGHS:
+        answer = run_highs(problem, request, run)
+    else:
+        answer = _unless_refuted(run_through_pyomo(problem, request, run), problem, request, run)
+    if not isinstance(answer.ending, Status):
+        answer = ScaledAnswer(_checked_verdict(answer.ending, problem, request, run))
     return problem.unscaled_answer(answer)
 
 
 def _unless_refuted(
-    answer: ScaledAnswer, problem: ScaledProblem, request: Request, control: Control
+    answer: ScaledAnswer, problem: ScaledProblem, request: Request, run: Run
 ) -> ScaledAnswer:
     """Beside a big-M, CBC and others can cut off the optimum. A better solution overrules them."""
     matrix = problem.matrix
@@ -100,24 +92,21 @@ def _unless_refuted(
     bound = np.inf if answer.ending == "infeasible" else answer.bound
     if not has_big_m or bound is None or not matrix.is_linear or matrix.sos_constraints:
         return answer
-    other = _second_opinion(problem, Request(gap=request.gap, highs_options=STRICT_HIGHS), control)
+    other = _second_opinion(problem, Request(gap=request.gap, highs_options=STRICT_HIGHS), run)
     if other.values is None or problem.cost @ other.values >= bound - 1e-3:
         return answer
     note = "beside a big-M, HiGHS found a better plan than the solver thought possible"
     return replace(other, ending=Status.OPTIMAL, note=note)
 
 
-def _second_opinion(problem: ScaledProblem, request: Request, control: Control) -> ScaledAnswer:
-    seconds = min(_SECONDS_FOR_SECOND_OPINION, control.with_overtime().remaining)
-    answer = run_highs(problem, request, Control(time_limit=seconds))
-    if answer.ending is Status.INTERRUPTED:
-        raise KeyboardInterrupt
+def _second_opinion(problem: ScaledProblem, request: Request, run: Run) -> ScaledAnswer:
+    answer = run_highs(problem, request, run.with_overtime().restriction(_WORK_FOR_SECOND_OPINION))
+    if run.is_interrupted:
+        raise Stopped(Status.INTERRUPTED)
     return answer
 
 
-def _checked_verdict(
-    verdict: Ending, problem: ScaledProblem, request: Request, control: Control
-) -> Ending:
+def _checked_verdict(verdict: Ending, problem: ScaledProblem, request: Request, run: Run) -> Ending:
     """Tell infeasible from unbounded, which solvers often leave open, and doubt the former."""
     matrix = problem.matrix
     profile = profile_of(request.solver)
@@ -127,7 +116,7 @@ def _checked_verdict(
     if is_highs_own or not matrix.is_linear or matrix.sos_constraints:
         return verdict
     without_cost = replace(problem, cost=np.zeros(len(problem.cost)))
-    any_solution = _second_opinion(without_cost, Request(highs_options=STRICT_HIGHS), control)
+    any_solution = _second_opinion(without_cost, Request(highs_options=STRICT_HIGHS), run)
     if any_solution.values is not None and verdict == "infeasible":
         raise SolverError(
             f"{profile.title} calls the model infeasible, but HiGHS finds a solution; "

@@ -7,17 +7,17 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base import VarData
 from pyomo.core.expr import LinearExpression, NumericValue, replace_expressions
 
-from jrpmodels.control import Control
 from jrpmodels.mip.solvers.expressions import variables_in
 from jrpmodels.mip.solvers.scaling import ScaledProblem
+from jrpmodels.run import Run
 
 
-def scaled_copy(problem: ScaledProblem, control: Control) -> pyo.ConcreteModel:
+def scaled_copy(problem: ScaledProblem, run: Run) -> pyo.ConcreteModel:
     """Return a model with the variables `x` and the constraints `rows`, in the matrix's order."""
     copy = pyo.ConcreteModel()
     with PauseGC():
-        columns = _add_columns(copy, problem, control)
-        _add_rows(copy, problem, columns, control)
+        columns = _add_columns(copy, problem, run)
+        _add_rows(copy, problem, columns, run)
         cost = _linear_sum(problem.cost.tolist(), columns)
         if not problem.matrix.is_linear or problem.matrix.sos_constraints:
             cost += _add_other_parts(copy, problem, columns)
@@ -25,14 +25,12 @@ def scaled_copy(problem: ScaledProblem, control: Control) -> pyo.ConcreteModel:
     return copy
 
 
-def _add_columns(
-    copy: pyo.ConcreteModel, problem: ScaledProblem, control: Control
-) -> list[VarData]:
+def _add_columns(copy: pyo.ConcreteModel, problem: ScaledProblem, run: Run) -> list[VarData]:
     copy.x = pyo.VarList()
     for lower, upper, is_integer in zip(
         problem.lower.tolist(), problem.upper.tolist(), problem.matrix.is_integer, strict=True
     ):
-        control.check_time()
+        run.check()
         column = copy.x.add()
         column.bounds = _finite(lower), _finite(upper)
         if is_integer:
@@ -41,7 +39,7 @@ def _add_columns(
 
 
 def _add_rows(
-    copy: pyo.ConcreteModel, problem: ScaledProblem, columns: list[VarData], control: Control
+    copy: pyo.ConcreteModel, problem: ScaledProblem, columns: list[VarData], run: Run
 ) -> None:
     copy.rows = pyo.ConstraintList()
     starts = problem.matrix.row_start.tolist()
@@ -49,7 +47,7 @@ def _add_rows(
     variables = [columns[column] for column in problem.matrix.column.tolist()]
     limits = zip(problem.row_lower.tolist(), problem.row_upper.tolist(), strict=True)
     for row, (lower, upper) in enumerate(limits):
-        control.check_time()
+        run.check()
         entries = slice(starts[row], starts[row + 1])
         body = _linear_sum(coefficients[entries], variables[entries])
         copy.rows.add(_between(_finite(lower), body, _finite(upper)))

@@ -5,6 +5,7 @@ users only the unscaled answer.
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,6 +62,11 @@ class ScaledProblem:
     row_lower: Floats
     row_upper: Floats
     coefficient: Floats
+
+    def scaled_values(self, by_id: Mapping[int, float]) -> Floats:
+        """Return the columns' values, from those of the variables. Any others are 0."""
+        values = [by_id.get(id(variable), 0.0) for variable in self.matrix.variables]
+        return np.asarray(values / self.column_scale)
 
     def unscaled_objective(self, scaled: float | None) -> float | None:
         """Return an objective or a bound as the model counts it, or None if it is not finite."""

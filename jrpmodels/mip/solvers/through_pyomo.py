@@ -16,7 +16,6 @@ from pyomo.common.tee import capture_output
 from pyomo.core.staleflag import StaleFlagManager
 from pyomo.opt import OptSolver, SolverResults
 
-from jrpmodels.control import Control, Stopped
 from jrpmodels.errors import SolverError
 from jrpmodels.frozen import Floats
 from jrpmodels.mip.solvers.highs import run_highs
@@ -25,6 +24,7 @@ from jrpmodels.mip.solvers.request import Ending, Request
 from jrpmodels.mip.solvers.scaled_copy import scaled_copy
 from jrpmodels.mip.solvers.scaling import ScaledAnswer, ScaledProblem
 from jrpmodels.results import Status
+from jrpmodels.run import Run, Stopped
 
 _ENDINGS: dict[str, Ending] = {
     "optimal": Status.OPTIMAL,
@@ -59,20 +59,20 @@ _PRINTED_DIGITS = 1e-7  # relative; how far a number with eight digits may be of
 _pyomo_in_use = threading.Lock()
 
 
-def run_through_pyomo(problem: ScaledProblem, request: Request, control: Control) -> ScaledAnswer:
+def run_through_pyomo(problem: ScaledProblem, request: Request, run: Run) -> ScaledAnswer:
     """Solve a copy of the problem with `request.solver`."""
     name = str(request.solver)
     profile = profile_of(request.solver)
     with _quiet_pyomo():
         solver = _found(name)
-        copy = scaled_copy(problem, control)
+        copy = scaled_copy(problem, run)
         is_discrete = problem.matrix.is_discrete
         if request.wants_duals and profile.gives_duals and not is_discrete:
             copy.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
-        control.check_time()
-        _set_options(solver, profile, request, control)
+        run.check()
+        _set_options(solver, profile, request, run)
         results, log = _solve(solver, name, profile, copy)
-        ending = _ending(solver, name, profile, results, log, control)
+        ending = _ending(solver, name, profile, results, log, run)
         if not isinstance(ending, Status):
             return ScaledAnswer(ending)
         is_finished = ending is Status.OPTIMAL
@@ -98,7 +98,7 @@ def run_through_pyomo(problem: ScaledProblem, request: Request, control: Control
         return replace(answer, note=note)
     objective = pyo.value(copy.cost)
     if profile.has_few_digits:
-        answer, objective = _with_all_digits(answer, problem, control)
+        answer, objective = _with_all_digits(answer, problem, run)
     proved = objective
     if is_discrete or not matrix.is_linear:  # a nonconvex model is searched, and has a gap too
         proved -= abs(objective) * (request.gap_to_objective if objective > 0 else request.gap)
@@ -132,16 +132,14 @@ def _found(name: str) -> OptSolver:
     raise SolverError(f'Pyomo cannot find the solver "{name}"; {way_out}')
 
 
-def _set_options(solver: OptSolver, profile: Profile, request: Request, control: Control) -> None:
+def _set_options(solver: OptSolver, profile: Profile, request: Request, run: Run) -> None:
     for option, value in profile.options.items():
         solver.options[option] = value
     if profile.gap_option:
         solver.options[profile.gap_option] = request.gap_to_objective
-    if profile.time_option and control.remaining < 1e6:
-        whole_seconds = math.ceil(control.remaining)
-        solver.options[profile.time_option] = (
-            whole_seconds if profile is GLPK else control.remaining
-        )
+    if profile.time_option and run.remaining < 1e6:
+        whole_seconds = math.ceil(run.remaining)
+        solver.options[profile.time_option] = whole_seconds if profile is GLPK else run.remaining
 
 
 def _solve(
@@ -167,11 +165,11 @@ def _ending(
     profile: Profile,
     results: SolverResults,
     log: str,
-    control: Control,
+    run: Run,
 ) -> Ending:
     condition = str(results.solver.termination_condition)
     ending = _own_ending(solver, profile, log) or _ENDINGS.get(condition)
-    if not isinstance(ending, Status) and control.remaining == 0:
+    if not isinstance(ending, Status) and run.stop:
         return Status.TIME_LIMIT  # CBC calls a model infeasible if time runs out in its presolve
     if ending is None:
         cause = _as_clause(results.solver.termination_message or condition)
@@ -243,7 +241,7 @@ def _native_bound(solver: OptSolver, profile: Profile) -> float | None:
 
 
 def _with_all_digits(
-    answer: ScaledAnswer, problem: ScaledProblem, control: Control
+    answer: ScaledAnswer, problem: ScaledProblem, run: Run
 ) -> tuple[ScaledAnswer, float]:
     """Let HiGHS recompute the values that lie between their bounds. Return the objective too."""
     values = np.asarray(answer.values)
@@ -257,7 +255,7 @@ def _with_all_digits(
         lower=np.where(is_settled, settled, problem.lower),
         upper=np.where(is_settled, settled, problem.upper),
     )
-    precise = run_highs(rest, Request(), replace(control.with_overtime(), progress=None))
+    precise = run_highs(rest, Request(), run.with_overtime())
     if precise.values is not None and precise.ending is Status.OPTIMAL:
         precise_objective = float(problem.cost @ precise.values)
         if abs(precise_objective - objective) <= doubt:

@@ -13,7 +13,6 @@ import pyomo.environ as pyo
 from pyomo.core.base import ConstraintData, VarData
 from pyomo.repn import generate_standard_repn
 
-from jrpmodels.control import Control
 from jrpmodels.mip.load_noise import with_whole_variables_fixed, without_load_noise
 from jrpmodels.mip.models.origin import Part, added_constraints
 from jrpmodels.mip.plan_extraction import NOISE, breach_error, noise_of
@@ -22,22 +21,23 @@ from jrpmodels.mip.solvers.running import run_solver
 from jrpmodels.mip.solvers.violations import constraint_holds, excess_of, has_big_m
 from jrpmodels.mip.user.branching import Branching, Side
 from jrpmodels.results import Status
+from jrpmodels.run import Run
 
 
 class BigMSearch(Branching):
     """One solve of the model as it stands."""
 
     def __init__(
-        self, model: pyo.ConcreteModel, parts: Sequence[Part], request: Request, control: Control
+        self, model: pyo.ConcreteModel, parts: Sequence[Part], request: Request, run: Run
     ) -> None:
-        super().__init__(model, self._run_solver, request.gap)
-        self._parts, self._request, self._control = parts, request, control
+        super().__init__(model, self._run_solver, run)
+        self._parts, self._request, self._parent = parts, request, run
         self._rows = list(added_constraints(model))
         self._suspect: ConstraintData | None = None
 
     def solve(self) -> Answer:
         """Return the answer, with its solution in the model's variables."""
-        first = self._run()
+        first = self._solve_once()
         if not self._is_in_doubt(first):
             return first
         bound = self._branch(first)
@@ -53,7 +53,7 @@ class BigMSearch(Branching):
 
     def polished(self, known: Answer) -> Answer:
         """Mend a solution from elsewhere that is in the model's variables, or else drop it."""
-        known = without_load_noise(known, self._model, self._parts, self._request, self._control)
+        known = without_load_noise(known, self._model, self._parts, self._request, self._parent)
         if not self._is_in_doubt(known):
             return known
         self._examine(known)
@@ -63,8 +63,8 @@ class BigMSearch(Branching):
         return replace(self._solution, ending=self._stopped or known.ending)
 
     def _run_solver(self) -> Answer:
-        answer = run_solver(self._model, self._request, self._control)
-        return without_load_noise(answer, self._model, self._parts, self._request, self._control)
+        answer = run_solver(self._model, self._request, self._parent)
+        return without_load_noise(answer, self._model, self._parts, self._request, self._parent)
 
     def _is_in_doubt(self, answer: Answer) -> bool:
         """A big-M on a continuous variable can pass on the noise of another constraint."""
@@ -79,7 +79,7 @@ class BigMSearch(Branching):
 
     def _examine(self, answer: Answer) -> Sequence[Side]:
         holds, sides = self._holds(answer), self._sides()
-        again = with_whole_variables_fixed(answer, self._model, self._request, self._control)
+        again = with_whole_variables_fixed(answer, self._model, self._request, self._parent)
         if again.ending is Status.INTERRUPTED:
             self._stopped = again.ending
         if again.objective is not None and self._holds(again):

@@ -17,6 +17,11 @@ def stands_alone(model: pyo.ConcreteModel, parts: Sequence[Part]) -> bool:
     return len(parts) == 1 and parts[0].block is model
 
 
+def name_within(model: pyo.ConcreteModel, block: pyo.ConcreteModel) -> str:
+    """Return the name by which a result knows a block's plan."""
+    return str(block.getname(fully_qualified=True, relative_to=model))
+
+
 @contextmanager
 def one_objective(model: pyo.ConcreteModel, parts: Sequence[Part]) -> Iterator[None]:
     """Let the parent's objective count alone, or without one, the sum of the blocks' costs."""

@@ -13,6 +13,7 @@ from pyomo.core.expr.relational_expr import RelationalExpression
 from jrpmodels.mip.solvers.honoured import active_objective
 from jrpmodels.mip.solvers.request import Answer, load
 from jrpmodels.results import PROOF_TOLERANCE, Status
+from jrpmodels.run import Run
 
 Side: TypeAlias = RelationalExpression | tuple[VarData, float]
 """One side of a branch: a constraint, or a variable with the value to fix it at."""
@@ -21,15 +22,21 @@ _NODES = 200
 
 
 class Branching:
-    """Keeps the best solution without a flaw. Objectives are turned so that lower is better."""
+    """Its run is a child, which keeps the best solution without a flaw. There, lower is better."""
 
-    def __init__(self, model: pyo.ConcreteModel, run: Callable[[], Answer], gap: float) -> None:
-        self._model, self._run = model, run
-        self._gap = max(gap, PROOF_TOLERANCE / 2)
+    def __init__(
+        self, model: pyo.ConcreteModel, solve_once: Callable[[], Answer], run: Run
+    ) -> None:
+        self._model, self._solve_once = model, solve_once
+        self._run = run.restriction()
+        self._gap = max(run.gap, PROOF_TOLERANCE / 2)
         self._sense = int(active_objective(model).sense)
-        self._best = math.inf
-        self._solution: Answer | None = None
         self._stopped: Status | None = None
+
+    @property
+    def _solution(self) -> Answer | None:
+        solution: Answer | None = self._run.best.plan
+        return solution
 
     def _examine(self, answer: Answer) -> Sequence[Side]:
         """Keep the solution in the model's variables, or return sides that all leave it out."""
@@ -43,7 +50,7 @@ class Branching:
             inherited, chosen = waiting.pop()
             with ExitStack() as undo:
                 self._choose(chosen, undo)
-                answer = self._run() if chosen or first is None else first
+                answer = self._solve_once() if chosen or first is None else first
                 answer = replace(answer, values=[*_fixings(chosen), *answer.values])
                 self._stopped = answer.stopped
                 sides = () if answer.objective is None else self._examine(answer)
@@ -70,15 +77,11 @@ class Branching:
     def _keep(self, answer: Answer) -> bool:
         """Keep a solution if it is clearly better than the best so far."""
         assert answer.objective is not None
-        value = self._sense * answer.objective
-        is_better = value + PROOF_TOLERANCE / 4 * abs(value) < self._best
-        if is_better:
-            self._best, self._solution = value, answer
-        return is_better
+        return self._run.offer(answer, self._sense * answer.objective, PROOF_TOLERANCE / 4)
 
     def _answer(self, bound: float) -> Answer:
         """Return the best solution, and put it into the model's variables."""
-        bound = min(bound, self._best)
+        bound = min(bound, self._run.best.cost)
         proved = self._sense * bound if math.isfinite(bound) else None
         if self._solution is None:
             return Answer(self._stopped or "infeasible", bound=proved)
@@ -91,7 +94,7 @@ class Branching:
         return -math.inf if answer.bound is None else self._sense * answer.bound
 
     def _is_proved(self, bound: float) -> bool:
-        return bound == math.inf or self._best - bound <= self._gap * abs(bound) < math.inf
+        return bound == math.inf or self._run.best.cost - bound <= self._gap * abs(bound) < math.inf
 
 
 def _fixings(sides: Iterable[Side]) -> list[tuple[VarData, float]]:

@@ -6,7 +6,6 @@ from contextlib import suppress
 import pyomo.environ as pyo
 from pyomo.core.base import ConstraintData
 
-from jrpmodels.control import Control, Stopped
 from jrpmodels.errors import InputError
 from jrpmodels.mip.models.order_limits import no_plan_within_limits
 from jrpmodels.mip.models.origin import Part, added_constraints, is_as_built
@@ -17,8 +16,9 @@ from jrpmodels.mip.solvers.request import Answer, Request
 from jrpmodels.mip.solvers.running import matrix_of
 from jrpmodels.mip.solvers.scaling import scaled_problem
 from jrpmodels.mip.user.surplus import any_surplus, wide_surplus
+from jrpmodels.run import Run, Stopped
 
-_SECONDS = 10.0
+_WORK = 10.0
 _NAMES_SHOWN = 12
 
 
@@ -27,7 +27,7 @@ def why_infeasible(
     parts: Sequence[Part],
     answer: Answer,
     request: Request,
-    control: Control,
+    run: Run,
 ) -> str:
     """Return the cause, with the constraints that conflict if HiGHS finds them in time."""
     has_limits = any(part.problem.limits for part in parts)
@@ -38,12 +38,14 @@ def why_infeasible(
     cause = "no plan meets demand within the constraints added to it"
     if has_limits:
         cause = "no plan meets demand within the problem's limits and your changes to the model"
-    control = control.with_overtime().for_a_step(_SECONDS)
+    run = run.with_overtime().step(_WORK)
     with any_surplus(parts):
-        added, own = conflicting(model, request, control)
-    if not (added or own) and control.remaining:  # goods without an order were the way out
+        added, own = conflicting(model, request, run)
+    if not (added or own) and not run.stop:  # goods without an order were the way out
         with wide_surplus(parts):
-            added, own = conflicting(model, request, control)
+            added, own = conflicting(model, request, run)
+    if run.is_interrupted:
+        raise KeyboardInterrupt
     if added:
         return f"{cause}; relax {'one of ' if added[1:] else ''}{names_of(added)}"
     if own:
@@ -52,17 +54,17 @@ def why_infeasible(
 
 
 def conflicting(
-    model: pyo.ConcreteModel, request: Request, control: Control
+    model: pyo.ConcreteModel, request: Request, run: Run
 ) -> tuple[list[ConstraintData], list[ConstraintData]]:
     """Return the user's constraints that conflict, or if the model's own do so alone, those."""
-    control = control.with_overtime().for_a_step(_SECONDS)
+    run = run.with_overtime().step(_WORK)
     with suppress(PlainlyInfeasible, Stopped, InputError):
-        matrix = matrix_of(model, request, control)
+        matrix = matrix_of(model, request, run)
         problem = scaled_problem(matrix, request, HIGHS, 1.0)
         added = set(map(id, added_constraints(model)))
-        found = conflict(problem, added, control)
+        found = conflict(problem, added, run)
         if found == []:
-            return [], conflict(problem, set(map(id, matrix.constraints)), control) or []
+            return [], conflict(problem, set(map(id, matrix.constraints)), run) or []
         return found or [], []
     return [], []
 

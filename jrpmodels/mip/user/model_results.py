@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from jrpmodels.control import Control
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import has_limits_or_trucks
 from jrpmodels.mip import plan_extraction
@@ -17,9 +16,18 @@ from jrpmodels.mip.plan_extraction import NOISE, values_of
 from jrpmodels.mip.solvers.expressions import value_of
 from jrpmodels.mip.solvers.honoured import active_objective
 from jrpmodels.mip.solvers.request import Answer
-from jrpmodels.mip.user.blocks import minimises_cost, stands_alone
-from jrpmodels.mip.user.first_solution import PlainBound, plain_bound
-from jrpmodels.results import PROOF_TOLERANCE, BlockPlans, Outcome, Result, Status, judged
+from jrpmodels.mip.user.blocks import minimises_cost, name_within, stands_alone
+from jrpmodels.mip.windows.schedules import plain_bound
+from jrpmodels.results import (
+    PROOF_TOLERANCE,
+    BlockPlans,
+    Outcome,
+    Result,
+    Status,
+    details_of_bound,
+    judged,
+)
+from jrpmodels.run import Best, Run
 
 
 @dataclass(frozen=True)
@@ -39,17 +47,10 @@ class Solved:
     def solution(self) -> Plan | BlockPlans[Plan]:
         if stands_alone(self.model, self.parts):
             return self.plans[0]
-        return BlockPlans(
-            {
-                block.getname(fully_qualified=True, relative_to=self.model): plan
-                for block, plan in self.blocks
-            }
-        )
+        return BlockPlans({name_within(self.model, block): plan for block, plan in self.blocks})
 
 
-def result_of(
-    solved: Solved, plain: PlainBound | None, control: Control
-) -> tuple[Result[Any], list[str]]:
+def result_of(solved: Solved, plain: Best | None, run: Run) -> tuple[Result[Any], list[str]]:
     """Return the result, and what the user should be warned of."""
     model, answer, cost = solved.model, solved.answer, solved.solution.cost
     is_whole = all(_has_whole_orders(block, plan) for block, plan in solved.blocks)
@@ -78,20 +79,21 @@ def result_of(
     bound, details = answer.bound, dict[str, Any]()
     cost_bound = None if mismatch or not is_cost else bound
     if is_cost and answer.stopped:
-        if plain is None:
-            control.end_now()
-            plain = plain_bound(solved.parts, control.with_overtime())
-        if bound is None or plain.value > bound:
-            cost_bound, details = None if mismatch else plain.value, plain.details
+        plain = plain or plain_bound([part.problem for part in solved.parts], run.with_overtime())
+        if bound is None or plain.bound > bound:
+            cost_bound, details = (
+                None if mismatch else plain.bound,
+                details_of_bound(plain.leaves_out),
+            )
             if all(is_only_restricted(part.block) for part in solved.parts):
-                bound = plain.value
+                bound = plain.bound
     if cost_bound is not None and cost_bound == answer.bound:
         cost_bound = min(cost_bound, cost)  # any excess is now known to be noise
     details = {"objective": objective, "objective_bound": bound} | details
     if not is_whole:
         details["relaxed"] = True
     outcome = Outcome(None, cost_bound, answer.stopped, details)
-    result = judged("model", solved.solution, outcome, control.elapsed)
+    result = judged("model", solved.solution, outcome, run.elapsed)
 
     # "optimal" is a claim about the model, so its objective must meet its bound. Where that stands
     # for the plan's cost, so must the cost. A relaxation's plan need not suit its constraints.
@@ -103,7 +105,7 @@ def result_of(
     return replace(result, status=status), notes
 
 
-def rounded_result(solved: Solved, control: Control) -> Result[Any]:
+def rounded_result(solved: Solved, run: Run) -> Result[Any]:
     """Return the result of a relaxation whose quantities needed a repair."""
     answer, solution = solved.answer, solved.solution
     is_bound = answer.bound is not None and answer.bound <= solution.cost
@@ -111,7 +113,7 @@ def rounded_result(solved: Solved, control: Control) -> Result[Any]:
     details: dict[str, Any] = {"objective": answer.objective, "objective_bound": answer.bound}
     details |= {"relaxed": True, "repaired": True}
     outcome = Outcome(None, answer.bound if is_bound else None, answer.stopped, details)
-    result = judged("model", solution, outcome, control.elapsed)
+    result = judged("model", solution, outcome, run.elapsed)
     return replace(result, status=answer.stopped or Status.FEASIBLE)
 
 

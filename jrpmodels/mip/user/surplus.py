@@ -22,6 +22,7 @@ from jrpmodels.mip.models.origin import Part
 from jrpmodels.mip.plan_extraction import UNIT_NOISE
 from jrpmodels.mip.solvers.request import Answer
 from jrpmodels.mip.user.branching import Branching, Side
+from jrpmodels.run import Run
 
 _ROUNDS = 4
 _GROWTH = 8
@@ -89,12 +90,16 @@ def _holding_and_owing(part: Part) -> Iterator[tuple[VarData, VarData, float]]:
 
 
 class SurplusSearch(Branching):
-    """`run` solves the model as it stands."""
+    """`solve_once` solves the model as it stands."""
 
     def __init__(
-        self, model: pyo.ConcreteModel, parts: Sequence[Part], run: Callable[[], Answer], gap: float
+        self,
+        model: pyo.ConcreteModel,
+        parts: Sequence[Part],
+        solve_once: Callable[[], Answer],
+        run: Run,
     ) -> None:
-        super().__init__(model, run, gap)
+        super().__init__(model, solve_once, run)
         self._parts = [part for part in parts if part.block.surplus_needs_order.active]
         self._cells = [cell for part in self._parts for cell in _cells(part)]
         self._caps = [cap for part in self._parts for cap in part.block.max_surplus.values()]
@@ -106,12 +111,12 @@ class SurplusSearch(Branching):
         Any solution that is `known` must be in those variables.
         """
         if not self._cells:
-            return self._run()
+            return self._solve_once()
         self._offer(known)
         limits = [cap.value for cap in self._caps]
         try:
             with any_surplus(self._parts):
-                relaxed = self._run()
+                relaxed = self._solve_once()
             is_unbounded = relaxed.ending == "unbounded"
             if not is_unbounded and (relaxed.objective is None or not self._flaw()):
                 return relaxed
@@ -163,7 +168,7 @@ class SurplusSearch(Branching):
     def _run_with(self, rules: Iterable[Side]) -> Answer:
         with ExitStack() as undo:
             self._choose(rules, undo)
-            answer = self._run()
+            answer = self._solve_once()
         self._stopped = answer.stopped
         return answer
 

@@ -1,15 +1,14 @@
 """Solves a model from `build_model` after the user has changed it, or a parent of several."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import pyomo.environ as pyo
 
 from jrpmodels import checks
-from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, ProgressCallback
-from jrpmodels.dynamic.plan import Plan
+from jrpmodels.dynamic.plan import Plan, Quantities
 from jrpmodels.errors import (
     InfeasiblePlanError,
     InfeasibleProblemError,
@@ -17,7 +16,7 @@ from jrpmodels.errors import (
     JRPWarning,
     SolverError,
 )
-from jrpmodels.mip import plan_extraction
+from jrpmodels.mip import check_counted_solver, plan_extraction
 from jrpmodels.mip.item_sizes import scaled_request
 from jrpmodels.mip.models.origin import Part, is_as_built, parts_of
 from jrpmodels.mip.solvers.honoured import active_objective
@@ -25,12 +24,16 @@ from jrpmodels.mip.solvers.request import Answer, Request, load
 from jrpmodels.mip.user.big_m import BigMSearch
 from jrpmodels.mip.user.blocks import minimises_cost, one_objective
 from jrpmodels.mip.user.first_solution import first_solution
+from jrpmodels.mip.user.given_plans import plans_in, solved_around
 from jrpmodels.mip.user.infeasibility import why_infeasible
 from jrpmodels.mip.user.model_results import Solved, result_of, rounded_result
 from jrpmodels.mip.user.owing import holding_or_owing
 from jrpmodels.mip.user.suffixes import fill_suffixes, wants_duals
 from jrpmodels.mip.user.surplus import SurplusSearch
-from jrpmodels.results import Result, Status
+from jrpmodels.results import PROOF_TOLERANCE, Result, Status
+from jrpmodels.run import DEFAULT_TIME_LIMIT, ProgressCallback, Run
+
+Start = Quantities | Result[Any]
 
 _ROUNDED_NOTE = (
     "the relaxation's quantities break {}, so the plan is a repair of them, "
@@ -45,6 +48,9 @@ def solve_model(
     gap: float | None = None,
     solver: str | None = None,
     progress: ProgressCallback | None = None,
+    seed: int = 0,
+    start: Start | Mapping[str, Start] | None = None,
+    max_rounds: int | None = None,
 ) -> Result[Any]:
     """Solve a model from `build_model`, with any constraints or objective of your own.
 
@@ -62,6 +68,8 @@ def solve_model(
         gap: Stop once the objective is within this fraction of the bound.
         solver: A Pyomo solver's name, in place of HiGHS.
         progress: A function that is called now and then with a `Progress`.
+        seed, max_rounds: As in `solve`. The rounds stop it only once it has a plan.
+        start: As in `solve`. For a parent, a result or a dict from the blocks' names to plans.
 
     >>> import pyomo.environ as pyo
     >>> import jrpmodels as jrp
@@ -71,35 +79,50 @@ def solve_model(
     120.0
     """
     parts = parts_of(model)
-    control = Control(time_limit=time_limit, progress=progress)
     gap = 0.0 if gap is None else checks.positive("gap", gap, or_zero=True)
+    run = Run(time_limit, progress=progress, seed=seed, max_rounds=max_rounds, gap=gap)
+    check_counted_solver(solver, max_rounds)
     with one_objective(model, parts):
-        request = scaled_request(parts, control)
+        request = scaled_request(parts, run)
         request = replace(
             request,
             solver=solver,
             gap=gap,
             size=request.size if minimises_cost(model, parts) else 0.0,
             wants_duals=wants_duals(model),
+            needs_a_solution=True,
         )
         with holding_or_owing(model, parts):
-            known, plain_bound = first_solution(model, parts, request, control)
-            answer = _solved(model, parts, request, known, control)
+            known = _from_start(start, model, parts, request, run)
+            known, plain_bound = first_solution(model, parts, request, known, run)
+            answer = _solved(model, parts, request, known, run)
             if answer.ending == "infeasible":
-                cause = why_infeasible(model, parts, answer, request, control)
+                cause = why_infeasible(model, parts, answer, request, run)
                 raise InfeasibleProblemError(f"the model is infeasible: {cause}")
         rounded = _rounded_plans(model, parts, answer)
         if rounded is None:
             solved = Solved(model, parts, _plans_of(answer, model, parts), answer)
-            result, notes = result_of(solved, plain_bound, control)
+            result, notes = result_of(solved, plain_bound, run)
         else:
             has_limits = any(part.problem.limits for part in parts)
             broken = "an item rule or a limit" if has_limits else "pack_size or min_quantity"
-            result = rounded_result(Solved(model, parts, rounded, answer), control)
+            result = rounded_result(Solved(model, parts, rounded, answer), run)
             notes = [_ROUNDED_NOTE.format(broken)]
     for note in [*notes, *fill_suffixes(model, answer)]:
         warnings.warn(note, JRPWarning, stacklevel=2)
     return result
+
+
+def _from_start(
+    start: object, model: pyo.ConcreteModel, parts: Sequence[Part], request: Request, run: Run
+) -> Answer:
+    """Return the model's solution for the user's start. Checking that may pass the time limit."""
+    if start is None:
+        return Answer(Status.TIME_LIMIT)
+    try:
+        return solved_around(plans_in(start, model, parts), model, parts, request, Run(gap=run.gap))
+    except InputError as error:
+        raise type(error)(f"start: {error}") from None
 
 
 def _solved(
@@ -107,21 +130,23 @@ def _solved(
     parts: Sequence[Part],
     request: Request,
     known: Answer,
-    control: Control,
+    run: Run,
 ) -> Answer:
     """Give the solver the time that is left, from the solution that is `known`, if any is."""
-    known = BigMSearch(model, parts, request, control).polished(known)
-    if known.ending is Status.INTERRUPTED:
-        return known
+    known = BigMSearch(model, parts, request, run).polished(known)
+    if run.stop and (known.objective is not None or run.remaining == 0):
+        return replace(known, ending=run.stop)
+    if known.objective is None:
+        run = run if run.work_left else run.without_work_limit()
     request = replace(request, start={id(variable): value for variable, value in known.values})
 
-    def run() -> Answer:
-        return BigMSearch(model, parts, request, control).solve()
+    def solve_once() -> Answer:
+        return BigMSearch(model, parts, request, run).solve()
 
     if is_as_built(model):
-        answer = run()  # its `max_surplus` is known to hold an optimum
+        answer = solve_once()  # its `max_surplus` is known to hold an optimum
     else:
-        answer = SurplusSearch(model, parts, run, request.gap).solve(known)
+        answer = SurplusSearch(model, parts, solve_once, run).solve(known)
     return _better_of(answer, known, int(active_objective(model).sense))
 
 
@@ -130,7 +155,8 @@ def _better_of(answer: Answer, known: Answer, sense: int) -> Answer:
     if known.objective is None or answer.ending == "unbounded":
         return answer
     beyond_doubt = sense * known.objective + plan_extraction.NOISE * abs(known.varying_part)
-    if answer.objective is not None and sense * answer.objective <= beyond_doubt:
+    as_good = sense * known.objective + PROOF_TOLERANCE / 4 * abs(known.varying_part)
+    if answer.objective is not None and sense * answer.objective <= as_good:
         return answer
     load(known.values)
     is_refuted = answer.bound is not None and sense * answer.bound > beyond_doubt
@@ -175,7 +201,5 @@ def _plans_of(answer: Answer, model: pyo.ConcreteModel, parts: Sequence[Part]) -
                 raise
     if answer.ending is Status.INTERRUPTED:
         raise KeyboardInterrupt
-    raise SolverError(
-        f"the solver reached its {answer.ending.replace('_', ' ')} before it found a plan; "
-        "allow it more"
-    )
+    limit = "max_rounds" if answer.ending is Status.FEASIBLE else answer.ending.replace("_", " ")
+    raise SolverError(f"the solver reached its {limit} before it found a plan; allow it more")

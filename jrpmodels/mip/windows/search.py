@@ -3,18 +3,18 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
 import numpy as np
 
-from jrpmodels.control import Control, Stopped
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.mip.models.origin import Part
+from jrpmodels.mip.solvers.request import Answer
 from jrpmodels.mip.solvers.scaling import ScaledProblem
 from jrpmodels.mip.windows.places import NONE, places_of
 from jrpmodels.mip.windows.schedules import native_schedule
 from jrpmodels.mip.windows.subproblems import Subproblems
 from jrpmodels.results import Status
+from jrpmodels.run import Run, Stopped
 
 _FACTOR = 1.5  # between the fixed costs of one schedule and those of the next
 _MOST_STEPS = 14
@@ -25,54 +25,67 @@ _WHOLE = 1e-7
 
 
 class WindowSearch:
-    """`best` is the best solution so far, in the scaled problem's columns.
+    """Its run is a child, whose plans and costs are those of the scaled problem.
 
     The search ends once the model's objective is as low as `goal`.
     """
 
     def __init__(
-        self, problem: ScaledProblem, parts: Sequence[Part], goal: float, control: Control
+        self, problem: ScaledProblem, parts: Sequence[Part], goal: float, start: Answer, run: Run
     ) -> None:
-        self._problem, self._parts, self._goal, self._control = problem, parts, goal, control
+        self._problem, self._parts, self._goal = problem, parts, goal
+        self._parent, self._run = run, run.restriction()
+        if start.objective is not None:
+            values = problem.scaled_values(
+                {id(variable): value for variable, value in start.values}
+            )
+            self._run.offer(values, self._cost(values))
         self._subproblems = Subproblems(problem)
         self._places = places = places_of(problem.matrix, parts)
         self._is_whole = problem.matrix.is_integer
         self._is_joint = self._is_whole & (places.item == NONE)
         self._everything = np.ones(len(problem.cost), dtype=bool)
         self._items, self._periods = int(places.item.max()) + 1, int(places.period.max()) + 1
-        self._step_seconds = min(control.remaining / 8, 10.0)
+        self._work_per_step = min(run.budget / 8, 10.0)
         self._size = 1.0
-        self.best: Floats | None = None
+
+    @property
+    def best(self) -> Floats | None:
+        values: Floats | None = self._run.best.plan
+        return values
 
     def run(self) -> None:
         """Search until the goal is met, the time is up, or the widest windows find nothing more."""
-        with suppress(Stopped):
-            for start in self._starts():
+        limited = self._run
+        with limited.stoppable():
+            self._run = limited.without_work_limit()
+            for start in self._starts() if self.best is None else ():
                 self._offer(self._made_whole(start))
                 if self.best is not None:
                     break
-            else:
+            if self.best is None:
                 self._offer(self._relax_and_fix(self._nothing(), self._everything, self._is_whole))
+            self._run = limited
             if self.best is not None:
+                self._size = max(self._size, abs(self._cost(self.best)))
                 self._improve()
 
-    def polish(self, control: Control) -> None:
+    def polish(self, run: Run) -> None:
         """Solve for all continuous columns again, so that small errors do not add up."""
         if self.best is not None:
             is_free, none = ~self._is_whole, ~self._everything
-            found = self._subproblems.solve(self.best, is_free, none, 0.0, control)
-            if self._cost(found) <= self._cost(self.best) + 1e-9 * self._size:
-                self.best = found
+            found = self._subproblems.solve(self.best, is_free, none, 0.0, run)
+            self._run.offer(found, self._cost(found), margin=-1e-9)
 
     def _solve(
         self, values: Floats, is_free: Bools, is_whole: Bools, is_start: bool = False
     ) -> Floats | None:
-        self._control.check_time()
+        self._run.check()
         precision = _PRECISION * self._size * is_free.mean()
+        step = self._run.step(self._work_per_step)
         # Until there is a solution, a step that is cut short would pass for a dead end.
-        control = self._control.for_a_step(math.inf if self.best is None else self._step_seconds)
         return self._subproblems.solve(
-            values, is_free, is_whole, precision, control, is_start, self._step_seconds
+            values, is_free, is_whole, precision, step, is_start, self.best is None
         )
 
     def _cost(self, values: Floats | None) -> float:
@@ -82,12 +95,9 @@ class WindowSearch:
         return np.asarray(np.clip(0.0, self._problem.lower, self._problem.upper))
 
     def _offer(self, values: Floats | None) -> None:
-        if self._cost(values) < self._cost(self.best):
-            self.best = values
-        cost = (
-            None if self.best is None else self._problem.unscaled_objective(self._cost(self.best))
-        )
-        self._control.report("windows", cost)
+        self._run.offer(values, self._cost(values), margin=0.0)
+        cost = self._problem.unscaled_objective(self._run.best.cost)
+        self._parent.report("windows", cost)
         if cost is not None and cost <= self._goal:
             raise Stopped(Status.FEASIBLE)
 
@@ -118,7 +128,7 @@ class WindowSearch:
     def _try_schedule(self, factor: float, tried: dict[bytes, Floats | None]) -> float:
         problem, values, is_free = self._problem, self._nothing(), self._everything.copy()
         for part, columns in zip(self._parts, self._places.joint_orders, strict=True):
-            schedule = native_schedule(part.problem, factor, self._control)[columns != NONE]
+            schedule = native_schedule(part.problem, factor, self._run)[columns != NONE]
             columns = columns[columns != NONE]
             values[columns] = np.clip(schedule, problem.lower[columns], problem.upper[columns])
             is_free[columns] = False

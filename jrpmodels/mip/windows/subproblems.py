@@ -1,15 +1,13 @@
 """Solves a scaled model in which most columns are fixed, and only some of the rest are whole."""
 
-import math
-
 import highspy
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.mip.solvers.highs import feasible_values, pass_arrays, run_on_worker, set_options
 from jrpmodels.mip.solvers.profiles import HIGHS, STRICT_HIGHS
 from jrpmodels.mip.solvers.scaling import ScaledProblem
+from jrpmodels.run import Run
 
 _SLACK = 1e-6  # by which a row of fixed columns may miss its limits
 _OPTIONS = {
@@ -36,14 +34,14 @@ class Subproblems:
         is_free: Bools,
         is_whole: Bools,
         precision: float,
-        control: Control,
+        run: Run,
         is_start: bool = False,
-        enough_seconds: float = math.inf,
+        needs_a_solution: bool = False,
     ) -> Floats | None:
         """Return `values` with the free columns replaced, or None if no solution is found.
 
         The search ends within `precision` of its optimum. With `is_start`, `values` is a solution.
-        After `enough_seconds` it ends as soon as it has any.
+        If it `needs_a_solution`, counted work stops it only once it has one.
         """
         problem = self._problem
         fixed = problem.coefficient * np.where(is_free, 0.0, values)[self._column]
@@ -74,14 +72,7 @@ class Subproblems:
         )
         if is_start and whole.any():
             highs.setSolution(len(whole), np.arange(len(whole)), values[is_free])
-        own, enough = control.for_a_step(), control.for_a_step(enough_seconds)
-
-        def end_if_enough(cost: float, _bound: float) -> None:
-            if cost < math.inf and enough.remaining == 0:
-                own.end_now()
-
-        if run_on_worker(highs, bool(whole.any()), own, end_if_enough):
-            raise KeyboardInterrupt
+        run_on_worker(highs, bool(whole.any()), run, needs_a_solution=needs_a_solution)
         found = feasible_values(highs)
         if found is None:
             return None

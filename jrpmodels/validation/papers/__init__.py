@@ -7,11 +7,11 @@ Each paper has a module with a function `reproduce`; start with `joneja`. The mo
 from collections.abc import Callable
 
 from jrpmodels import checks
-from jrpmodels.control import Control, ProgressCallback
+from jrpmodels.run import ProgressCallback, Run
 from jrpmodels.table import Table
 from jrpmodels.validation.papers import joneja, porras_dekker, wildeman, yao_lee
 
-PAPERS: dict[str, Callable[[int | None, int, Control], list[Table]]] = {
+PAPERS: dict[str, Callable[[int | None, int, Run], list[Table]]] = {
     "joneja": joneja.reproduce,
     "wildeman": wildeman.reproduce,
     "porras-dekker": porras_dekker.reproduce,
@@ -28,4 +28,4 @@ def reproduce(
     """Return our figures beside the published ones. `replications` counts problems per cell."""
     run = PAPERS[checks.one_of("paper", paper, PAPERS)]
     count = None if replications is None else checks.whole("replications", replications)
-    return run(count, seed, Control(progress=progress))
+    return run(count, seed, Run(progress=progress))

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.dynamic.bounds.certificate import verify_split
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import SolverError
 from jrpmodels.results import relative_gap
+from jrpmodels.run import Run
 from jrpmodels.solving import solve
 from jrpmodels.table import Table, percent
 from jrpmodels.validation import generators
@@ -34,21 +34,21 @@ _TABLE_1 = {
 }
 
 
-def reproduce(replications: int | None, seed: int, control: Control) -> list[Table]:
+def reproduce(replications: int | None, seed: int, run: Run) -> list[Table]:
     """Return Table 1 and the paper's three analytical claims."""
     return [
-        _table_1(replications or 20, seed, control),
+        _table_1(replications or 20, seed, run),
         _tight(),
         _kao(),
-        _constant_demand(control),
+        _constant_demand(run),
     ]
 
 
-def _table_1(replications: int, seed: int, control: Control) -> Table:
+def _table_1(replications: int, seed: int, run: Run) -> Table:
     cases = generators.grid(
         generators.joneja, replications, seed, joint_cost=[35, 55], spread=[0, 1.5, 3.5, 5.5]
     )
-    rows = study(cases, [*_METHODS, "mip"], against="lp", progress=control.progress).rows
+    rows = study(cases, [*_METHODS, "mip"], against="lp", progress=run.progress).rows
     optima = {row["problem"]: row["cost"] for row in rows if row["status"] == "optimal"}
     if len(optima) < len(cases):
         raise SolverError("HiGHS did not prove every optimum in time")
@@ -64,17 +64,17 @@ def _table_1(replications: int, seed: int, control: Control) -> Table:
         f"{len(cases)} problems of 4 items x 20 periods (paper: 156), with joint costs 35 and 55.",
         "The paper gives no holding costs or mean demands. We assume holding cost 1, and demand",
         "uniform within 0, 1.5, 3.5 or 5.5 of 6.5.",
-        *_effect_of_assumptions(cases, rows, control),
+        *_effect_of_assumptions(cases, rows, run),
         f"The LP bound equals the optimum on {percent(mip['share_optimal'], 1)} of the problems.",
     ]
     return Table(["", "", *_METHODS], lines, "Table 1", notes, labels=2)
 
 
-def _effect_of_assumptions(cases: list[Case], rows: Sequence[Row], control: Control) -> list[str]:
+def _effect_of_assumptions(cases: list[Case], rows: Sequence[Row], run: Run) -> list[str]:
     own_rows = [row for row in rows if row["method"] == _METHODS[0]]
     by_spread = [percent(record["mean_gap"], 2) for record in summarise(own_rows, ["spread"])]
     lower_demand = [replace(case.problem, demand=case.problem.demand * 5 / 6.5) for case in cases]
-    (lower,) = study(lower_demand, _METHODS[0], against="lp", progress=control.progress).summary()
+    (lower,) = study(lower_demand, _METHODS[0], against="lp", progress=run.progress).summary()
     return [
         f"They matter: by spread, the mean gap of {_METHODS[0]} is {', '.join(by_spread)},",
         f"and with demand scaled to a mean of 5 it is {percent(lower['mean_gap'], 2)}.",
@@ -111,11 +111,11 @@ def _kao() -> Table:
     return Table(header, rows, "Kao's heuristic: cost over the optimum", notes, labels=0)
 
 
-def _constant_demand(control: Control) -> Table:
+def _constant_demand(run: Run) -> Table:
     joint_cycle, periods = 60, 3600
     worst = dict.fromkeys(_METHODS[2:], (0.0, 0.0))
     for multiple in np.arange(1.01, 3, 0.04):
-        control.report(f"constant demand, EOQ cycle {multiple:.2f} x the joint cycle")
+        run.report(f"constant demand, EOQ cycle {multiple:.2f} x the joint cycle")
         # A cheap first item sets the joint cycle. Nearly all cost is the second item's.
         joint_cost = 1e-4 * joint_cycle**2 / 2
         order_cost = [0, (multiple * joint_cycle) ** 2 / 2]

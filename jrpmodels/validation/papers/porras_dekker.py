@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from jrpmodels.control import Control
 from jrpmodels.frozen import Floats
+from jrpmodels.run import Run
 from jrpmodels.solving import solve
 from jrpmodels.table import Table
 from jrpmodels.validation import generators
@@ -12,12 +12,12 @@ from jrpmodels.validation.papers.porras_dekker_tables import METHODS, SECONDS, T
 _INTERVALS, _LOW, _HIGH, _SECONDS = range(4)
 
 
-def reproduce(replications: int | None, seed: int, control: Control) -> list[Table]:
+def reproduce(replications: int | None, seed: int, run: Run) -> list[Table]:
     """Return Table 1's interval counts and bounds, Table 2's growth, and Table 1's times."""
     count = replications or 100
     means = {}
     for cell in TABLE_1:
-        control.report("M = {}, S = {}".format(*cell))
+        run.report("M = {}, S = {}".format(*cell))
         means[cell] = _means(*cell, count, seed)
 
     def table_1(title: str, measure: int, digits: int) -> Table:

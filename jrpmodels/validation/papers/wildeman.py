@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from statistics import fmean
 from typing import cast
 
-from jrpmodels.control import Control
+from jrpmodels.run import Run
 from jrpmodels.solving import lower_bound, solve
 from jrpmodels.stationary.problem import StationaryProblem
 from jrpmodels.table import Table, percent
@@ -27,7 +27,7 @@ _TABLE_2 = {
 _FINEST = 1e-5
 
 
-def reproduce(replications: int | None, seed: int, control: Control) -> list[Table]:
+def reproduce(replications: int | None, seed: int, run: Run) -> list[Table]:
     """Return the gap statistics, and Tables 1 and 2 as ratios."""
     cases = generators.grid(
         generators.wildeman, replications or 100, seed, items=_ITEMS, joint_cost=list(_TABLE_1)
@@ -35,7 +35,7 @@ def reproduce(replications: int | None, seed: int, control: Control) -> list[Tab
     gaps, narrower = [], []
     work: dict[tuple[float, int], list[int]] = defaultdict(list)
     for number, case in enumerate(cases):
-        control.report(f"{number} of {len(cases)} problems")
+        run.report(f"{number} of {len(cases)} problems")
         problem = cast(StationaryProblem, case.problem)
         items = case.factors["items"]
         gaps.append(solve(problem).cost / lower_bound(problem).value - 1)

@@ -1,6 +1,6 @@
 """The numerical example of Yao and Lee, section 4."""
 
-from jrpmodels.control import Control
+from jrpmodels.run import Run
 from jrpmodels.solving import solve
 from jrpmodels.stationary import junction_points, local_minima
 from jrpmodels.stationary.costs import Costs
@@ -9,7 +9,7 @@ from jrpmodels.table import Table
 from jrpmodels.validation.papers.yao_lee_tables import TABLE_1, TABLE_2, TABLE_4, yao_lee_example
 
 
-def reproduce(replications: int | None, seed: int, control: Control) -> list[Table]:
+def reproduce(replications: int | None, seed: int, run: Run) -> list[Table]:
     """Return Tables 1, 2 and 4. Nothing here is random."""
     problem = yao_lee_example()
     costs = Costs(problem)

@@ -8,7 +8,6 @@ from contextlib import closing, nullcontext
 from pathlib import Path
 
 from jrpmodels import checks
-from jrpmodels.control import DEFAULT_TIME_LIMIT, Control, ProgressCallback
 from jrpmodels.dynamic.net import order_rules_of
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.engine.kernels import load_kernels
@@ -16,6 +15,7 @@ from jrpmodels.errors import InputError
 from jrpmodels.methods import bounding_methods, methods_for
 from jrpmodels.methods.entry import Kind
 from jrpmodels.purchases import unavoidable_purchases
+from jrpmodels.run import DEFAULT_TIME_LIMIT, ProgressCallback, Run
 from jrpmodels.solving import Heuristic, has_order_limits
 from jrpmodels.table import printable
 from jrpmodels.validation.attempts import Methods, named_methods
@@ -68,7 +68,7 @@ def study(
     >>> len(study.rows), study.rows[0]["against"]
     (20, 'optimum')
     """
-    control = Control(time_limit=time_limit, progress=progress)
+    run = Run(time_limit=time_limit, progress=progress)
     cases = gather_cases(problems, leave_out=output)
     kind = common_kind(cases)
     chosen = methods_of_a_study(kind, methods)
@@ -107,18 +107,18 @@ def study(
 
         # Other workers use the other cores.
         threads = 1 if jobs > 1 or executor is not None else None
-        run = Runner(chosen, against, time_limit, constraints, solver, threads, this_process())
+        runner = Runner(chosen, against, time_limit, constraints, solver, threads, this_process())
         if jobs > 1 and kind == "dynamic":
             # Or each worker would compile them.
             load_kernels(with_late_ones=any(has_order_limits(case.problem) for case in cases))
         finished_before = len(cases) - len(tasks)
-        control.report(f"{finished_before} of {len(cases)} problems")
-        with closing(as_finished(run, tasks, jobs, executor)) as finished:
+        run.report(f"{finished_before} of {len(cases)} problems")
+        with closing(as_finished(runner, tasks, jobs, executor)) as finished:
             for count, (case, results) in enumerate(finished, start=finished_before + 1):
                 done[case.name] |= {result["method"]: result for result in results}
                 if file is not None:
                     file.append([whole_row(case, result) for result in results])
-                control.report(f"{count} of {len(cases)} problems")
+                run.report(f"{count} of {len(cases)} problems")
     rows = (whole_row(case, done[case.name][name]) for case in cases for name in chosen)
     return Study(tuple(rows), factors)
 

@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 
 import jrpmodels as jrp
-from jrpmodels.control import Control
 from jrpmodels.dynamic.heuristics.lp_rounding import rounded_schedules
 from jrpmodels.dynamic.heuristics.primal_dual import Wave
 from jrpmodels.dynamic.net import net_of
 from jrpmodels.engine.paths.flips import flipped_costs
 from jrpmodels.methods import assisted_heuristics
+from jrpmodels.run import Run
 from jrpmodels.validation import generators
 from tests.oracles import (
     brute_force,
@@ -38,7 +38,7 @@ def test_all_flips_cost_what_each_schedule_does(seed):
     problem = general_problem(seed, items=10, periods=6)
     net = net_of(problem)
     schedule = net.is_open & (np.random.default_rng(seed).random(net.periods) < 0.7)
-    cost, flipped = flipped_costs(net, schedule, net.is_open, Control())
+    cost, flipped = flipped_costs(net, schedule, net.is_open, Run())
     periods = set(np.flatnonzero(schedule).tolist())
     assert cost + net.constant == pytest.approx(schedule_cost(problem, periods))
     for period in np.flatnonzero(net.is_open).tolist():
@@ -162,7 +162,7 @@ def test_primal_dual_opens_and_keeps_the_periods_of_its_definition(seed):
         if not kept or kept[-1] < opened[period]:
             kept.append(period)
     wave = Wave(net_of(problem))
-    wave.run(Control())
+    wave.run(Run())
     assert np.flatnonzero(wave.opened_at >= 0).tolist() == sorted(opened)
     assert np.flatnonzero(wave.kept_periods()).tolist() == kept
     result = jrp.solve(problem, "primal-dual")

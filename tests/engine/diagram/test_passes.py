@@ -7,22 +7,20 @@ import numpy as np
 import pytest
 
 import jrpmodels as jrp
-from jrpmodels.control import Control
 from jrpmodels.dynamic.net import net_of
 from jrpmodels.engine.diagram.passes import DecisionDiagram
 from jrpmodels.engine.paths.lot_lengths import joint_order_deadlines, longest_lots
 from jrpmodels.engine.paths.network import network_of_lots
+from jrpmodels.run import Run
 from tests.oracles import brute_force, general_problem, lively_problem
 
 
 def diagram_under_a_random_split(problem, seed=0):
-    net, control = net_of(problem), Control()
-    lengths = longest_lots(net, joint_order_deadlines(net, control), control)
+    net, run = net_of(problem), Run()
+    lengths = longest_lots(net, joint_order_deadlines(net, run), run)
     fractions = np.random.default_rng(seed).dirichlet(np.ones(net.items), net.periods)
     shares = fractions * problem.joint_cost[:, None]
-    return DecisionDiagram(
-        network_of_lots(net, lengths, control), shares, control, lambda states: None
-    )
+    return DecisionDiagram(network_of_lots(net, lengths, run), shares, run)
 
 
 def test_the_optimum_lies_between_a_merged_pass_and_a_beam_of_any_width():
@@ -69,6 +67,6 @@ def test_a_paced_pass_narrows_to_end_within_the_time_limit(monkeypatch):
     widths = []
     monkeypatch.setattr(time, "perf_counter", lambda: float(sum(widths)))  # a second for a state
     diagram = diagram_under_a_random_split(lively_problem(2, items=30, periods=60))
-    diagram.heartbeat, diagram.control = widths.append, Control(time_limit=1200)
+    diagram.heartbeat, diagram.run = widths.append, Run(time_limit=1200)
     diagram.relaxed(1000, math.inf, None, is_paced=True)
     assert 1000 < sum(widths) <= 1200

@@ -21,7 +21,7 @@ def test_an_invalid_split_proves_nothing(split, message):
 
 
 def test_the_crude_bound_for_no_time_at_all_is_still_a_bound(monkeypatch):
-    monkeypatch.setattr("jrpmodels.control._OVERTIME_SECONDS", 0.0)
+    monkeypatch.setattr("jrpmodels.run._OVERTIME_SECONDS", 0.0)
     shares_of_the_optimum = []
     for seed in range(150):
         problem = general_problem(seed)

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import jrpmodels as jrp
-from jrpmodels.control import Control
 from jrpmodels.dynamic.net import net_of
 from jrpmodels.engine.diagram.passes import Search
 from jrpmodels.engine.lagrangian.ascent import Ascent
 from jrpmodels.engine.paths.level_arcs import ItemLevels
 from jrpmodels.engine.paths.network import network_of_levels
+from jrpmodels.run import Run
 from tests.oracles import lively_problem
 
 
@@ -58,11 +58,11 @@ def simulated_cost(quantities, item):
 
 
 def engine_for(problem, items):
-    control = Control()
-    network = network_of_levels(net_of(problem), [whole_levels(*item) for item in items], control)
-    ascent = Ascent(network, control, lambda: None)
+    run = Run()
+    network = network_of_levels(net_of(problem), [whole_levels(*item) for item in items], run)
+    ascent = Ascent(network, run, lambda: None)
     ascent.cool(0.15, 0.001, sweeps=120)
-    return Search(network, ascent.shares, control, lambda states: None)
+    return Search(network, ascent.shares, run)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -87,7 +87,7 @@ def test_the_search_equals_brute_force(seed):
     search = engine_for(jrp.DynamicProblem(joint_cost, 4, 1, [item[0] for item in items]), items)
     assert search.merged(32, math.inf, None).cost == pytest.approx(optimum, rel=1e-12)
     found = search.beam(32, math.inf)
-    _, quantities = search.network.cheapest_paths(found.joint_orders, Control())
+    _, quantities = search.network.cheapest_paths(found.joint_orders, Run())
     cost = joint_cost @ quantities.any(axis=1) + sum(map(simulated_cost, quantities.T, items))
     assert (found.cost, cost) == pytest.approx((optimum, optimum), rel=1e-12)
     assert search.merged(2, math.inf, None).cost <= optimum * (1 + 1e-12)

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import jrpmodels as jrp
-from jrpmodels.control import Control
 from jrpmodels.dynamic.net import net_of
 from jrpmodels.engine.paths.levels import useful_levels
 from jrpmodels.engine.paths.lot_lengths import joint_order_deadlines, no_deadlines
+from jrpmodels.run import Run
 from tests.rule_oracles import feasible_fields, items_of
 
 
@@ -25,7 +25,7 @@ def test_one_item_over_a_long_horizon_equals_every_whole_quantity(seed):
 
 
 def count_of_levels(net, deadlines):
-    items = useful_levels(net, net.joint_cost, deadlines, Control())
+    items = useful_levels(net, net.joint_cost, deadlines, Run())
     return sum(item.widths().sum() for item in items)
 
 
@@ -42,7 +42,7 @@ def test_orders_that_must_be_there_remove_levels_and_no_optimum(seed):
     }
     problem = jrp.DynamicProblem(**fields)
     net = net_of(problem)
-    deadlines = joint_order_deadlines(net, Control())
+    deadlines = joint_order_deadlines(net, Run())
     assert count_of_levels(net, deadlines) < 0.9 * count_of_levels(net, no_deadlines(net))
     items = items_of(fields)
     optimum = min(

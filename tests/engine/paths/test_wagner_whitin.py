@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import jrpmodels as jrp
-from jrpmodels.control import Control, Stopped
 from jrpmodels.dynamic.net import net_of
 from jrpmodels.engine.paths import wagner_whitin
+from jrpmodels.run import Run, Stopped
 from tests.oracles import lively_problem
 
 
@@ -27,7 +27,7 @@ def test_wagner_whitin_on_long_horizons_and_many_items():
 
 
 def test_a_stop_within_a_long_horizon_leaves_no_item_half_solved(monkeypatch):
-    class StopsAtTheFifthLook(Control):
+    class StopsAtTheFifthLook(Run):
         looks = 0
 
         def check_time(self):
@@ -36,7 +36,7 @@ def test_a_stop_within_a_long_horizon_leaves_no_item_half_solved(monkeypatch):
                 raise Stopped(jrp.Status.TIME_LIMIT)
 
     net = net_of(lively_problem(0, items=20, periods=30))
-    whole_costs, whole_orders = wagner_whitin.wagner_whitin(net, net.joint_cost, Control())
+    whole_costs, whole_orders = wagner_whitin.wagner_whitin(net, net.joint_cost, Run())
     monkeypatch.setattr(wagner_whitin, "CELLS_PER_PIECE", 8 * 30 * 10)  # ten periods a call
     costs, orders, solved = wagner_whitin.wagner_whitin_in_time(
         net, net.joint_cost, StopsAtTheFifthLook()

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 import jrpmodels as jrp
-from jrpmodels.control import Control
 from jrpmodels.dynamic.limits.priced import limited_net_of
 from jrpmodels.engine.schedules.bounding import Bounding, first_graph
 from jrpmodels.engine.schedules.graph import likeliest_path
 from jrpmodels.engine.schedules.level_ranges import LevelRanges
 from jrpmodels.engine.schedules.limited_net import every_schedule
 from jrpmodels.engine.schedules.room import has_room, room_in
+from jrpmodels.run import Run
 from tests.limit_oracles import limited_fields, optimum, problem_of
 
 
@@ -21,8 +21,8 @@ def go_on():
 
 
 def bound_after(rounds, problem, cutoff=math.inf):
-    ranges = LevelRanges(limited_net_of(problem), Control())
-    bounding = Bounding(ranges, first_graph(ranges, go_on), Control())
+    ranges = LevelRanges(limited_net_of(problem), Run())
+    bounding = Bounding(ranges, first_graph(ranges, go_on))
     for _ in range(rounds):
         if not bounding.is_finished:
             bounding.take_a_round(cutoff, go_on)
@@ -78,11 +78,11 @@ def test_schedules_whose_orders_cannot_hold_the_demand_are_dropped_and_not_chose
 def test_a_number_that_is_none_proves_and_prunes_nothing():
     limit = jrp.Limit("units", per_unit=1, maximum=10)
     ranges = LevelRanges(
-        limited_net_of(jrp.DynamicProblem(1, 0, 1, [[4, 4]], limits=[limit])), Control()
+        limited_net_of(jrp.DynamicProblem(1, 0, 1, [[4, 4]], limits=[limit])), Run()
     )
     graph = every_schedule(ranges.limited)
     graph.shares[1] = np.nan
-    bounding = Bounding(ranges, graph, Control())
+    bounding = Bounding(ranges, graph)
     bounding.take_a_round(100.0, go_on)
     assert bounding.bound == -math.inf and bounding.graph is not None
 
@@ -91,7 +91,7 @@ def test_a_proof_sees_lots_that_are_longer_than_the_windows():
     limit = jrp.Limit("units", per_unit=1, maximum=1000)
     problem = jrp.DynamicProblem(1, 0, 1, np.ones((1, 30)), limits=[limit])
     limited = limited_net_of(problem)
-    graph, ranges = every_schedule(limited), LevelRanges(limited, Control())
+    graph, ranges = every_schedule(limited), LevelRanges(limited, Run())
     graph.prices[graph.is_order & (graph.period > 0)] = 40.0
     # Each later order gets 40 x 1,000 for its room, and for what `evaluate` forgives.
     # All 30 units are best bought at the start.

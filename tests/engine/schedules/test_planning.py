@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import jrpmodels as jrp
-from jrpmodels.control import Control
 from jrpmodels.dynamic.limits.priced import limited_net_of, reopened
 from jrpmodels.engine.schedules.bounding import first_graph
 from jrpmodels.engine.schedules.level_ranges import LevelRanges
 from jrpmodels.engine.schedules.planning import Effort, plan_from
 from jrpmodels.mip.schedule_model import cheapest_plan
+from jrpmodels.run import Run
 from tests.limit_oracles import limited_fields, optimal_plan, problem_of, simulated_cost
 
 
@@ -28,12 +28,12 @@ def test_a_stretch_of_an_optimal_plan_is_replanned_at_the_same_whole_cost():
     same = 0
     for fields, plan in optimal_plans(range(500, 545)):
         stretch = range(1, max(2, plan.problem.shape[1] - 1))
-        whole = LevelRanges(limited_net_of(plan.problem), Control())
+        whole = LevelRanges(limited_net_of(plan.problem), Run())
         ranges = whole.of_part(reopened(whole.limited, plan, stretch))
         graph = first_graph(ranges, go_on)
         assert ranges.prove(graph, go_on).bound <= plan.cost * (1 + 1e-9)
         cutoff = plan.cost * (1 + 1e-6) + 1e-6
-        found = plan_from(ranges, graph, cutoff, Effort(), cheapest_plan, Control(), go_on)
+        found = plan_from(ranges, graph, cutoff, Effort(), cheapest_plan, Run(), go_on)
         if found is not None:
             kept = np.delete(found, stretch, axis=1)
             assert kept == pytest.approx(np.delete(plan.quantities, stretch, axis=1))

@@ -42,8 +42,8 @@ def spoil_first_run(monkeypatch):
     def install(spoil, **changes):
         runs = []
 
-        def spoiled_run(model, request, control):
-            runs.append(run_solver(model, request, control))
+        def spoiled_run(model, request, run):
+            runs.append(run_solver(model, request, run))
             if len(runs) > 1:
                 return runs[-1]
             spoil(model)

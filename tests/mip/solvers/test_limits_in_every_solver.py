@@ -3,8 +3,8 @@
 import pytest
 
 import jrpmodels as jrp
-from jrpmodels.control import Control
 from jrpmodels.mip.limited import lp_prices, solve_with_limits
+from jrpmodels.run import Run
 from tests.limit_oracles import optimum, problem_of, simulated_cost
 
 # Sevenths and thirds, which a solver that prints eight digits puts on either side of a limit.
@@ -22,7 +22,7 @@ FIELDS = {
 
 
 def test_the_optimum_under_limits(solver):
-    answer = solve_with_limits(problem_of(FIELDS), Control(), None, solver=solver)
+    answer = solve_with_limits(problem_of(FIELDS), Run(), None, solver=solver)
     least = pytest.approx(optimum(FIELDS), rel=1e-9)
     assert (simulated_cost(FIELDS, answer.quantities), answer.bound) == (least, least)
 
@@ -31,5 +31,5 @@ def test_the_price_of_a_maximum_is_the_holding_cost_that_it_forces(solver):
     if solver == "scip_direct":
         pytest.skip("SCIP gives no duals")
     problem = jrp.DynamicProblem(0, 0, 3, [[1, 9]], limits=[jrp.Limit("kg", 2, maximum=12)])
-    _, prices = lp_prices(problem, Control(), solver)
+    _, prices = lp_prices(problem, Run(), solver)
     assert prices.tolist() == [pytest.approx([0, 1.5])]

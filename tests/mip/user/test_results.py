@@ -23,8 +23,8 @@ def stop_each_run(monkeypatch):
     run_solver, runs = big_m.run_solver, []
 
     def install(ending, bound, spoil=lambda model: None):
-        def stopped_run(model, request, control):
-            runs.append(run_solver(model, request, control))
+        def stopped_run(model, request, run):
+            runs.append(run_solver(model, request, run))
             spoil(model)
             return replace(runs[-1], ending=ending, objective=pyo.value(model.cost), bound=bound)
 

@@ -5,7 +5,6 @@ import pyomo.environ as pyo
 import pytest
 
 import jrpmodels as jrp
-from jrpmodels.control import Control
 from jrpmodels.mip.item_sizes import scaled_request
 from jrpmodels.mip.models.origin import parts_of
 from jrpmodels.mip.solvers.request import Answer
@@ -13,6 +12,7 @@ from jrpmodels.mip.solvers.running import matrix_of
 from jrpmodels.mip.user import big_m, first_solution
 from jrpmodels.mip.windows.places import NONE, places_of
 from jrpmodels.mip.windows.schedules import native_schedule
+from jrpmodels.run import Run
 from jrpmodels.validation import generators
 from tests.mip.by_hand import RULES, by_hand
 
@@ -91,7 +91,7 @@ def test_the_search_ends_within_the_gap(without_solver):
 def test_a_native_schedule_keeps_the_built_in_limits():
     dock = jrp.Limit("units", per_unit=1, maximum=10)
     problem = jrp.DynamicProblem(500, 0, 1, [[5, 5, 5, 5]], limits=[dock])
-    schedule = native_schedule(problem, 1.0, Control())
+    schedule = native_schedule(problem, 1.0, Run())
     assert (10 * np.cumsum(schedule) >= np.cumsum(problem.demand)).all()
 
 
@@ -125,7 +125,7 @@ def test_a_users_variable_takes_the_place_of_its_neighbours():
     m.rules.add(sum(m.order[0, :]) <= 3 * m.is_listed)
     for stock in m.stock.values():
         m.rules.add(stock <= m.peak)
-    matrix = matrix_of(m, scaled_request(parts_of(m), Control()), Control())
+    matrix = matrix_of(m, scaled_request(parts_of(m), Run()), Run())
     places = places_of(matrix, parts_of(m))
     columns = zip(matrix.variables, places.item, places.period, strict=True)
     found = {variable.name: [item, period] for variable, item, period in columns}
