@@ -17,7 +17,7 @@ from jrpmodels.dynamic.rules import is_below_minimum, without_rounding_errors
 from jrpmodels.errors import InfeasiblePlanError, SolverError
 from jrpmodels.frozen import Floats
 from jrpmodels.mip.item_sizes import item_units
-from jrpmodels.mip.models.origin import Part, is_as_built, origin_of
+from jrpmodels.mip.models.origin import Part, added_constraints, is_as_built, origin_of
 from jrpmodels.mip.solvers.expressions import variables_in
 from jrpmodels.mip.solvers.request import Answer
 from jrpmodels.mip.solvers.violations import Noise, broken_parts
@@ -84,12 +84,19 @@ def rounded_relaxation(model: pyo.ConcreteModel, problem: DynamicProblem) -> Pla
     mended = without_rounding_errors(problem, quantities)
     if not np.allclose(mended, quantities, rtol=1e-12, atol=0):
         quantities = without_rounding_errors(problem, rounded_plan(net_of(problem), quantities > 0))
-    elif _plan_or_none(problem, quantities) is not None:
-        return None
+    elif (plan := _plan_or_none(problem, quantities)) is not None:
+        return plan if _holds_and_owes(model, plan) else None
     unlimited = with_limits_lifted(problem)
     if _plan_or_none(unlimited, quantities) is None:
         return None  # `extract_plans` names the cause
     return Plan(problem, repaired_for_limits(problem, quantities) if problem.limits else quantities)
+
+
+def _holds_and_owes(model: pyo.ConcreteModel, plan: Plan) -> bool:
+    """Only whole variables can keep an item from doing both at once."""
+    owed = values_of(model.owed) if hasattr(model, "owed") else np.zeros(0)
+    beyond_plan = owed - plan.shortages[may_owe(plan.problem)].ravel()
+    return bool((beyond_plan > NOISE * plan.problem.demand.max()).any())
 
 
 def _plan_or_none(problem: DynamicProblem, quantities: Floats) -> Plan | None:
@@ -205,8 +212,9 @@ def _broken_parts(
             exempt.append(block.stock_balance)
             if hasattr(block, "owed") and hasattr(block, "surplus_is_never_used"):
                 exempt.append(block.surplus_is_never_used)  # the plan may owe less than was said
+    noise = noise_of(parts, answer.units).beside(added_constraints(model))
     solved_variables = [variable for variable, _ in answer.values]
-    return broken_parts(model, solved_variables, noise_of(parts, answer.units), exempt)
+    return broken_parts(model, solved_variables, noise, exempt)
 
 
 def noise_of(parts: Sequence[Part], units: Mapping[int, float]) -> Noise:

@@ -16,7 +16,7 @@ from jrpmodels.mip.limited import lp_prices, solve_with_limits
 from jrpmodels.mip.models import formulations
 from jrpmodels.mip.solvers.request import Answer, Request
 from jrpmodels.mip.solvers.running import run_solver
-from jrpmodels.run import Run, Stopped
+from jrpmodels.run import Best, Run, Stopped
 from tests.limit_oracles import (
     Supplier,
     limited_fields,
@@ -28,6 +28,14 @@ from tests.limit_oracles import (
 
 SMALL = jrp.DynamicProblem(5, 0, 1, [[10, 10]], limits=[jrp.Limit("units", 1, maximum=15)])
 LOT_FOR_LOT = np.array([[10.0, 10.0]])
+
+
+def solved(problem, run, start, solver=None):
+    """Return the plan, the bound and the stop that the run is left with."""
+    if start is not None:
+        run.offer(start, jrp.evaluate(problem, start).cost)
+    solve_with_limits(problem, run, solver)
+    return run.best
 
 
 @pytest.fixture(scope="module", params=[(8, 20), (12, 20)], ids=["small", "large"])
@@ -45,29 +53,29 @@ def hard(request):
 def test_the_plan_and_the_bound_equal_the_oracle(seed):
     fields = limited_fields(seed)
     plan = optimal_plan(fields)
-    answer = solve_with_limits(problem_of(fields), Run(), plan if seed % 3 == 0 else None)
+    answer = solved(problem_of(fields), Run(), plan if seed % 3 == 0 else None)
     if plan is None:
-        assert answer == (None, None, None, True)
+        assert (answer.plan, answer.bound, answer.stopped) == (None, math.inf, None)
     else:
         least = pytest.approx(simulated_cost(fields, plan), rel=1e-9)
-        assert (simulated_cost(fields, answer.quantities), answer.bound) == (least, least)
-        assert (answer.stopped, answer.is_infeasible) == (None, False)
+        assert (simulated_cost(fields, answer.plan), answer.bound) == (least, least)
+        assert answer.stopped is None
 
 
 @pytest.mark.parametrize("claim", [Answer("infeasible"), Answer(jrp.Status.OPTIMAL, bound=10.001)])
 def test_a_feasible_start_overrules_the_solver(monkeypatch, claim):
     monkeypatch.setattr(limited, "run_solver", lambda *_: claim)
-    answer = solve_with_limits(SMALL, Run(), LOT_FOR_LOT)
-    assert (answer.quantities.tolist(), *answer[1:]) == ([[10, 10]], None, None, False)
+    answer = solved(SMALL, Run(), LOT_FOR_LOT)
+    assert (answer.plan.tolist(), answer.bound, answer.stopped) == ([[10, 10]], -math.inf, None)
 
 
 def test_a_bound_that_falls_short_is_not_raised_to_the_cost(monkeypatch):
     monkeypatch.setattr(limited, "run_solver", lambda *a: replace(run_solver(*a), bound=9.999999))
-    assert solve_with_limits(SMALL, Run(), None).bound == 9.999999
+    assert solved(SMALL, Run(), None).bound == 9.999999
 
 
 def test_without_time_there_is_no_claim_of_infeasibility():
-    assert solve_with_limits(SMALL, Run(0), None) == (None, None, "time_limit", False)
+    assert solved(SMALL, Run(0), None) == Best(stopped="time_limit")
     assert lp_prices(SMALL, Run(0)) is None
 
 
@@ -79,7 +87,7 @@ def test_highs_takes_the_start(hard, monkeypatch):
 
     (problem, start), answers = hard, []
     monkeypatch.setattr(limited, "run_solver", without_search)
-    solve_with_limits(problem, Run(), start)
+    solved(problem, Run(), start)
     assert answers[0].objective == pytest.approx(jrp.evaluate(problem, start).cost)
 
 
@@ -88,16 +96,16 @@ def test_ctrl_c_keeps_the_best_plan(hard):
         raise KeyboardInterrupt
 
     problem, start = hard
-    answer = solve_with_limits(problem, Run(progress=press_ctrl_c), start)
+    answer = solved(problem, Run(progress=press_ctrl_c), start)
     assert answer.stopped == "interrupted"
-    assert jrp.evaluate(problem, answer.quantities).cost <= jrp.evaluate(problem, start).cost
+    assert jrp.evaluate(problem, answer.plan).cost <= jrp.evaluate(problem, start).cost
 
 
 def test_another_thread_can_end_a_solve(hard):
     run = Run(progress=lambda _: has_started.set())
     has_started = threading.Event()
     with ThreadPoolExecutor(1) as pool:
-        solving = pool.submit(solve_with_limits, hard[0], run, hard[1])
+        solving = pool.submit(solved, hard[0], run, hard[1])
         has_started.wait(60)
         run.end_now()
         assert solving.result().stopped == "time_limit"
@@ -108,13 +116,13 @@ def test_a_stop_while_the_model_is_built_is_silent(hard, stop, caplog):
     class StopsSoon(Run):
         looks = itertools.count()
 
-        def check_time(self):
+        def check(self):
             if next(self.looks) == 50:
                 raise stop
 
     problem, start = hard
-    answer = solve_with_limits(problem, StopsSoon(), start)
-    assert (answer.quantities.tolist(), answer.bound) == (start.tolist(), None)
+    answer = solved(problem, StopsSoon(), start)
+    assert (answer.plan.tolist(), answer.bound) == (start.tolist(), -math.inf)
     assert answer.stopped == getattr(stop, "status", "interrupted")
     assert caplog.records == []
 
@@ -122,7 +130,7 @@ def test_a_stop_while_the_model_is_built_is_silent(hard, stop, caplog):
 def test_a_model_that_is_too_large_is_refused(monkeypatch):
     monkeypatch.setattr(formulations, "MAX_VARIABLES", 5)
     with pytest.raises(TooLargeError):
-        solve_with_limits(SMALL, Run(), None)
+        solved(SMALL, Run(), None)
 
 
 def priced_item(item, extra_order_cost, extra_price, most_surplus):

@@ -126,7 +126,8 @@ def added_constraints(model: pyo.ConcreteModel) -> Iterator[ConstraintData]:
     """Yield the active constraints that the user has made."""
     for component in model.component_objects(pyo.Constraint, active=True):
         origin = _origin_if_any(component.parent_block())
-        if "_jrp_" in component.name:  # ours, for the length of a solve
+        names = component.local_name, component.parent_block().local_name
+        if any(name.startswith("_jrp_") for name in names):  # ours, for the length of a solve
             continue
         if origin is None or component.local_name not in origin.constraints:
             yield from (row for row in component.values() if row.active)

@@ -24,6 +24,7 @@ _OBJECTIVE_SIZE = 1e6
 _SAME_OBJECTIVE = 1e-6
 _FORBIDDING = 1e12
 _LARGEST_COEFFICIENT = 1e15
+_NOTICEABLE = 1e-8
 _FAR = 1e7  # beyond the values of a scaled model
 
 INFINITY = 1e20
@@ -161,7 +162,10 @@ def scaled_problem(
 
 def _scaled_upper_limits(limits: Floats, scale: Floats) -> Floats:
     """Solvers take 1e20 for no limit. So do we, unless the model's own amounts come near it."""
-    scaled = limits * scale
+    # Beside a big-M a limit has lost digits, which must not cut off a solution.
+    lost = 2 * np.spacing(np.abs(limits), where=np.isfinite(limits), out=np.zeros(len(limits)))
+    is_rounded = (np.floor(limits) != limits) & (lost * scale > _NOTICEABLE)
+    scaled = (limits + lost * is_rounded) * scale
     return np.where((limits >= INFINITY) & (scaled >= _FAR), np.inf, scaled)
 
 
@@ -175,7 +179,13 @@ def _row_scale(matrix: Matrix, sizes: Floats, profile: Profile) -> Floats:
         return np.ones(0)
     smallest = np.minimum.reduceat(sizes, matrix.row_start[:-1])
     largest = np.maximum.reduceat(sizes, matrix.row_start[:-1])
-    scale = 1 / _powers_of_two(np.clip(1.0, smallest, largest))
+    # A row that is divided by its big-M would lose its continuous terms to those tolerances.
+    continuous = np.maximum.reduceat(
+        sizes * ~matrix.is_integer[matrix.column], matrix.row_start[:-1]
+    )
+    scale = 1 / _powers_of_two(
+        np.clip(1.0, smallest, np.where(continuous > 0, continuous, largest))
+    )
     is_too_wide = (smallest * scale <= profile.smallest_coefficient) | (
         largest * scale >= _LARGEST_COEFFICIENT
     )

@@ -35,7 +35,8 @@ def column_units(matrix: Matrix, known_sizes: Mapping[int, float]) -> Floats:
         if np.isnan(implied[is_unknown]).all():
             break
         size[is_unknown] = implied[is_unknown]
-    return np.where(np.isnan(size) | matrix.is_integer, 1.0, unit_for(size))
+    is_share = (matrix.lower == 0) & (matrix.upper == 1)  # however large the big-M that it bears
+    return np.where(np.isnan(size) | matrix.is_integer | is_share, 1.0, unit_for(size))
 
 
 def _implied_sizes(matrix: Matrix, size: Floats) -> Floats:

@@ -5,8 +5,8 @@ may be off by what that explains, but a big-M does not magnify it.
 """
 
 import math
-from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
 import pyomo.environ as pyo
 from pyomo.core.base import ConstraintData, VarData
@@ -21,6 +21,7 @@ from jrpmodels.mip.solvers.expressions import value_of, variables_in
 
 RELATIVE_NOISE = 1e-7
 _BIG_M = 1e3  # so many times a constraint's usual coefficient
+_HARMLESS = 1e-5  # of a unit
 
 
 @dataclass(frozen=True)
@@ -31,12 +32,14 @@ class Noise:
         unit: From a variable to the unit that the solver counted it in.
         absolute, relative: As parts of that unit, and of the value.
         exact: The `id` of each `Var` whose values have next to no absolute error.
+        most: By a variable's `id`, the largest error that a big-M on it leaves harmless.
     """
 
     unit: Callable[[VarData], float]
     absolute: float
     relative: float = RELATIVE_NOISE
     exact: Collection[int] = ()
+    most: Mapping[int, float] = field(default_factory=dict)
 
     def of(self, variable: VarData) -> float:
         if variable.is_integer():
@@ -44,7 +47,23 @@ class Noise:
         error = self.absolute * self.unit(variable)
         if id(variable.parent_component()) in self.exact:
             error = 1e-9 * min(self.unit(variable), 1.0)
-        return float(error + self.relative * abs(variable.value or 0.0))
+        error += self.relative * abs(variable.value or 0.0)
+        return float(min(error, self.most.get(id(variable), math.inf)))
+
+    def beside(self, constraints: Iterable[ConstraintData]) -> "Noise":
+        """Lower the noise of each variable whose big-M would pass it on to the `exact` ones."""
+        most: dict[int, float] = {}
+        for constraint in constraints:
+            terms = generate_standard_repn(constraint.body, quadratic=False)
+            pairs = list(zip(terms.linear_vars, map(abs, terms.linear_coefs), strict=True))
+            weights = [a * self.unit(v) for v, a in pairs if id(v.parent_component()) in self.exact]
+            for variable, slope in pairs if weights else ():
+                if variable.is_integer():
+                    continue
+                harmless = _HARMLESS * max(weights) / slope
+                if harmless < self.absolute and id(variable.parent_component()) not in self.exact:
+                    most[id(variable)] = min(harmless, most.get(id(variable), math.inf))
+        return replace(self, most=most)
 
 
 def broken_parts(
@@ -87,14 +106,6 @@ def excess_of(constraint: ConstraintData) -> float:
     return float(max(below, -math.inf if upper is None else value - upper))
 
 
-def has_big_m(constraint: ConstraintData, noise: Noise) -> bool:
-    """Say whether a continuous variable's coefficient is far larger than the others."""
-    terms = generate_standard_repn(constraint.body, quadratic=False)
-    pairs = list(zip(terms.linear_coefs, terms.linear_vars, strict=True))
-    weights = [abs(slope) * noise.unit(v) for slope, v in pairs if not v.is_integer()]
-    return bool(weights) and max(weights) > _BIG_M * min(weights)
-
-
 def is_allowed(variable: VarData, noise: Noise) -> bool:
     """Say whether a variable's value is within its bounds and its domain."""
     value, (lower, upper) = variable.value, variable.bounds
@@ -130,7 +141,8 @@ def _tolerance(constraint: ConstraintData, noise: Noise) -> float:
         min(weight, _BIG_M * usual) * noise.of(v) / noise.unit(v) for v, weight in terms if v.value
     )
     last_digit = max(math.ulp(limit) for limit in (lower, upper) if limit is not None)
-    return of_variables + noise.relative * min(1.0, *weights) + 2 * last_digit
+    strictest = (weight / noise.unit(v) * noise.most.get(id(v), math.inf) for v, weight in terms)
+    return of_variables + min(noise.relative * min(1.0, *weights), *strictest, 1.0) + 2 * last_digit
 
 
 def _slopes(expression: NumericValue) -> Iterable[tuple[VarData, float]]:

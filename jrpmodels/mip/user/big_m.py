@@ -18,7 +18,7 @@ from jrpmodels.mip.models.origin import Part, added_constraints
 from jrpmodels.mip.plan_extraction import NOISE, breach_error, noise_of
 from jrpmodels.mip.solvers.request import Answer, Request, load
 from jrpmodels.mip.solvers.running import run_solver
-from jrpmodels.mip.solvers.violations import constraint_holds, excess_of, has_big_m
+from jrpmodels.mip.solvers.violations import constraint_holds, excess_of
 from jrpmodels.mip.user.branching import Branching, Side
 from jrpmodels.results import Status
 from jrpmodels.run import Run
@@ -33,6 +33,7 @@ class BigMSearch(Branching):
         super().__init__(model, self._run_solver, run)
         self._parts, self._request, self._parent = parts, request, run
         self._rows = list(added_constraints(model))
+        self._noise = noise_of(parts, {})
         self._suspect: ConstraintData | None = None
 
     def solve(self) -> Answer:
@@ -70,19 +71,18 @@ class BigMSearch(Branching):
         """A big-M on a continuous variable can pass on the noise of another constraint."""
         if not (self._rows and any(variable.is_integer() for variable, _ in answer.values)):
             return False
-        noise = noise_of(self._parts, answer.units)
-        return not self._holds(answer) or any(has_big_m(row, noise) for row in self._rows)
+        self._noise = noise_of(self._parts, answer.units).beside(self._rows)
+        return bool(self._noise.most) or not self._holds()
 
-    def _holds(self, answer: Answer) -> bool:
-        noise = noise_of(self._parts, answer.units)
-        return all(constraint_holds(row, noise) for row in self._rows)
+    def _holds(self) -> bool:
+        return all(constraint_holds(row, self._noise) for row in self._rows)
 
     def _examine(self, answer: Answer) -> Sequence[Side]:
-        holds, sides = self._holds(answer), self._sides()
+        holds, sides = self._holds(), self._sides()
         again = with_whole_variables_fixed(answer, self._model, self._request, self._parent)
         if again.ending is Status.INTERRUPTED:
             self._stopped = again.ending
-        if again.objective is not None and self._holds(again):
+        if again.objective is not None and self._holds():
             self._keep(again)
             change = abs(again.objective - (answer.objective or 0.0))
             if holds and change <= NOISE * abs(answer.varying_part):

@@ -2,6 +2,7 @@
 
 import warnings
 from contextlib import ExitStack
+from dataclasses import replace
 
 import pyomo.environ as pyo
 from pyomo.core.base import VarData
@@ -11,7 +12,12 @@ from jrpmodels.dynamic.plan import Plan
 from jrpmodels.errors import InfeasiblePlanError, InputError, JRPWarning
 from jrpmodels.mip.item_sizes import goods, item_units
 from jrpmodels.mip.models.origin import added_constraints, part_of, parts_of
-from jrpmodels.mip.plan_extraction import cleaned_quantities
+from jrpmodels.mip.plan_extraction import (
+    cleaned_quantities,
+    noise_of,
+    stock_balance_is_intact,
+    values_in,
+)
 from jrpmodels.mip.solvers.violations import Noise, broken_parts
 
 _TOLERANCE = 1e-5  # the widest that a usual solver allows by default
@@ -46,12 +52,24 @@ def plan_from_model(block: pyo.ConcreteModel) -> Plan:
         units |= {id(variable): by_item[item] for item, variable in goods(each.block)}
 
     noise = Noise(lambda variable: units.get(id(variable), 1.0), _TOLERANCE, relative=_TOLERANCE)
+    noise = replace(
+        noise, most=noise_of(parts_of(model), units).beside(added_constraints(model)).most
+    )
     variables = [v for v in model.component_data_objects(pyo.Var) if v.value is not None]
     with ExitStack() as undo:
         for variable in filter(_is_nearly_whole, variables):  # a big-M must not hide behind them
             undo.callback(_put, variable, variable.value)
             _put(variable, round(variable.value))
-        for broken in broken_parts(model, variables, noise, exempt=()):
+        exempt = []
+        if hasattr(block, "owed") and stock_balance_is_intact(block):  # it may hold and owe at once
+            exempt = [
+                rows for rows in [block.component("surplus_is_never_used")] if rows is not None
+            ]
+            for variable, value in values_in(block, plan):
+                if variable.parent_component().local_name in ("stock", "owed"):
+                    undo.callback(_put, variable, variable.value)
+                    _put(variable, value)
+        for broken in broken_parts(model, variables, noise, exempt):
             if broken.is_variable_type() or not _only_caps(broken):
                 raise InfeasiblePlanError(
                     f'the values in the model break "{broken.name}"; solve it again, check that '

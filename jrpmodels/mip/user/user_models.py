@@ -36,7 +36,7 @@ from jrpmodels.run import DEFAULT_TIME_LIMIT, ProgressCallback, Run
 Start = Quantities | Result[Any]
 
 _ROUNDED_NOTE = (
-    "the relaxation's quantities break {}, so the plan is a repair of them, "
+    "the relaxation's values break an item rule or a limit, so the plan is a repair of them, "
     "which may break your own constraints; the model's variables hold the relaxation's values"
 )
 
@@ -104,10 +104,8 @@ def solve_model(
             solved = Solved(model, parts, _plans_of(answer, model, parts), answer)
             result, notes = result_of(solved, plain_bound, run)
         else:
-            has_limits = any(part.problem.limits for part in parts)
-            broken = "an item rule or a limit" if has_limits else "pack_size or min_quantity"
             result = rounded_result(Solved(model, parts, rounded, answer), run)
-            notes = [_ROUNDED_NOTE.format(broken)]
+            notes = [_ROUNDED_NOTE]
     for note in [*notes, *fill_suffixes(model, answer)]:
         warnings.warn(note, JRPWarning, stacklevel=2)
     return result

@@ -3,9 +3,10 @@
 import pytest
 
 import jrpmodels as jrp
-from jrpmodels.mip.limited import lp_prices, solve_with_limits
+from jrpmodels.mip.limited import lp_prices
 from jrpmodels.run import Run
 from tests.limit_oracles import optimum, problem_of, simulated_cost
+from tests.mip.test_limited import solved
 
 # Sevenths and thirds, which a solver that prints eight digits puts on either side of a limit.
 FIELDS = {
@@ -22,9 +23,9 @@ FIELDS = {
 
 
 def test_the_optimum_under_limits(solver):
-    answer = solve_with_limits(problem_of(FIELDS), Run(), None, solver=solver)
+    answer = solved(problem_of(FIELDS), Run(), None, solver=solver)
     least = pytest.approx(optimum(FIELDS), rel=1e-9)
-    assert (simulated_cost(FIELDS, answer.quantities), answer.bound) == (least, least)
+    assert (simulated_cost(FIELDS, answer.plan), answer.bound) == (least, least)
 
 
 def test_the_price_of_a_maximum_is_the_holding_cost_that_it_forces(solver):

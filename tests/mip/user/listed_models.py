@@ -42,12 +42,25 @@ def through_a_share(m, t, big_m, size):
     yield m.part[t], m.choice[t]
 
 
+def through_a_copy(m, t, big_m, size):
+    yield m.part[t], m.choice[t]
+    yield m.choice[t], m.part[t]
+    yield m.quantity[0, t], big_m * m.part[t]
+    yield m.quantity[0, t] + m.quantity[1, t], size + big_m * (1 - m.part[t])
+
+
+def divided_by_the_big_m(m, t, big_m, size):
+    yield m.quantity[0, t] / big_m, m.choice[t]
+    yield (m.quantity[0, t] + m.quantity[1, t] - size) / big_m, 1 - m.choice[t]
+
+
 def display_stock(m, t, big_m, size):
     if t == 1:
         yield size // 2 - big_m * m.choice[t], m.stock[0, t]
 
 
 RULES = [either_or, hired_room, none_or_many, shelf_if_ordered, through_a_share, display_stock]
+RULES += [through_a_copy, divided_by_the_big_m]
 
 
 class ListedModel:

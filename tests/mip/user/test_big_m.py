@@ -10,7 +10,7 @@ import pytest
 import jrpmodels as jrp
 from jrpmodels.mip.user import branching, first_solution
 from tests.methods.test_time_limits import clock_of_lines
-from tests.mip.user.listed_models import ListedModel
+from tests.mip.user.listed_models import ListedModel, divided_by_the_big_m, through_a_copy
 
 TWO_ITEMS = jrp.DynamicProblem(62, [19, 8], 1, [[4, 18, 4, 4, 19], [20, 25, 13, 6, 6]], unit_cost=2)
 TOO_MUCH = [[22, 0, 27, 0, 0], [45, 0, 25, 0, 0]]
@@ -42,10 +42,7 @@ def check_claims(result, listed, optimum):
 def test_a_users_model_has_the_optimum_of_the_listing(seed):
     listed = ListedModel(seed)
     optimum = listed.optimum()
-    if listed.rule.__name__ == "through_a_share" and listed.big_m > 1e10:
-        with pytest.raises(jrp.InputError, match=r'"rules\[2\]".*lower a big-M'):
-            solved_in_silence(listed)
-    elif optimum == math.inf:
+    if optimum == math.inf:
         with pytest.raises(jrp.InfeasibleProblemError):
             solved_in_silence(listed)
     else:
@@ -103,3 +100,22 @@ def test_if_branching_gives_up_the_big_m_is_named(monkeypatch):
     full_van_or_none(model, 1e10)
     with pytest.raises((jrp.SolverError, jrp.JRPWarning), match=r'"rules\[\d+\]".*lower'):
         jrp.solve_model(model)
+
+
+@pytest.mark.parametrize("big_m", [1e9, 1e10, 1e11])
+@pytest.mark.parametrize("rule", [through_a_copy, divided_by_the_big_m])
+@pytest.mark.parametrize("domain", [pyo.UnitInterval, pyo.NonNegativeReals])
+def test_other_ways_to_write_the_same_rule_give_its_optimum_or_name_it(big_m, rule, domain):
+    parent = pyo.ConcreteModel()
+    parent.north_jrp_model = m = jrp.build_model(TWO_ITEMS)  # a name that is nearly like our own
+    m.choice, m.part = pyo.Var(m.PERIODS, within=pyo.Binary), pyo.Var(m.PERIODS, within=domain)
+    m.rules = pyo.ConstraintList()
+    for t in m.PERIODS:
+        for left, right in rule(m, t, big_m, 57):
+            m.rules.add(left <= right)
+    try:
+        result = jrp.solve_model(parent)
+    except jrp.InputError as error:
+        assert domain is pyo.NonNegativeReals and "lower a big-M" in str(error)
+    else:
+        assert (result.status, result.cost) == ("optimal", pytest.approx(549))

@@ -1,6 +1,7 @@
 """The formulations with constraints or an objective of the user's."""
 
 import itertools
+import warnings
 
 import numpy as np
 import pyomo.environ as pyo
@@ -204,3 +205,20 @@ def test_a_visitor_that_another_thread_left_wrong_does_not_matter(small, monkeyp
         model.rule = pyo.Constraint(model.PERIODS, rule=RULES["capacity"][0])
 
     assert jrp.check(small, [[1, 1, 2], [0, 2, 1]], constraints=at_most_three).optimum > 0
+
+
+@each_formulation
+def test_holding_and_owing_at_once_passes_neither_in_a_relaxation_nor_from_elsewhere(formulation):
+    problem = jrp.DynamicProblem(50, 5, 1, [[10, 10, 10]], backorder_cost=0.5)
+    model, relaxed = (jrp.build_model(problem, formulation, relax) for relax in (False, True))
+    for each in (model, relaxed):
+        each.stock[0, 1].setlb(5)
+    pyo.SolverFactory("highs").solve(model)
+    if model.owed[0, 1].value > 1:
+        with pytest.raises(jrp.InfeasiblePlanError, match=r"stock\[0,1\]"):
+            jrp.plan_from_model(model)
+    else:  # this formulation charges for both
+        assert formulation == "inventory-balance"
+    with warnings.catch_warnings(action="ignore", category=jrp.JRPWarning):
+        result = jrp.solve_model(relaxed)
+    assert result.details.get("relaxed") or result.solution.stock[0, 1] >= 5
