@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from jrpmodels import moved_modules
 from jrpmodels.dynamic.bounds.certificate import verify_split
 from jrpmodels.dynamic.plan import Plan
-from jrpmodels.dynamic.problem import DynamicProblem, Limit
+from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import (
     ConsistencyError,
     InfeasiblePlanError,
@@ -29,6 +29,7 @@ from jrpmodels.errors import (
 from jrpmodels.examples import example
 from jrpmodels.files.reading import read
 from jrpmodels.files.writing import write
+from jrpmodels.limit import Limit
 from jrpmodels.methods.given_orders import plan_from_orders
 from jrpmodels.report.page import write_report
 from jrpmodels.results import Bound, Result, Status

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jrpmodels.errors import InputError, JRPWarning
-from jrpmodels.frozen import Bools, Floats
+from jrpmodels.frozen import Bools, Floats, Ints
 from jrpmodels.precision import widened
 
 # Products of three such numbers, summed over any real problem, stay within a float's range.
@@ -118,39 +118,41 @@ def mask(field: str, value: Amounts, axes: Sequence[Axis]) -> Bools:
     return is_marked
 
 
-def costs_or_never(field: str, value: Amounts | None, axes: Sequence[Axis]) -> Floats | None:
-    """Like `amounts`, but None or infinity for an item means "never". So does None for all."""
+def amounts_or_none(field: str, value: Amounts | None, axes: Sequence[Axis]) -> Floats | None:
+    """Like `amounts`, but None or infinity is "no such rule". Return None if that holds for all."""
     if value is None:
         return None
     value = in_label_order(field, value, axes)
     if isinstance(value, list | tuple):
-        has_rows = any(hasattr(entry, "__len__") for entry in value)
-        never = [math.inf] * len(axes[1][1]) if has_rows else math.inf
-        value = [never if entry is None else entry for entry in value]
+        has_rows = len(axes) > 1 and any(hasattr(entry, "__len__") for entry in value)
+        absent = [math.inf] * len(axes[1][1]) if has_rows else math.inf
+        value = [absent if entry is None else entry for entry in value]
     given = as_floats(field, value)
-    costs = amounts(field, np.where(given == math.inf, 0.0, given), axes)
-    is_never = mask(field, given == math.inf, axes)
-    is_mixed = is_never.any(axis=1) & ~is_never.all(axis=1)
+    finite = amounts(field, np.where(given == math.inf, 0.0, given), axes)
+    is_absent = mask(field, given == math.inf, axes)
+    rows = is_absent.reshape(len(is_absent), -1)
+    is_mixed = rows.any(axis=1) & ~rows.all(axis=1)
     if is_mixed.any():
         raise InputError(
             f"{_place(axes, np.argwhere(is_mixed)[0])}: {field} must be finite in all periods or "
             "in none; give a high cost in place of infinity"
         )
-    if is_never.all():
+    if is_absent.all():
         return None
-    return np.where(is_never, math.inf, costs) if is_never.any() else costs
+    return np.where(is_absent, math.inf, finite) if is_absent.any() else finite
 
 
-def amounts_or_unlimited(field: str, value: Amounts | None, axis: Axis) -> Floats | None:
-    """Like `amounts`, but None or infinity sets no limit. Return None if there is none at all."""
-    if value is None:
-        return None
-    value = in_label_order(field, value, [axis])
-    if isinstance(value, list | tuple):
-        value = [math.inf if entry is None else entry for entry in value]
-    given = as_floats(field, value)
-    limited = amounts(field, np.where(given == math.inf, 0.0, given), [axis])
-    return None if (given == math.inf).all() else np.where(given == math.inf, math.inf, limited)
+def whole_periods(field: str, value: Amounts, axes: Sequence[Axis]) -> Ints:
+    """Like `amounts`, for numbers of periods."""
+    periods = amounts(field, value, axes)
+    is_unusable = (periods != np.floor(periods)) | (periods > 1e9)
+    if is_unusable.any():
+        position = np.argwhere(is_unusable)[0]
+        raise InputError(
+            f"{_place(axes, position)}: {field} must be a whole number of periods, "
+            f"got {periods[tuple(position)]:g}"
+        )
+    return periods.astype(np.int64)
 
 
 def in_label_order(field: str, value: Any, axes: Sequence[Axis]) -> Any:

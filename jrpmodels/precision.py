@@ -49,6 +49,14 @@ def rounding_of(value: Any) -> float:
     return float(np.finfo(array.dtype).eps) if is_narrow else 0.0
 
 
+def doubt_in(amounts: Floats, rounding: float) -> Floats:
+    """Return how far each widened amount may be off. 7 and 0.25 are exact in any type."""
+    narrow = np.float16 if rounding > np.finfo(np.float32).eps else np.float32
+    with np.errstate(over="ignore"):
+        is_exact = (amounts % 1 == 0) | (amounts.astype(narrow) == amounts)
+    return np.where(is_exact, 0.0, rounding * amounts)
+
+
 def _columns_of(value: Any) -> list[Any]:
     """Return the columns of a pandas or polars frame. As one array they may lose their types."""
     if not hasattr(type(value), "columns") or set(map(str, value.dtypes)) <= {"int64", "float64"}:

@@ -33,7 +33,7 @@ def test_stock_that_covers_demand_does_so_in_any_type(as_type, stock):
     assert jrp.solve(problem).cost == pytest.approx(0.4)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", [*range(20), 130])  # 130 needs over 3/4 of the allowance
 def test_a_stock_or_a_pack_that_was_summed_in_single_precision_is_enough(seed):
     demand = np.random.default_rng(seed).uniform(0.1, 9, (4, 12)).astype(np.float32)
     stocked = jrp.DynamicProblem(50, 10, 1, demand, initial_stock=demand.sum(axis=1), lead_time=12)
@@ -53,3 +53,31 @@ def test_an_option_in_single_precision_does_not_round_the_search():
     problem = jrp.example("silver-1976")
     narrow = jrp.solve(problem, base_period=np.float32(0.1), time_limit=np.float32(50))
     assert narrow.solution == jrp.solve(problem, base_period=0.1).solution
+
+
+@pytest.mark.parametrize(
+    "narrow",
+    [
+        {"safety_stock": np.float32(0)},
+        {"on_order": np.float16([[0, 0]])},
+        {"initial_stock": np.float32(1000200.5)},
+    ],
+    ids=lambda narrow: next(iter(narrow)),
+)
+def test_a_narrow_field_lends_its_rounding_to_no_other(narrow):
+    fields = {"demand": [[1000000.5, 200.2]], "initial_stock": 1000200.5} | narrow
+    problem = jrp.DynamicProblem(50, 1, 1, **fields)
+    assert problem.demand.tolist() == [[1000000.5, 200.2]]
+    assert jrp.solve(problem).cost == pytest.approx(251)
+
+
+def test_a_wide_fraction_beside_a_narrow_one_stays_exact():
+    demand, safety = [[1000000.3, 200.25]], np.float32(0.1)
+    problem = jrp.DynamicProblem(50, 1, 1, demand, initial_stock=1000200.6, safety_stock=safety)
+    assert jrp.solve(problem).solution.quantities.sum() == pytest.approx(0.05)
+
+
+def test_a_fraction_that_single_precision_holds_exactly_is_exact():
+    demand = np.float32([[2500000.5, 1000.25]])
+    problem = jrp.DynamicProblem(50, 1, 1, demand, initial_stock=np.float32(2501000.5))
+    assert jrp.solve(problem).solution.quantities.tolist() == [[0, 0.25]]

@@ -17,6 +17,7 @@ from jrpmodels.account import account_of, keep_account
 from jrpmodels.cli.settings import load_settings
 from jrpmodels.cli.terminal import say
 from jrpmodels.errors import InfeasibleProblemError, InputError
+from jrpmodels.fields import FIELDS
 from jrpmodels.files.cells.read_options import flag
 from jrpmodels.files.gathering import Gathered, gather
 from jrpmodels.files.layouts.item_data import LimitFigure
@@ -65,7 +66,21 @@ def _hint(text: str, *names: str) -> Any:
     return Option(*names, help=text, rich_help_panel="Where the file leaves doubt")
 
 
+def _with_field_flags(flags: type["ReadFlags"]) -> type["ReadFlags"]:
+    """Add the flags that merely fill in a field, ahead of those that are spelled out."""
+    plain = {
+        name: Annotated[field.flag_type | None, _field(field.flag)]
+        for name, field in FIELDS.items()
+        if field.flag
+    }
+    flags.__annotations__ = plain | flags.__annotations__
+    for name in plain:
+        setattr(flags, name, None)
+    return flags
+
+
 @dataclasses.dataclass(frozen=True, kw_only=True)
+@_with_field_flags
 class ReadFlags:
     """The flags that say how to read a problem, and that complete it."""
 
@@ -81,31 +96,16 @@ class ReadFlags:
     ] = None
     group: Annotated[str | None, _of_suppliers("Only this one.")] = None
 
-    joint_cost: Annotated[float | None, _field("Cost of each joint order.")] = None
-    order_cost: Annotated[float | None, _field("Cost of each item in an order.")] = None
-    holding_cost: Annotated[float | None, _field("Cost of holding a unit for a period.")] = None
     holding_rate: Annotated[
         str | None, _field("Holding cost as a share of the price, such as 25%.")
     ] = None
-    unit_cost: Annotated[float | None, _field("Price of a unit.")] = None
-    initial_stock: Annotated[float | None, _field("Each item's stock at the start.")] = None
-    safety_stock: Annotated[float | None, _field("Each item's least stock.")] = None
-    lead_time: Annotated[int | None, _field("Periods from an order to its arrival.")] = None
     closed_periods: Annotated[list[str] | None, _field("Periods without orders, as in W1,W2.")] = (
         None
     )
-    pack_size: Annotated[float | None, _field("Orders are whole packs of this size.")] = None
-    min_quantity: Annotated[float | None, _field("The least order of an item.")] = None
     on_order: Annotated[
         str | None, _field("A file of item, due date and quantity; or an amount.")
     ] = None
     unavailable: Annotated[list[str] | None, _field("ITEM=W1,W2 or none; repeatable.")] = None
-    backorder_cost: Annotated[
-        float | None, _field("Cost of owing a unit for a period; inf forbids it.")
-    ] = None
-    unreachable: Annotated[
-        str | None, _field("Demand that no order can reach: refuse, late or lost.")
-    ] = None
     minimum: Annotated[
         list[str] | None,
         _field("NAME=AMOUNT for each order. NAME is a column, value or units; repeatable."),

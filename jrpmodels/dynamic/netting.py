@@ -9,13 +9,14 @@ would cost a whole order, so each item is netted in the first of three ways that
 """
 
 import decimal
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jrpmodels.frozen import Bools, Floats, Ints
+from jrpmodels.precision import doubt_in
 
 _MOST_DECIMALS = 8
 _LARGEST_WHOLE = 2.0**50  # up to here, neighbouring whole numbers are several floats apart
@@ -92,30 +93,25 @@ def net_of_stock(
     return Netted(need, lowest_stock, shortage if shortage.any() else nothing, is_lost)
 
 
-def rounding_errors(
-    demand: Floats,
-    initial_stock: Floats,
-    safety_stock: Floats,
-    on_order: Floats,
-    pack_size: Floats,
-    rounding: float,
-) -> Floats:
+def rounding_errors(amounts: Sequence[Floats], roundings: Sequence[float]) -> Floats:
     """Return what to take off each demand, so that no order or pack is due for a rounding error.
 
-    It is for amounts that came with a relative precision of only `rounding`, such as a stock that
-    was summed in single precision. Whole numbers count as exact.
+    The `amounts` are demand, initial stock, safety stock, open orders and pack sizes. Each came
+    with its own relative precision, such as that of a stock that was summed in single precision.
     """
+    demand, initial_stock, safety_stock, on_order, pack_size = amounts
+    lacking = np.cumsum(demand - on_order, axis=1) + safety_stock - initial_stock[:, None]
+    packs = np.floor(np.maximum(lacking, 0) / np.where(pack_size > 0, pack_size, np.inf)[:, None])
+    rest = lacking - packs * pack_size[:, None]
 
-    def inexact(amounts: Floats) -> Floats:
-        return np.where(amounts % 1 > 0, amounts, 0.0)
+    def added_up(errors: Sequence[Floats]) -> Floats:
+        of_demand, of_stock, of_safety, of_orders, of_pack = errors
+        running = np.cumsum(of_demand + of_orders, axis=1)
+        return running + of_safety + of_stock[:, None] + packs * of_pack[:, None]
 
-    stock, packs = initial_stock[:, None], pack_size[:, None]
-    lacking = np.cumsum(demand - on_order, axis=1) + safety_stock - stock
-    covered = np.floor(np.maximum(lacking, 0) / np.where(packs > 0, packs, np.inf)) * packs
-    in_doubt = np.cumsum(inexact(demand) + inexact(on_order), axis=1) + inexact(safety_stock)
-    in_doubt += inexact(stock) + covered * (packs % 1 > 0)
-    rest = lacking - covered
-    is_error = (rest > INPUT_ROUNDING * in_doubt) & (rest <= 2 * rounding * in_doubt)
+    # Netting mends the errors of double precision itself.
+    is_error = rest > added_up([INPUT_ROUNDING * field * (field % 1 > 0) for field in amounts])
+    is_error &= rest <= added_up(list(map(doubt_in, amounts, roundings)))
     is_error &= rest < NOTICEABLE * demand
     so_far = np.maximum.accumulate(np.where(is_error, rest, 0.0), axis=1)
     return np.diff(so_far, axis=1, prepend=0.0)

@@ -1,7 +1,6 @@
 """The joint replenishment problem with demand that varies by period."""
 
 import numbers
-import reprlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,81 +11,29 @@ from jrpmodels import checks
 from jrpmodels.checks import Amounts
 from jrpmodels.dynamic.netting import Netted, net_of_stock, rounding_errors
 from jrpmodels.errors import InfeasibleProblemError, InputError
+from jrpmodels.fields import (
+    FIELDS,
+    ITEM_RULES,
+    checked_fields,
+    documenting_fields,
+    with_newer_fields,
+)
 from jrpmodels.frozen import Bools, Floats, Frozen, Ints, computed_once, read_only
+from jrpmodels.limit import Limit
 from jrpmodels.precision import rounding_of
 from jrpmodels.table import counted
-
-UNREACHABLE = ("refuse", "late", "lost")
-ITEM_RULES = (
-    "pack_size",
-    "min_quantity",
-    "on_order",
-    "unavailable",
-    "backorder_cost",
-    "unreachable",
-)
 
 _ITEMS_NAMED = 5
 _WIDEST_SPAN = 1e12  # past this, an amount is lost in the rounding of a running total
 
 
-@dataclass(frozen=True, eq=False)
-class Limit(Frozen):
-    """Bounds the load of each joint order: the sum over its items of `per_unit` x quantity.
-
-    Args:
-        name: What is counted, such as "value" or "weight".
-        per_unit: What one unit adds to the load. A number, or one per item.
-        minimum: The least load. A number, or one per period. A period without an order has no
-            minimum. Goods that would arrive after the last period do not count toward it.
-        maximum: The largest load, likewise. None, for all periods or for one, sets no maximum. If
-            the problem has a `truck_cost`, this is what one truck holds.
-        fee: With a fee, an order may stay below the minimum, and then pays it.
-
-    A problem checks its limits, and holds copies whose first three figures are arrays.
-
-    >>> import jrpmodels as jrp
-    >>> weight = jrp.Limit("weight", per_unit=[2, 5], maximum=60)
-    >>> problem = jrp.DynamicProblem(55, 12, 1, [[4, 0, 9], [7, 3, 5]], limits=[weight])
-    >>> jrp.solve(problem).solution.loads.tolist()
-    [[58.0, 0.0, 43.0]]
-    """
-
-    name: str
-    per_unit: Amounts
-    minimum: Amounts = 0
-    maximum: Amounts | None = None
-    fee: float | None = None
-
-
+@documenting_fields("dynamic")
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class DynamicProblem(Frozen):
     """Items with known demand in each period, which share one fixed cost per order.
 
     Args:
-        joint_cost: Paid in each period with an order. A number, or one per period.
-        order_cost: Paid for each item in an order. A number, one per item, or items x periods.
-        holding_cost: Per unit left at the end of a period. Likewise.
-        demand: Items x periods. It must be met on time, unless a rule below says otherwise.
-        unit_cost: Per unit ordered, at the price of the period of the order. Like `order_cost`.
-        initial_stock: On hand before the first period. A number, or one per item.
-        items: Names; by default the labels of a pandas frame, or "1", "2", ...
-        periods: The names of the periods, likewise.
-        safety_stock: The least stock at the end of each period. Like `order_cost`.
-        lead_time: Whole periods from an order to its arrival. A number, or one per item.
-        closed_periods: Periods without orders: names, or positions counted from 0.
-        pack_size: An order is a whole number of these. A number, or one per item; 0 allows any.
-        min_quantity: An item's order is 0 or at least this. A number, or one per item.
-        on_order: Items x periods: already ordered, and arriving in that period.
-        unavailable: Items x periods: true where the item cannot be ordered.
-        backorder_cost: Per unit still owed at the end of a period. Like `holding_cost`. Nothing
-            may be owed after the last period. None, for all items or for one, allows no shortage;
-            such an item's cost is stored as infinity.
-        unreachable: Demand that no order can reach in time is an error ("refuse"), waits for the
-            first order that can arrive ("late"), or is dropped ("lost").
-        limits: A list of `Limit`s, which every joint order must keep.
-        truck_cost: Paid for each truck, on top of the joint cost. A number, or one per period. An
-            order takes at least one truck, and as many as its tightest maximum needs.
+        {fields}
 
     Attributes:
         shape: The numbers of items and of periods. Each argument is an attribute too, spread over
@@ -143,6 +90,7 @@ class DynamicProblem(Frozen):
         limits: Iterable[Limit] = (),
         truck_cost: Amounts | None = None,
     ) -> None:
+        given = dict(locals())
         table = checks.as_floats("demand", demand)
         if table.ndim != 2 or table.size == 0:
             raise InputError(
@@ -151,53 +99,25 @@ class DynamicProblem(Frozen):
             )
         items = checks.pandas_labels(demand, 0) if items is None else items
         periods = checks.pandas_labels(demand, 1) if periods is None else periods
-        by_item = ("item", checks.labels_for("item", items, table.shape[0]))
-        by_period = ("period", checks.labels_for("period", periods, table.shape[1]))
-        both = (by_item, by_period)
-        checks.check_amounts("demand", table, both)
-        if truck_cost is not None:
-            truck_cost = checks.amounts("truck_cost", truck_cost, [by_period])
-        self._set(
-            joint_cost=checks.amounts("joint_cost", joint_cost, [by_period]),
-            order_cost=checks.amounts("order_cost", order_cost, both),
-            holding_cost=checks.amounts("holding_cost", holding_cost, both),
-            demand=table,
-            unit_cost=checks.amounts("unit_cost", unit_cost, both),
-            initial_stock=checks.amounts("initial_stock", initial_stock, [by_item]),
-            items=by_item[1],
-            periods=by_period[1],
-            safety_stock=checks.amounts("safety_stock", safety_stock, both),
-            lead_time=_lead_times(lead_time, by_item),
-            closed_periods=_closed_labels(closed_periods, by_period[1], periods),
-            pack_size=checks.amounts("pack_size", pack_size, [by_item]),
-            min_quantity=checks.amounts("min_quantity", min_quantity, [by_item]),
-            on_order=checks.amounts_in_full("on_order", on_order, both),
-            unavailable=checks.mask("unavailable", unavailable, both),
-            backorder_cost=checks.costs_or_never("backorder_cost", backorder_cost, both),
-            unreachable=checks.one_of("unreachable", unreachable, UNREACHABLE),
-            limits=_checked_limits(limits, by_item, by_period),
-            truck_cost=truck_cost,
+        labels = {
+            "item": checks.labels_for("item", items, table.shape[0]),
+            "period": checks.labels_for("period", periods, table.shape[1]),
+        }
+        checks.check_amounts("demand", table, list(labels.items()))
+        given |= {"demand": table, "items": labels["item"], "periods": labels["period"]}
+        given["closed_periods"] = _closed_labels(closed_periods, labels["period"], periods)
+        self._set(**checked_fields("dynamic", given, labels))
+        roundings = list(
+            map(rounding_of, [demand, initial_stock, safety_stock, on_order, pack_size])
         )
-        if rounding := rounding_of([demand, initial_stock, safety_stock, on_order, pack_size]):
-            self._set(demand=_demand_without_rounding(self, rounding))
+        if any(roundings):
+            self._set(demand=_demand_without_rounding(self, roundings))
         _check_backorders(self)
         _check_demand_can_be_met(self)
         _check_span(self)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "pack_size" not in state:  # stored before there were item rules
-            shape = len(state["items"]), len(state["periods"])
-            self._set(
-                pack_size=np.zeros(shape[0]),
-                min_quantity=np.zeros(shape[0]),
-                on_order=np.broadcast_to(0.0, shape),
-                unavailable=np.broadcast_to(False, shape),
-                backorder_cost=None,
-                unreachable="refuse",
-            )
-        if "limits" not in state:  # stored before there were order limits
-            self._set(limits=(), truck_cost=None)
-        super().__setstate__(state)
+        super().__setstate__(with_newer_fields("dynamic", state))
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -219,15 +139,7 @@ def open_periods(problem: DynamicProblem) -> Bools:
 @computed_once
 def rules_in_use(problem: DynamicProblem) -> tuple[str, ...]:
     """Return the names of the item rules that are not at their defaults."""
-    is_used = (
-        problem.pack_size.any(),
-        problem.min_quantity.any(),
-        problem.on_order.any(),
-        problem.unavailable.any(),
-        problem.backorder_cost is not None,
-        problem.unreachable != "refuse",
-    )
-    return tuple(name for name, used in zip(ITEM_RULES, is_used, strict=True) if used)
+    return tuple(name for name in ITEM_RULES if FIELDS[name].is_used(problem))
 
 
 def has_limits_or_trucks(problem: DynamicProblem) -> bool:
@@ -288,9 +200,9 @@ def _never_served(found: Netted) -> Bools:
     return (found.shortage[:, -1] > 0) & ~found.is_lost
 
 
-def _demand_without_rounding(problem: DynamicProblem, rounding: float) -> Floats:
+def _demand_without_rounding(problem: DynamicProblem, roundings: Sequence[float]) -> Floats:
     amounts = problem.demand, problem.initial_stock, problem.safety_stock, problem.on_order
-    return problem.demand - rounding_errors(*amounts, problem.pack_size, rounding)
+    return problem.demand - rounding_errors([*amounts, problem.pack_size], roundings)
 
 
 def _check_backorders(problem: DynamicProblem) -> None:
@@ -361,52 +273,6 @@ def _check_span(problem: DynamicProblem) -> None:
             f"{_WIDEST_SPAN:g} times smaller than its total demand and one pack, which is too "
             "fine for packs, minimums and backorders; round it to 0"
         )
-
-
-def _checked_limits(
-    given: Iterable[Limit] | None, by_item: checks.Axis, by_period: checks.Axis
-) -> tuple[Limit, ...]:
-    example = 'limits=[jrp.Limit("weight", per_unit=2, maximum=500)]'
-    if given is None:
-        return ()
-    limits = list(given) if isinstance(given, Iterable) else None
-    if limits is None or not all(isinstance(limit, Limit) for limit in limits):
-        raise InputError(f"limits must be a list such as {example}, got {reprlib.repr(given)}")
-    for limit in limits:
-        if not (isinstance(limit.name, str) and limit.name.strip()):
-            raise InputError(f"a limit needs a name, as in {example}; got {limit.name!r}")
-    checks.labels_for("limit", [limit.name for limit in limits], len(limits))
-    return tuple(_checked_limit(limit, by_item, by_period) for limit in limits)
-
-
-def _checked_limit(limit: Limit, by_item: checks.Axis, by_period: checks.Axis) -> Limit:
-    try:
-        per_unit = checks.amounts("per_unit", limit.per_unit, [by_item])
-        minimum = checks.amounts("minimum", limit.minimum, [by_period])
-        maximum = checks.amounts_or_unlimited("maximum", limit.maximum, by_period)
-        fee = None if limit.fee is None else float(checks.amounts("fee", limit.fee, []))
-        if fee and np.isscalar(limit.minimum) and not minimum.any():
-            raise InputError(
-                "a fee is paid by an order below the minimum, but there is no minimum; give one, "
-                "or leave out the fee. To pay for loads above the maximum, give a truck_cost"
-            )
-    except InputError as error:
-        raise InputError(f'limit "{limit.name}": {error}') from None
-    if maximum is not None:
-        read_only(maximum)
-    return Limit(limit.name, read_only(per_unit), read_only(minimum), maximum, fee)
-
-
-def _lead_times(value: Amounts, by_item: checks.Axis) -> Ints:
-    periods = checks.amounts("lead_time", value, [by_item])
-    is_unusable = (periods != np.floor(periods)) | (periods > 1e9)
-    if is_unusable.any():
-        item = int(np.argmax(is_unusable))
-        raise InputError(
-            f'item "{by_item[1][item]}": lead_time must be a whole number of periods, '
-            f"got {periods[item]:g}"
-        )
-    return periods.astype(np.int64)
 
 
 def _closed_labels(

@@ -10,6 +10,7 @@ import numpy as np
 
 from jrpmodels import checks
 from jrpmodels.errors import InputError
+from jrpmodels.fields import FIELDS_OF
 from jrpmodels.files import json_format
 from jrpmodels.files.cells.frames import is_frame
 from jrpmodels.files.cells.read_options import INTERNAL, ReadOptions, flag
@@ -31,7 +32,13 @@ from jrpmodels.files.sheets.side_cells import with_figures_on_top
 from jrpmodels.files.sheets.supplier_sheets import add_supplier_figures, lists_suppliers
 from jrpmodels.files.sources import Source, load, naming, source_name
 from jrpmodels.files.vocabulary import clues
-from jrpmodels.files.vocabulary.headings import FIELDS, HOLDING_FIELDS, RULE_FIELDS
+from jrpmodels.files.vocabulary.headings import (
+    FIELDS,
+    HOLDING_FIELDS,
+    ITEM_FIELDS,
+    RULE_FIELDS,
+    WHOLE_ORDER_COSTS,
+)
 from jrpmodels.files.weighing.conditions import conditions
 from jrpmodels.table import some
 
@@ -120,7 +127,7 @@ def unread_in_words(content: ItemData) -> str:
 
 def _options_and_fields(keywords: Mapping[str, Any]) -> tuple[ReadOptions, dict[str, Any]]:
     """Split the keywords into hints on how to read, and values for the problem's fields."""
-    known = [*json_format.field_names("dynamic"), "holding_rate", "group_costs", *_OPTIONS]
+    known = [*FIELDS_OF["dynamic"], "holding_rate", "group_costs", *_OPTIONS]
     for name in keywords:
         checks.one_of("a keyword of read", name, known)
     given = {name: value for name, value in keywords.items() if value is not None}
@@ -296,7 +303,7 @@ def _json_content(record: dict[str, Any], given: dict[str, Any], options: ReadOp
         raise InputError("demand is missing")
     if options.where:
         raise InputError(f"{flag('where')} needs a table; choose items with {flag('item_range')}")
-    own = {name: value for name, value in given.items() if name in json_format.field_names(kind)}
+    own = {name: value for name, value in given.items() if name in FIELDS_OF[kind]}
     stand_ins = dict.fromkeys(("joint_cost", "order_cost", "holding_cost"), 1)
     # Open orders and flags may yet bring demand within reach, so that is checked later.
     for name in ("on_order", "unavailable", "limits", "truck_cost"):
@@ -317,7 +324,7 @@ def _json_content(record: dict[str, Any], given: dict[str, Any], options: ReadOp
             dataclasses.replace(checked, fee=one.fee)
             for checked, one in zip(problem.limits, stored, strict=True)
         ]
-    for name in fields.keys() & {*FIELDS, "truck_cost"} - {"closed_periods", "unreachable", *given}:
+    for name in fields.keys() & {*ITEM_FIELDS, *WHOLE_ORDER_COSTS} - given.keys():
         if getattr(problem, name) is not None:
             content.fields[name] = Column("", np.asarray(getattr(problem, name), dtype=float))
     keep_items(content, options.item_range)

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from jrpmodels import checks
-from jrpmodels.dynamic.problem import Limit
 from jrpmodels.errors import InputError
 from jrpmodels.files import json_format
 from jrpmodels.files.cells.numbers import NumberReader
@@ -18,9 +17,10 @@ from jrpmodels.files.layouts.limit_cells import labelled_figure
 from jrpmodels.files.layouts.tables import Labelled
 from jrpmodels.files.problem_fields import closed_labels
 from jrpmodels.files.vocabulary.headings import ITEM_FIELDS, WHOLE_ORDER_COSTS, label_role
+from jrpmodels.limit import Limit
 from jrpmodels.table import some
 
-_OF_A_WHOLE_ORDER = ("joint_cost", "truck_cost", "limits")
+_OF_A_WHOLE_ORDER = (*WHOLE_ORDER_COSTS, "limits")
 
 
 @dataclass(frozen=True)

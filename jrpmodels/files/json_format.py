@@ -1,6 +1,6 @@
 """Problems as JSON: the constructor's fields, `kind` and `format_version`.
 
-Version 2 adds the item rules and the order limits. A problem without any is written as version 1.
+A problem is written in the first version that has all the fields that it uses.
 """
 
 import dataclasses
@@ -11,73 +11,54 @@ from typing import Any
 import numpy as np
 
 from jrpmodels import checks
-from jrpmodels.dynamic.problem import (
-    ITEM_RULES,
-    DynamicProblem,
-    Limit,
-    has_limits_or_trucks,
-    rules_in_use,
-)
+from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InputError
+from jrpmodels.fields import FIELDS, FIELDS_OF
 from jrpmodels.frozen import Floats
+from jrpmodels.limit import Limit
 from jrpmodels.solving import Problem, kind_of
 from jrpmodels.stationary.problem import StationaryProblem
 
-PROBLEM_VERSIONS = (1, 2)
+PROBLEM_VERSIONS = tuple(sorted({field.version for field in FIELDS.values()}))
 PLAN_VERSION = 1
 MAX_NESTING = 32
 
 PROBLEM_TYPES: dict[str, Any] = {"dynamic": DynamicProblem, "stationary": StationaryProblem}
-REQUIRED_FIELDS = ("joint_cost", "order_cost", "holding_cost", "demand")
-_IN_FULL = ("demand", "on_order", "unavailable")
 _LIMIT_FIELDS = [field.name for field in dataclasses.fields(Limit)]
 _LIMIT_EXAMPLE = '{"name": "weight", "per_unit": [2, 5], "maximum": 500}'
-
-
-def field_names(kind: str) -> list[str]:
-    """Return the constructor's fields for a kind of problem."""
-    return [field.name for field in dataclasses.fields(PROBLEM_TYPES[kind])]
 
 
 def problem_record(problem: Problem) -> dict[str, Any]:
     """Return a problem as plain data, with each cost in its shortest form."""
     kind = kind_of(problem)
-    rules = rules_in_use(problem) if isinstance(problem, DynamicProblem) else ()
-    is_limited = isinstance(problem, DynamicProblem) and has_limits_or_trucks(problem)
-    record: dict[str, Any] = {"kind": kind, "format_version": 2 if rules or is_limited else 1}
-    for name in field_names(kind):
-        if name in ITEM_RULES and name not in rules:
-            continue
-        value = getattr(problem, name)
-        if (name == "limits" and not value) or (name == "truck_cost" and value is None):
-            continue
-        if name == "limits":
-            value = [limit_record(limit) for limit in value]
+    fields = [f for f in FIELDS_OF[kind].values() if f.version == 1 or f.is_used(problem)]
+    record: dict[str, Any] = {"kind": kind, "format_version": max(f.version for f in fields)}
+    for field in fields:
+        value = getattr(problem, field.name)
         if isinstance(value, np.ndarray):
-            value = value.tolist() if name in _IN_FULL else _shortest(value)
-        if name == "backorder_cost" and isinstance(value, list):
-            value = [None if np.isinf(costs).any() else costs for costs in value]
-        record[name] = list(value) if isinstance(value, tuple) else value
+            value = value.tolist() if field.in_full else _shortest(value)
+        elif isinstance(value, tuple):
+            value = [limit_record(entry) if isinstance(entry, Limit) else entry for entry in value]
+        record[field.name] = value
     return record
 
 
 def _shortest(values: Floats) -> Any:
-    """Drop each last axis along which nothing varies."""
+    """Drop each last axis along which nothing varies. Infinity, which JSON lacks, becomes None."""
     while values.ndim and (values == values[..., :1]).all():
         values = values[..., 0]
+    if values.ndim and np.isinf(values).any():
+        return [None if np.isinf(row).any() else row.tolist() for row in values]
     return values.tolist()
 
 
 def limit_record(limit: Limit) -> dict[str, Any]:
     """Return a problem's limit as plain data."""
-    maximum = None if limit.maximum is None else _shortest(np.asarray(limit.maximum))
-    if isinstance(maximum, list):  # JSON has no infinity
-        maximum = [None if np.isinf(most) else most for most in maximum]
     return {
         "name": limit.name,
         "per_unit": _shortest(np.asarray(limit.per_unit)),
         "minimum": _shortest(np.asarray(limit.minimum)),
-        "maximum": maximum,
+        "maximum": None if limit.maximum is None else _shortest(np.asarray(limit.maximum)),
         "fee": limit.fee,
     }
 
@@ -140,7 +121,7 @@ def problem_fields(record: object) -> tuple[str, dict[str, Any]]:
     )
     fields = {key: value for key, value in record.items() if key not in ("kind", "format_version")}
     for key in fields:
-        checks.one_of(f"a field of a {kind} problem", key, field_names(kind))
+        checks.one_of(f"a field of a {kind} problem", key, FIELDS_OF[kind])
     if fields.get("limits") is not None:
         fields["limits"] = _limits(fields["limits"])
     return kind, {key: value for key, value in fields.items() if value is not None}

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from jrpmodels.dynamic.problem import Limit
 from jrpmodels.errors import InputError
 from jrpmodels.files.cells.read_options import ReadOptions, flag
 from jrpmodels.files.layouts.item_data import ItemData, LimitFigure
 from jrpmodels.files.unit_loads import Loads, NoLoad
 from jrpmodels.files.vocabulary.limit_labels import limit_label
+from jrpmodels.limit import Limit
 from jrpmodels.table import amount, some
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from jrpmodels.dynamic.problem import Limit
 from jrpmodels.errors import InputError
+from jrpmodels.fields import FIELDS, ITEM_RULES
 from jrpmodels.files.calendar.moments import same_period
 from jrpmodels.files.calendar.timeline import other_length
 from jrpmodels.files.cells.read_options import PERIODS_PER_YEAR, ReadOptions, flag
@@ -26,6 +26,7 @@ from jrpmodels.files.vocabulary.headings import (
 )
 from jrpmodels.files.vocabulary.limit_labels import is_load
 from jrpmodels.frozen import Floats
+from jrpmodels.limit import limit_within
 from jrpmodels.table import some
 
 _ZERO_IF_BLANK = ("initial_stock", "safety_stock", "lead_time", *RULE_FIELDS)
@@ -57,12 +58,7 @@ def keep_periods(content: ItemData, options: ReadOptions) -> None:
             content.fields[role] = replace(column, values=column.values[..., columns])
             if role == "on_order" and np.nansum(column.values[:, : kept.start]):
                 options.notes.append("open orders due before the first period were left out")
-    content.limits = [_in_periods(limit, columns) for limit in content.limits]
-
-
-def _in_periods(limit: Limit, kept: slice) -> Limit:
-    maximum = None if limit.maximum is None else np.asarray(limit.maximum)[kept]
-    return replace(limit, minimum=np.asarray(limit.minimum)[kept], maximum=maximum)
+    content.limits = [limit_within(limit, columns) for limit in content.limits]
 
 
 def closed_labels(given: list[str], periods: list[str]) -> list[str]:
@@ -201,7 +197,7 @@ def _settle_lead_time(
 def _checked(role: str, column: Column, content: ItemData) -> Floats:
     """Return a column's values, or name the first that is blank or negative."""
     values = column.values
-    if role == "backorder_cost":  # an item without any may not be short
+    if role in ITEM_RULES and FIELDS[role].default is None:  # a blank item has no such rule
         is_blank = np.isnan(values)
         is_never = is_blank.all(axis=1, keepdims=True) if values.ndim == 2 else is_blank
         values = np.where(is_never, np.inf, values)

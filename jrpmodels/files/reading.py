@@ -7,6 +7,7 @@ from typing import Any, overload
 
 from jrpmodels.account import Account, account_of, keep_account
 from jrpmodels.errors import InputError, JRPWarning
+from jrpmodels.fields import FIELDS_OF, REQUIRED_FIELDS
 from jrpmodels.files import json_format
 from jrpmodels.files.cells.read_options import flag
 from jrpmodels.files.gathering import Gathered, gather, unread_in_words
@@ -159,7 +160,7 @@ def _fill_in(
 def _problem(group: Group, gathered: Gathered, lacking: list[str] | None) -> Problem:
     content, fields = group.content, group.fields
     settle_limits(fields, content, group.given, gathered.limit_flags, gathered.options)
-    _fill_in(fields, json_format.REQUIRED_FIELDS, group.name, lacking)
+    _fill_in(fields, REQUIRED_FIELDS, group.name, lacking)
     if group.name and "joint_cost" not in fields:
         raise InputError(
             'has no joint_cost; give a table of suppliers with a column "Joint cost", as a sheet '
@@ -173,7 +174,7 @@ def _problem(group: Group, gathered: Gathered, lacking: list[str] | None) -> Pro
 
 
 def _check_fields(content: ItemData, fields: dict[str, Any]) -> None:
-    missing = [name for name in json_format.REQUIRED_FIELDS if name not in fields]
+    missing = [name for name in REQUIRED_FIELDS if name not in fields]
     if missing:
         costs = [name for name in content.ignored if bearing_on_plan(name) == "a cost"]
         unused = f"; not yet used: {some(costs, 8)}" if costs else ""
@@ -182,7 +183,7 @@ def _check_fields(content: ItemData, fields: dict[str, Any]) -> None:
             f"has no {' or '.join(missing)}; give {', '.join(map(flag, missing))}, "
             f"a table of costs with {flag('costs')}, or {flag('column', 'FIELD=HEADING')}{unused}"
         )
-    unusable = [name for name in fields if name not in json_format.field_names(content.kind)]
+    unusable = [name for name in fields if name not in FIELDS_OF[content.kind]]
     if unusable:
         raise InputError(f"{unusable[0]} needs demand by period, but this demand is constant")
 

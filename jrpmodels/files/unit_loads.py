@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from jrpmodels import checks
-from jrpmodels.dynamic.problem import Limit
 from jrpmodels.errors import InputError
 from jrpmodels.files.cells.read_options import ReadOptions, flag
 from jrpmodels.files.layouts.item_data import Column, ItemData
 from jrpmodels.files.vocabulary.limit_labels import is_load, load_role, measure_and_unit
 from jrpmodels.frozen import Floats
+from jrpmodels.limit import Limit
 from jrpmodels.table import some
 
 

@@ -6,31 +6,27 @@ that for order limits, with `limited_search`, `assisted_heuristics` for three
 heuristics, and `given_orders` for `plan_from_orders`.
 """
 
+from typing import Any
+
 from jrpmodels.methods import dynamic, stationary
 from jrpmodels.methods.entry import Kind, Method, Role
 from jrpmodels.results import Bound, Outcome
 
-_SOLVING: tuple[Method[Outcome[object]], ...] = (*dynamic.METHODS, *stationary.METHODS)
-_BOUNDING: tuple[Method[Bound], ...] = (*dynamic.BOUNDS, *stationary.BOUNDS)
+_TABLES = (dynamic.METHODS, dynamic.BOUNDS, stationary.METHODS, stationary.BOUNDS)
 
-METHODS: tuple[Method[object], ...] = (
-    *dynamic.METHODS,
-    *dynamic.BOUNDS,
-    *stationary.METHODS,
-    *stationary.BOUNDS,
-)
+METHODS: tuple[Method[Any], ...] = tuple(row.as_declared(rows) for rows in _TABLES for row in rows)
 
 
-def methods_for(kind: Kind, *roles: Role) -> dict[str, Method[object]]:
+def methods_for(kind: Kind, *roles: Role) -> dict[str, Method[Any]]:
     """Return the rows for one kind of problem that have any of these roles, by name."""
     return {row.name: row for row in METHODS if row.kind == kind and row.role in roles}
 
 
 def solving_methods(kind: Kind) -> dict[str, Method[Outcome[object]]]:
     """Return the exact methods and the heuristics for one kind of problem, by name."""
-    return {row.name: row for row in _SOLVING if row.kind == kind}
+    return methods_for(kind, "exact", "heuristic")
 
 
 def bounding_methods(kind: Kind) -> dict[str, Method[Bound]]:
     """Return the bounds for one kind of problem, by name."""
-    return {row.name: row for row in _BOUNDING if row.kind == kind}
+    return methods_for(kind, "bound")

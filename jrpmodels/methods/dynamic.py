@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from jrpmodels.dynamic.bounds.certificate import quick_certificate
 from jrpmodels.dynamic.bounds.dual import dual_bound
@@ -48,16 +49,17 @@ def _on_net(
     return solve_with
 
 
-def _with_repair(algorithm: Callable[..., PlanOutcome]) -> Callable[..., PlanOutcome]:
-    """The same for one that does not know them. Its plan is repaired."""
+def _on_bare_net(algorithm: Callable[..., PlanOutcome]) -> Callable[..., PlanOutcome]:
+    """The same for one that knows neither. Its row has the plan repaired."""
+    return lambda problem, run, **options: algorithm(bare_net_of(problem), run, **options)
 
-    def solve_with(problem: DynamicProblem, run: Run, **options: object) -> PlanOutcome:
-        outcome = repaired(problem, algorithm(bare_net_of(problem), run, **options))
-        if not problem.limits:
-            return outcome
-        return with_repair(problem, outcome, repaired_for_limits(problem, outcome.decision))
 
-    return solve_with
+def _repair(problem: DynamicProblem, outcome: PlanOutcome, fields: list[str]) -> PlanOutcome:
+    if fields != ["limits"]:
+        outcome = repaired(problem, outcome)
+    if "limits" in fields:
+        outcome = with_repair(problem, outcome, repaired_for_limits(problem, outcome.decision))
+    return outcome
 
 
 def _lot_for_lot(net: NetProblem, run: Run) -> PlanOutcome:
@@ -103,186 +105,152 @@ def _as_bound(name: str, certificate: Certificate, run: Run) -> Bound:
     )
 
 
+# Every algorithm gets these through the net form, even the bare one.
+_COSTS = ("joint_cost", "order_cost", "holding_cost", "unit_cost", "truck_cost")
+_STOCKS = ("demand", "initial_stock", "safety_stock", "on_order")
+_TIMING = ("lead_time", "closed_periods", "unreachable")
+_NETTED = (*_COSTS, *_STOCKS, *_TIMING)
+_ORDER_RULES = ("pack_size", "min_quantity", "unavailable", "backorder_cost")
+
+# What rows of one sort share. A row may declare otherwise.
+_row = partial(Method[Any], kind="dynamic", honours=(*_NETTED, *_ORDER_RULES, "limits"))
+_exact = partial(_row, role="exact", guarantee="optimal")
+_bound = partial(_row, role="bound")
+_heuristic = partial(
+    _row, role="heuristic", honours=_NETTED, repairs=(*_ORDER_RULES, "limits"), repair=_repair
+)
+
 METHODS: tuple[Method[PlanOutcome], ...] = (
-    Method(
+    _exact(
         name="exact",
-        kind="dynamic",
-        role="exact",
         summary="Search over joint order periods, with dual bounds",
         source="this library",
-        guarantee="optimal",
         run=_on_net(exact, limited.exact),
         options=("gap", "start"),
     ),
-    Method(
+    _exact(
         name="mip",
-        kind="dynamic",
-        role="exact",
         summary="The integer program, built in Pyomo and solved by HiGHS",
         source=f"{_JONEJA}, section 6",
-        guarantee="optimal",
         run=_on_net(_mip, limited.mip),
         options=("gap", "start", "solver"),
         needs_solver=True,
     ),
-    Method(
+    _heuristic(
         name="cost-covering",
-        kind="dynamic",
-        role="heuristic",
         summary="Order when holding costs cover the order and joint costs; pull items back",
         source=f"{_JONEJA}, section 3",
         guarantee=f"3 x the optimum, {_PLAIN_PROBLEMS}",
-        run=_with_repair(cost_covering),
+        run=_on_bare_net(cost_covering),
     ),
-    Method(
+    _heuristic(
         name="cost-covering-1",
-        kind="dynamic",
-        role="heuristic",
         summary="Cost covering with Silver and Meal's rule",
         source=f"{_JONEJA}, section 5.1",
-        guarantee="none",
-        run=_with_repair(partial(cost_covering, variant=1)),
+        run=_on_bare_net(partial(cost_covering, variant=1)),
     ),
-    Method(
+    _heuristic(
         name="cost-covering-2",
-        kind="dynamic",
-        role="heuristic",
         summary="Cost covering, counted from the last joint order",
         source=f"{_JONEJA}, section 5.2",
         guarantee=f"3 x the optimum, {_PLAIN_PROBLEMS}",
-        run=_with_repair(partial(cost_covering, variant=2)),
+        run=_on_bare_net(partial(cost_covering, variant=2)),
     ),
-    Method(
+    _heuristic(
         name="cost-covering-3",
-        kind="dynamic",
-        role="heuristic",
         summary="Variant 2, which may also push an order on",
         source=f"{_JONEJA}, section 5.3",
         guarantee=f"4 x the optimum, {_PLAIN_PROBLEMS}",
-        run=_with_repair(partial(cost_covering, variant=3)),
+        run=_on_bare_net(partial(cost_covering, variant=3)),
     ),
-    Method(
+    _heuristic(
         name="kao",
-        kind="dynamic",
-        role="heuristic",
         summary="Replan one item at a time until none improves",
         source=f"Kao (1979), after {_JONEJA}, section 2",
-        guarantee="none",
-        run=_with_repair(kao),
+        run=_on_bare_net(kao),
     ),
-    Method(
+    _row(
         name="beam",
-        kind="dynamic",
         role="heuristic",
         summary="The exact search, keeping only the best few states",
         source="this library",
         guarantee="reports its gap to the dual bound",
         run=_on_net(beam, limited.beam),
     ),
-    Method(
+    _heuristic(
         name="common-schedule",
-        kind="dynamic",
-        role="heuristic",
         summary="The best plan in which all items share every order",
         source="baseline",
-        guarantee="none",
-        run=_with_repair(baselines.common_schedule),
+        run=_on_bare_net(baselines.common_schedule),
     ),
-    Method(
+    _heuristic(
         name="independent",
-        kind="dynamic",
-        role="heuristic",
         summary="Each item alone, carrying the whole joint cost",
         source="Wagner and Whitin (1958)",
-        guarantee="none",
-        run=_with_repair(baselines.independent),
+        run=_on_bare_net(baselines.independent),
     ),
-    Method(
+    _heuristic(
         name="lot-for-lot",
-        kind="dynamic",
-        role="heuristic",
         summary="Order each demand as late as possible",
         source="baseline",
-        guarantee="none",
-        run=_with_repair(_lot_for_lot),
+        run=_on_bare_net(_lot_for_lot),
     ),
-    Method(
+    _heuristic(
         name="silver-kelle",
-        kind="dynamic",
-        role="heuristic",
         summary="The common schedule, with lots merged where holding is cheaper",
         source="after Silver and Kelle (1988)",
-        guarantee="none",
-        run=_with_repair(silver_kelle),
+        run=_on_bare_net(silver_kelle),
     ),
-    Method(
+    _heuristic(
         name="greedy-add",
-        kind="dynamic",
-        role="heuristic",
         summary="Open the period that saves most, until none saves",
         source="folklore",
-        guarantee="none",
-        run=_with_repair(greedy_add),
+        run=_on_bare_net(greedy_add),
         is_slow_when_large=True,
     ),
-    Method(
+    _heuristic(
         name="greedy-drop",
-        kind="dynamic",
-        role="heuristic",
         summary="Close the period that saves most, until none saves",
         source="folklore",
-        guarantee="none",
-        run=_with_repair(greedy_drop),
+        run=_on_bare_net(greedy_drop),
         is_slow_when_large=True,
     ),
-    Method(
+    _heuristic(
         name="partition",
-        kind="dynamic",
-        role="heuristic",
         summary="Solve short intervals exactly, in order",
         source="after Federgruen and Tzur (1994)",
-        guarantee="none",
-        run=_with_repair(assisted_heuristics.partition),
+        run=_on_bare_net(assisted_heuristics.partition),
         is_slow_when_large=True,
     ),
-    Method(
+    _heuristic(
         name="perturbation",
-        kind="dynamic",
-        role="heuristic",
         summary="Flip random periods, improve by dropping, keep the best",
         source="after Boctor, Laporte and Renaud (2004)",
-        guarantee="none",
-        run=_with_repair(perturbation),
+        run=_on_bare_net(perturbation),
         is_slow_when_large=True,
     ),
-    Method(
+    _heuristic(
         name="primal-dual",
-        kind="dynamic",
-        role="heuristic",
         summary="Open periods as a wave of budgets pays for them",
         source="after Levi, Roundy and Shmoys (2006)",
         guarantee=f"2 x the optimum, {_PLAIN_PROBLEMS}",
-        run=_with_repair(assisted_heuristics.primal_dual),
+        run=_on_bare_net(assisted_heuristics.primal_dual),
         is_slow_when_large=True,
     ),
-    Method(
+    _heuristic(
         name="lp-rounding",
-        kind="dynamic",
-        role="heuristic",
         summary="Round the LP's joint orders on a shifted grid",
         source="after Levi, Roundy, Shmoys and Sviridenko (2008)",
         guarantee=f"1.8 x the optimum, {_PLAIN_PROBLEMS}, if a solver has solved the LP",
-        run=_with_repair(assisted_heuristics.lp_rounding),
+        run=_on_bare_net(assisted_heuristics.lp_rounding),
         options=("solver",),
         needs_solver=True,
     ),
 )
 
 BOUNDS: tuple[Method[Bound], ...] = (
-    Method(
+    _bound(
         name="lp",
-        kind="dynamic",
-        role="bound",
         summary="The LP relaxation of the integer program",
         source=f"{_JONEJA}, section 6",
         guarantee="the best split of the joint cost",
@@ -290,22 +258,20 @@ BOUNDS: tuple[Method[Bound], ...] = (
         options=("solver",),
         needs_solver=True,
     ),
-    Method(
+    _bound(
         name="dual",
-        kind="dynamic",
-        role="bound",
         summary="The joint cost split by coordinate ascent, with no solver",
         source="this library",
         guarantee="at most lp, and close to it",
         run=_dual,
     ),
-    Method(
+    _bound(
         name="allocation",
-        kind="dynamic",
-        role="bound",
         summary="The joint cost split as cost covering pays it",
         source=f"{_JONEJA}, Lemma 2",
         guarantee="at most lp",
         run=_allocation,
+        honours=(*_NETTED, *_ORDER_RULES),
+        leaves_out=("limits",),
     ),
 )

@@ -1,6 +1,7 @@
 """The methods and bounds for constant demand."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from jrpmodels.methods.entry import Method
@@ -51,161 +52,123 @@ def _independent(problem: StationaryProblem, run: Run) -> Bound:
     return Bound("independent", float(Costs(problem).eoq_cost.sum()), run.elapsed)
 
 
+# What rows of one sort share. A row may declare otherwise.
+_row = partial(
+    Method[Any], kind="stationary", honours=("joint_cost", "order_cost", "holding_cost", "demand")
+)
+_exact = partial(_row, role="exact", guarantee="optimal")
+_heuristic = partial(_row, role="heuristic")
+_bound = partial(_row, role="bound")
+
 METHODS: tuple[Method[PolicyOutcome], ...] = (
-    Method(
+    _exact(
         name="exact",
-        kind="stationary",
-        role="exact",
         summary="Branch and bound on chords of the cost curve",
         source="this library",
-        guarantee="optimal",
         run=_on_costs(chord_search, allows_free_orders=True),
         options=("gap", "start", "base_period"),
     ),
-    Method(
+    _exact(
         name="wildeman",
-        kind="stationary",
-        role="exact",
         summary="Lipschitz search between the relaxation's bounds",
         source=_WILDEMAN,
         guarantee="within its tolerance, by default 1e-5",
         run=_on_costs(wildeman.wildeman, allows_free_orders=True),
         options=("tolerance", "variant"),
     ),
-    Method(
+    _exact(
         name="porras-wild",
-        kind="stationary",
-        role="exact",
         summary="Enumeration between the relaxation's bounds",
         source=_PORRAS,
-        guarantee="optimal",
         run=_on_costs(porras_dekker.porras_wild),
     ),
-    Method(
+    _exact(
         name="porras-wild-plus",
-        kind="stationary",
-        role="exact",
         summary="The same, with a rising lower bound",
         source=_PORRAS,
-        guarantee="optimal",
         run=_on_costs(porras_dekker.porras_wild_plus),
     ),
-    Method(
+    _exact(
         name="porras-wv",
-        kind="stationary",
-        role="exact",
         summary="The same, with bounds tightened by iteration",
         source=_PORRAS,
-        guarantee="optimal",
         run=_on_costs(porras_dekker.porras_wv),
     ),
-    Method(
+    _exact(
         name="viswanathan",
-        kind="stationary",
-        role="exact",
         summary="Van Eijs's bounds, tightened by iteration",
         source=f"Viswanathan (1996), after {_PORRAS}",
-        guarantee="optimal",
         run=_on_costs(porras_dekker.viswanathan),
     ),
-    Method(
+    _exact(
         name="van-eijs",
-        kind="stationary",
-        role="exact",
         summary="Enumeration between van Eijs's bounds",
         source=f"van Eijs (1993), after {_PORRAS}",
-        guarantee="optimal",
         run=_on_costs(porras_dekker.van_eijs),
     ),
-    Method(
+    _exact(
         name="yao-lee",
-        kind="stationary",
-        role="exact",
         summary="All local minima, from the junction points",
         source="Yao and Lee",
-        guarantee="optimal",
         run=_on_costs(yao_lee),
     ),
-    Method(
+    _heuristic(
         name="relaxation-rounding",
-        kind="stationary",
-        role="heuristic",
         summary="The relaxation's cycle with whole multipliers",
         source=_WILDEMAN,
         guarantee="1.061 x the relaxation",
         run=_in_one_step(wildeman.relaxation_rounding),
     ),
-    Method(
+    _heuristic(
         name="silver",
-        kind="stationary",
-        role="heuristic",
         summary="The most frequent item carries the joint cost",
         source="Silver (1976), after Yao and Lee",
-        guarantee="none",
         run=_in_one_step(heuristics.silver),
     ),
-    Method(
+    _heuristic(
         name="goyal-belton",
-        kind="stationary",
-        role="heuristic",
         summary="Silver's rule, with another choice of item",
         source="Goyal and Belton (1979), after Yao and Lee",
-        guarantee="none",
         run=_in_one_step(heuristics.goyal_belton),
     ),
-    Method(
+    _heuristic(
         name="kaspi-rosenblatt",
-        kind="stationary",
-        role="heuristic",
         summary="Recompute cycle and multipliers in turn",
         source="Kaspi and Rosenblatt (1983), after Yao and Lee",
-        guarantee="none",
         run=_on_costs(heuristics.kaspi_rosenblatt),
     ),
-    Method(
+    _heuristic(
         name="rand",
-        kind="stationary",
-        role="heuristic",
         summary="That iteration from ten equally spaced cycles",
         source=f"Kaspi and Rosenblatt (1991), after {_WILDEMAN}",
-        guarantee="none",
         run=_on_costs(heuristics.rand, allows_free_orders=True),
     ),
-    Method(
+    _heuristic(
         name="power-of-two",
-        kind="stationary",
-        role="heuristic",
         summary="Multipliers that are powers of two",
         source="Jackson, Maxwell and Muckstadt (1985), after Joneja (1988)",
         guarantee="1.021 x the relaxation; 1.061 x for a fixed base period up to its cycle",
         run=_in_one_step(heuristics.power_of_two),
         options=("base_period",),
     ),
-    Method(
+    _heuristic(
         name="common-cycle",
-        kind="stationary",
-        role="heuristic",
         summary="Every item in every order",
         source="baseline",
-        guarantee="none",
         run=_in_one_step(heuristics.common_cycle, allows_free_orders=True),
     ),
 )
 
 BOUNDS: tuple[Method[Bound], ...] = (
-    Method(
+    _bound(
         name="relaxation",
-        kind="stationary",
-        role="bound",
         summary="Multipliers need not be whole",
         source=_WILDEMAN,
         guarantee="at least 0.98 x the optimum",
         run=_relaxation,
     ),
-    Method(
+    _bound(
         name="independent",
-        kind="stationary",
-        role="bound",
         summary="The items' own EOQ costs, with no joint cost",
         source="baseline",
         guarantee="at most relaxation",

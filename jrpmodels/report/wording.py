@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from jrpmodels.dynamic.plan import Plan, fees_paid, unpriced_shortages
 from jrpmodels.dynamic.problem import DynamicProblem, netted, rules_in_use
+from jrpmodels.fields import FIELDS
 from jrpmodels.files.writing.groups import Groups
 from jrpmodels.files.writing.next_order import next_order, timing_in_words, total_of
 from jrpmodels.purchases import gap_on_rest, rest_of, split_in_words, unavoidable_purchases
@@ -21,14 +22,6 @@ BOUND_MEANINGS = {
     "allocation": "Each item planned alone, with shares from the cost-covering heuristic.",
     "relaxation": "The cheapest policy if multipliers need not be whole numbers.",
     "independent": "Each item at its own best order size, with no joint cost at all.",
-}
-_RULE_MEANINGS = {
-    "pack_size": "whole packs",
-    "min_quantity": "minimum quantities",
-    "on_order": "open orders",
-    "unavailable": "periods in which an item is unavailable",
-    "backorder_cost": "backorders",
-    "unreachable": "demand that no order can reach in time",
 }
 
 
@@ -142,7 +135,7 @@ def _limits_trucks_and_fees(plan: Plan) -> list[str]:
 def _rules_and_shortages(plan: Plan) -> list[str]:
     sentences = []
     if rules := rules_in_use(plan.problem):
-        sentences.append(f"It allows for {'; '.join(_RULE_MEANINGS[rule] for rule in rules)}.")
+        sentences.append(f"It allows for {'; '.join(FIELDS[rule].words for rule in rules)}.")
     is_short, is_lost = plan.shortages.any(axis=1), netted(plan.problem).is_lost
     if (is_short & ~is_lost).any():
         items = counted(int((is_short & ~is_lost).sum()), "item")

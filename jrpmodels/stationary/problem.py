@@ -3,52 +3,31 @@
 import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any
 
 import numpy as np
 
 from jrpmodels import checks
 from jrpmodels.checks import Amounts
 from jrpmodels.errors import InputError
+from jrpmodels.fields import (
+    FIELDS,
+    FIELDS_OF,
+    checked_fields,
+    documenting_fields,
+    with_newer_fields,
+)
 from jrpmodels.frozen import Floats, Frozen
 from jrpmodels.table import counted
 
-# Each rule of a dynamic problem, with the value and the flag that switch it off.
-_WITHOUT_RULES: dict[str, tuple[object, str]] = {
-    "pack_size": (0, "--pack-size 0"),
-    "min_quantity": (0, "--min-quantity 0"),
-    "on_order": (0, "--on-order 0"),
-    "unavailable": (False, "--unavailable none"),
-    "backorder_cost": (None, "--backorder-cost inf"),
-    "truck_cost": (None, "--truck-cost none"),
-}
 
-
-class _ByPeriod(Protocol):
-    """What we need of a DynamicProblem, which this folder does not import."""
-
-    @property
-    def joint_cost(self) -> Floats: ...
-    @property
-    def order_cost(self) -> Floats: ...
-    @property
-    def holding_cost(self) -> Floats: ...
-    @property
-    def demand(self) -> Floats: ...
-    @property
-    def items(self) -> tuple[str, ...]: ...
-
-
+@documenting_fields("stationary")
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class StationaryProblem(Frozen):
     """Items with constant demand, which share one fixed cost per order.
 
     Args:
-        joint_cost: Paid once per basic cycle.
-        order_cost: Paid for each item in an order. A number, or one per item.
-        holding_cost: Per unit and unit of time. A number, or one per item.
-        demand: Per unit of time, one per item. Cycles and costs use this unit of time.
-        items: Names; by default the labels of a pandas series, or "1", "2", ...
+        {fields}
 
     >>> import jrpmodels as jrp
     >>> jrp.StationaryProblem(10, order_cost=[2, 4], holding_cost=[0.2, 0.1], demand=[800, 400])
@@ -69,6 +48,7 @@ class StationaryProblem(Frozen):
         demand: Amounts,
         items: Iterable[object] | None = None,
     ) -> None:
+        given = dict(locals())
         rates = checks.as_floats("demand", demand)
         if rates.ndim != 1 or rates.size == 0:
             raise InputError(
@@ -76,15 +56,9 @@ class StationaryProblem(Frozen):
             )
         items = checks.pandas_labels(demand, 0) if items is None else items
         labels = checks.labels_for("item", items, len(rates))
-        by_item = [("item", labels)]
-        checks.check_amounts("demand", rates, by_item)
-        self._set(
-            joint_cost=float(checks.amounts("joint_cost", joint_cost, [])),
-            order_cost=checks.amounts("order_cost", order_cost, by_item),
-            holding_cost=checks.amounts("holding_cost", holding_cost, by_item),
-            demand=rates,
-            items=labels,
-        )
+        checks.check_amounts("demand", rates, [("item", labels)])
+        given |= {"demand": rates, "items": labels}
+        self._set(**checked_fields("stationary", given, {"item": labels}))
         is_free_to_hold = (self.holding_cost == 0) & (rates > 0)
         if is_free_to_hold.any():
             item = int(np.argmax(is_free_to_hold))
@@ -93,8 +67,11 @@ class StationaryProblem(Frozen):
                 "0; a larger order would always be cheaper"
             )
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(with_newer_fields("stationary", state))
+
     @classmethod
-    def from_mean_demand(cls, problem: _ByPeriod) -> "StationaryProblem":
+    def from_mean_demand(cls, problem: Any) -> "StationaryProblem":
         """Return a dynamic problem's steady counterpart, with one period as the unit of time.
 
         Demand and costs become their means. Prices, stocks, lead times and closed periods drop out.
@@ -111,27 +88,30 @@ class StationaryProblem(Frozen):
         if np.ndim(getattr(problem, "demand", 0)) != 2:
             raise InputError(f"from_mean_demand needs a DynamicProblem, got {problem!r}")
         _refuse_rules(problem)
-        fields = (problem.joint_cost, problem.order_cost, problem.holding_cost, problem.demand)
-        joint_cost, order_cost, holding_cost, demand = (field.mean(axis=-1) for field in fields)
-        return cls(joint_cost, order_cost, holding_cost, demand, problem.items)
+        shared = {name: getattr(problem, name) for name in FIELDS_OF["stationary"]}
+        means = {
+            name: x.mean(axis=-1) for name, x in shared.items() if "period" in FIELDS[name].axes
+        }
+        return cls(**shared | means)
 
     def __repr__(self) -> str:
         return f"StationaryProblem({counted(len(self.items), 'item')})"
 
 
-def _refuse_rules(problem: object) -> None:
-    lost = {}
-    for name, (off, flag) in _WITHOUT_RULES.items():
-        if np.any(np.asarray(getattr(problem, name, off)) != np.asarray(off)):
-            lost[name] = f"{name}={off}", flag
-    if getattr(problem, "unreachable", "refuse") != "refuse":
+def _refuse_rules(problem: Any) -> None:
+    lost = {
+        name: (f"{name}={field.default}", f"--{name.replace('_', '-')} {field.off}")
+        for name, field in FIELDS.items()
+        if field.version > 1 and not field.steady_help and field.is_used(problem)
+    }
+    if lost.pop("unreachable", None):
         # Without lead times and closed periods, nothing is out of reach.
         lost["unreachable"] = (
             'unreachable="refuse", lead_time=0, closed_periods=()',
             "--unreachable refuse --lead-time 0 --closed-periods ''",
         )
-    if limits := getattr(problem, "limits", ()):
-        lifted = [shlex.quote(f"{limit.name}=none") for limit in limits]
+    if lost.pop("limits", None):
+        lifted = [shlex.quote(f"{limit.name}=none") for limit in problem.limits]
         lost["limits"] = "limits=()", " ".join(f"--minimum {x} --maximum {x}" for x in lifted)
     if lost:
         keywords, flags = zip(*lost.values(), strict=True)

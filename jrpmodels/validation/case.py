@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from jrpmodels.errors import InputError
+from jrpmodels.fields import FIELDS
 from jrpmodels.files.json_format import limit_record
 from jrpmodels.solving import Problem, kind_of
 from jrpmodels.table import printable
@@ -100,13 +101,13 @@ def digest_of(problem: Problem) -> str:
 
 def fields_as_bytes(problem: Problem) -> Iterator[bytes]:
     """Yield the fields that are not at their default, so that a new field changes no digest."""
-    for name in problem.__dataclass_fields__:
+    for name, row in FIELDS.items():
+        if not row.is_used(problem):
+            continue
         value = getattr(problem, name)
         if name == "limits":
-            yield repr(list(map(limit_record, value))).encode() if value else b""
-        elif isinstance(value, tuple):
-            yield repr(value).encode() if value else b""
-        elif isinstance(value, str):
-            yield b"" if value == "refuse" else value.encode()
-        elif np.any(value) or (name in ("backorder_cost", "truck_cost") and value is not None):
+            yield repr(list(map(limit_record, value))).encode()
+        elif isinstance(value, tuple | str):
+            yield (value if isinstance(value, str) else repr(value)).encode()
+        else:
             yield name.encode() + np.asarray(value, dtype="<f8").tobytes()

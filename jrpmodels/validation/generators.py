@@ -11,10 +11,11 @@ import numpy as np
 
 from jrpmodels import checks
 from jrpmodels.dynamic.net import net_of, order_rules_of
-from jrpmodels.dynamic.problem import DynamicProblem, Limit
+from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.dynamic.rules import least_orders
 from jrpmodels.errors import InputError
 from jrpmodels.frozen import Floats
+from jrpmodels.limit import Limit
 from jrpmodels.solving import Problem
 from jrpmodels.stationary.problem import StationaryProblem
 from jrpmodels.validation.benchmarks.sets import benchmark

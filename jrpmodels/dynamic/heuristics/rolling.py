@@ -16,26 +16,17 @@ import numpy as np
 from jrpmodels import checks
 from jrpmodels.dynamic.netting import INPUT_ROUNDING
 from jrpmodels.dynamic.plan import Plan, forgiven_shortage
-from jrpmodels.dynamic.problem import DynamicProblem, Limit, arrivals_from, may_owe
+from jrpmodels.dynamic.problem import DynamicProblem, arrivals_from, may_owe
 from jrpmodels.dynamic.rules import with_reachable_demand
 from jrpmodels.engine.net import nearest_packs
 from jrpmodels.errors import InfeasiblePlanError, InfeasibleProblemError, InputError
+from jrpmodels.fields import cut_to_periods
 from jrpmodels.frozen import Floats, Ints
 
 Forecast = Callable[[DynamicProblem, int, int], checks.Amounts]
 """`forecast(problem, start, stop)` gives the demand expected in the periods start to stop - 1."""
 
 _DECIMALS = 8
-_FIELDS_BY_PERIOD = (
-    "joint_cost",
-    "order_cost",
-    "holding_cost",
-    "unit_cost",
-    "safety_stock",
-    "unavailable",
-    "backorder_cost",
-    "truck_cost",
-)
 
 
 def rolled_plan(
@@ -102,29 +93,16 @@ def _window(actual: DynamicProblem, start: int, demand: Floats, arrivals: Floats
     balance = _balance(actual, start, demand, arrivals)
     demand = demand.copy()
     demand[:, 0] += np.maximum(-balance, 0.0)
-    fields: dict[str, Any] = {
-        name: getattr(actual, name)[..., seen]
-        for name in _FIELDS_BY_PERIOD
-        if getattr(actual, name) is not None
-    }
-    fields |= {
+    fields: dict[str, Any] = cut_to_periods(actual, seen) | {
         "demand": demand,
         "initial_stock": np.maximum(balance, 0.0),
         "on_order": arrivals[:, seen],
-        "periods": actual.periods[seen],
-        "closed_periods": [name for name in actual.closed_periods if name in actual.periods[seen]],
-        "limits": [_limit_within(limit, seen) for limit in actual.limits],
     }
     try:
         return replace(actual, **fields)
     except InfeasibleProblemError:
         # No order can serve some demand within this window. A later one may, if it can be owed.
         return replace(actual, **fields, unreachable="lost")
-
-
-def _limit_within(limit: Limit, seen: slice) -> Limit:
-    maximum = None if limit.maximum is None else np.asarray(limit.maximum)[seen]
-    return replace(limit, minimum=np.asarray(limit.minimum)[seen], maximum=maximum)
 
 
 def _balance(actual: DynamicProblem, start: int, demand: Floats, arrivals: Floats) -> Floats:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jrpmodels.dynamic.problem import Limit
 from jrpmodels.errors import InputError
 from jrpmodels.files.cells.formula_guard import unguarded
 from jrpmodels.files.cells.marks import yes_or_no
@@ -18,6 +17,7 @@ from jrpmodels.files.cells.sheet import UNSAVED, Cell, text_of
 from jrpmodels.files.layouts.tables import Labelled
 from jrpmodels.files.vocabulary.headings import HOLDING_FIELDS, WHOLE_ORDER_COSTS
 from jrpmodels.frozen import Floats
+from jrpmodels.limit import Limit
 from jrpmodels.table import counted, some
 
 UNNAMED = "(unnamed)"

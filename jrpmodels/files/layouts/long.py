@@ -32,6 +32,7 @@ from jrpmodels.files.layouts.totals import note_totals, summing_lines
 from jrpmodels.files.vocabulary.clues import time_part
 from jrpmodels.files.vocabulary.headings import (
     NUMBER_FIELDS,
+    ORDER_SIZES,
     may_be_subtotal,
     names_period_ends,
     role_of,
@@ -41,7 +42,7 @@ from jrpmodels.files.vocabulary.limit_labels import is_load
 from jrpmodels.frozen import Floats, Ints
 from jrpmodels.table import counted, some
 
-_ONE_PER_ITEM = ("lead_time", "pack_size", "min_quantity")
+_ONE_PER_ITEM = ("lead_time", *ORDER_SIZES)
 _OPENING = re.compile(r"(?i)initial|opening|start|beginning")
 
 

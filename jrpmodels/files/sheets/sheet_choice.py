@@ -4,8 +4,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from jrpmodels import checks
-from jrpmodels.dynamic.problem import UNREACHABLE
 from jrpmodels.errors import InputError, TooLargeError, UnclearFileError
+from jrpmodels.fields import UNREACHABLE
 from jrpmodels.files.cells.formula_guard import unguarded
 from jrpmodels.files.cells.numbers import NumberReader, looks_numeric
 from jrpmodels.files.cells.read_options import ReadOptions, flag

@@ -12,13 +12,13 @@ from jrpmodels.files.layouts.item_data import ColumnUse, ItemData, folded
 from jrpmodels.files.layouts.tables import Labelled, Table, find_table
 from jrpmodels.files.vocabulary import clues
 from jrpmodels.files.vocabulary.clues import Clue
-from jrpmodels.files.vocabulary.headings import label_role
+from jrpmodels.files.vocabulary.headings import WHOLE_ORDER_COSTS, label_role
 from jrpmodels.files.vocabulary.limit_labels import limit_label, mentions_limit
 from jrpmodels.files.weighing.contents import Contents
 from jrpmodels.files.weighing.durations import with_plain_lead_times
 
 _ROWS_SEARCHED = 200
-_OF_A_SUPPLIER = ("joint_cost", "truck_cost", "lead_time", "closed_periods")
+_OF_A_SUPPLIER = (*WHOLE_ORDER_COSTS, "lead_time", "closed_periods")
 
 
 def lists_suppliers(sheet: Sheet, content: ItemData, options: ReadOptions) -> bool:

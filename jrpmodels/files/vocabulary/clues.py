@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Iterable
 from enum import IntEnum
 
-from jrpmodels.files.vocabulary.headings import role_of, words_of
+from jrpmodels.files.vocabulary.headings import ORDER_SIZES, role_of, words_of
 
 
 class Clue(IntEnum):
@@ -357,7 +357,7 @@ def bearing_on_plan(text: str) -> str | None:
     is_open = {"on", "order"} <= words or ("open" in words and words & (_CONTEXT | _UNITS))
     if words & _SUPPLY - {"projected"} or is_open:
         return "open orders"
-    if words & _RULE or role_of(text) in ("pack_size", "min_quantity", "unavailable"):
+    if words & _RULE or role_of(text) in (*ORDER_SIZES, "unavailable"):
         return "a rule"
     if words & _SUPPLIER and not words & _ITEM:
         return "a supplier"

@@ -4,9 +4,10 @@ import functools
 import re
 import unicodedata
 
-_COST = r"(?: (?:costs?|charges?|fees?))"
-_ORDERING = r"(?:order|ordering|setup|set up|fixed|replenishment)"
-_HOLDING = r"(?:inventory |stock |unit )?(?:holding|carrying|storage)"
+from jrpmodels import fields
+from jrpmodels.fields import AMOUNT, COST, HOLDING, ITEM_RULES, ORDERING
+
+_TABLE = fields.FIELDS
 _ROLES = {
     "item": r"(?:item|sku|product|part|article|artikel|material|make|produkt|unique)s?"
     r"(?: (?:name|number|no|nr|id|code))?|name|code|id|row labels",
@@ -14,52 +15,18 @@ _ROLES = {
     r"(?: (?:number|no|nr|id|of|ending|end|start|starting|commencing|beginning)(?: date)?)?"
     r"|time|ds|timestamp|year month|yearmonth|year week|woche|monat|periode",
     "year": r"year|jahr",
-    "demand": r"(?:order |forecast |sales )?(?:demand|quantity|qty|sales|units|forecast|usage"
-    r"|consumption|requirements?|bedarf|menge)(?: (?:rate|sold|units|qty|quantity|ordered))?"
-    r"|gross req\w*|bruttobedarf|besoins? bruts?|necesidades brutas",
-    "joint_cost": rf"(?:joint|major|shared|common|family)(?: {_ORDERING}){{0,2}}{_COST}?",
-    "order_cost": rf"(?:minor|item|individual|line|(?:product |item )?specific)"
-    rf"(?: {_ORDERING}){{1,2}}{_COST}?|minor{_COST}?"
-    rf"|(?:fixed )?{_ORDERING}{_COST}|setup|set up",
-    "holding_rate": rf"(?:{_HOLDING}{_COST}?|interest) (?:rate|percent|percentage|pct)",
-    "holding_cost": rf"{_HOLDING}{_COST}?|inventory{_COST}",
-    "unit_cost": r"(?:unit |purchase |purchasing )?price|cost price|cost"
-    r"|(?:unit|purchase|purchasing) (?:cost|value)",
-    "initial_stock": r"(?:initial|opening|starting|start|beginning|current) (?:stock|inventory)"
-    r"|(?:stock |inventory |quantity |qty |units )?on ?hand(?: (?:qty|quantity|stock))?|qoh"
-    r"|(?:physical )?(?:stock|inventory)|(?:lager|anfangs)?bestand",
-    "safety_stock": r"(?:safety|buffer|minimum|min) (?:stock|inventory)",
-    "lead_time": r"lead ?time",
-    "closed_periods": r"closed(?: (?:periods?|weeks?|months?|days?))?",
+    "holding_rate": rf"(?:{HOLDING}{COST}?|interest) (?:rate|percent|percentage|pct)",
+    **{name: f.headings for name, f in _TABLE.items() if f.headings and name not in ITEM_RULES},
     "total": r"(?:grand |sub ?|row |column )?"
     r"(?:totals?|sum|summe|gesamt|totale|totaal|totaux|razem|\u03c3)"
     r"(?: (?:demand|result))?"
     r"|all(?: (?:items|products))?"
     r"|min|max|minimum|maximum|mean|average|avg|median|std|stdev|std dev",
 }
-_AMOUNT = r"(?:qty|quantity|units)"
-_PACK = r"(?:case|pack|carton|box)"
-# "In" and "per" are part of these headings, and do not begin their units.
-_RULES = {
-    "pack_size": rf"(?:{_PACK}|package|packing|packaging) (?:size|{_AMOUNT})"
-    r"|(?:case|inner) (?:pack|pk)"
-    rf"(?: (?:size|{_AMOUNT}))?|(?:{_AMOUNT}|pcs|pieces) per {_PACK}|rounding (?:value|{_AMOUNT})"
-    rf"|(?:order|purchase|lot|lot size|{_AMOUNT}|order {_AMOUNT}) multiples?|multiple {_AMOUNT}"
-    r"|size ?multiple|spq|vpe|verpackungseinheit",
-    "min_quantity": rf"(?:min|minimum)(?: (?:order|purchase|lot))? {_AMOUNT}(?: moq)?"
-    r"|(?:min|minimum) (?:order|lot size|order size)|(?:supplier |vendor )?moq|m o q"
-    r"|size ?minimum|mindest(?:bestell)?menge",
-    "on_order": rf"(?:(?:{_AMOUNT}|stock) )?(?:on ?order|on po|in ?transit)(?: {_AMOUNT})?"
-    rf"|sched\w* rec\w*|réceptions prévues|recepciones programadas"
-    rf"|open (?:orders?|pos?|purchase orders?)(?: {_AMOUNT})?",
-    "unavailable": r"(?:unavailable|not available)(?: (?:periods?|weeks?|months?|days?|in))?",
-    "backorder_cost": r"(?:back ?order(?:ing)?|backlog(?:ging)?) (?:costs?|penalty)(?: per .*)?",
-    "unreachable": r"unreachable(?: demand)?",
-}
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
 # What follows "in" or "per" is mostly a unit, but not here.
-_IN_STOCK = re.compile(rf"(?:{_AMOUNT} )?in (?:stock|inventory|hand)")
-_PER_PACKAGE = re.compile(rf"{_AMOUNT} per (?:unit|item|pallet|order|layer|truck)s?")
+_IN_STOCK = re.compile(rf"(?:{AMOUNT} )?in (?:stock|inventory|hand)")
+_PER_PACKAGE = re.compile(rf"{AMOUNT} per (?:unit|item|pallet|order|layer|truck)s?")
 _NO_PIECES = re.compile(r"(?i)[$€£¥]|\b(?:days|weeks|wks|months|value|eur|usd|gbp|chf)\b")
 # A textbook adds a symbol to a name, as in "Setup cost K" or "Demand d(t)".
 _SYMBOL = re.compile(
@@ -68,7 +35,8 @@ _SYMBOL = re.compile(
 )
 _BRACKETS = re.compile(r"\((.*?)\)|\[(.*?)\]")
 _PIECES = r"(?:(?:in|per) )?(?:pcs|pieces?|units?|ea|each|qty|stk|stück|moq)"
-_NAMED_RULES = "|".join(f"(?P<{rule}>{pattern})" for rule, pattern in _RULES.items())
+# "In" and "per" are part of these headings, and do not begin their units.
+_NAMED_RULES = "|".join(f"(?P<{rule}>{_TABLE[rule].headings})" for rule in ITEM_RULES)
 _ANY_RULE = re.compile(rf"(?:{_NAMED_RULES})(?: {_PIECES})?")
 _DUE = re.compile(
     r"(?:due|eta|arrival|arrives|receipt|promised?|need by|deliv"
@@ -77,11 +45,11 @@ _DUE = re.compile(
 )
 # Above the table, a cost of the truck or a fixed cost belongs to the whole order.
 _SHIPMENT_COST = re.compile(
-    rf"(?:fixed(?: {_ORDERING})?|truck|shipment|shipping|delivery|transport|freight){_COST}\b.*"
+    rf"(?:fixed(?: {ORDERING})?|truck|shipment|shipping|delivery|transport|freight){COST}\b.*"
 )
 _TRUCK_COST = re.compile(
-    rf"(?:truck|lorry){_COST}(?: per (?:truck|trip|order))?"
-    rf"|(?:(?:freight|transport|shipping|delivery)(?:{_COST})?|cost|price|fee) per (?:truck|lorry)"
+    rf"(?:truck|lorry){COST}(?: per (?:truck|trip|order))?"
+    rf"|(?:(?:freight|transport|shipping|delivery)(?:{COST})?|cost|price|fee) per (?:truck|lorry)"
 )
 _TIME_UNITS = {
     "year": r"years?|yearly|annual|annually|annum|yr|p a|pa",
@@ -91,22 +59,16 @@ _TIME_UNITS = {
     "day": r"days?|daily",
 }
 
-COST_AND_STOCK_FIELDS = (
-    "order_cost",
-    "holding_cost",
-    "holding_rate",
-    "unit_cost",
-    "initial_stock",
-    "safety_stock",
-    "lead_time",
-)
-NUMBER_RULES = ("pack_size", "min_quantity", "backorder_cost")
-PERIOD_RULES = ("on_order", "unavailable")  # their cells may name periods
-RULE_FIELDS = (*NUMBER_RULES, *PERIOD_RULES)
-NUMBER_FIELDS = (*COST_AND_STOCK_FIELDS, *NUMBER_RULES)
+_OF_ITEMS = [f for f in _TABLE.values() if f.headings and "item" in f.axes and f.name != "demand"]
+_NUMBERS = [field.name for field in _OF_ITEMS if not field.in_full]
+_NUMBERS.insert(_NUMBERS.index("holding_cost") + 1, "holding_rate")
+NUMBER_FIELDS = tuple(_NUMBERS)
+PERIOD_RULES = tuple(f.name for f in _OF_ITEMS if f.in_full)  # their cells may name periods
+RULE_FIELDS = (*(name for name in NUMBER_FIELDS if name in ITEM_RULES), *PERIOD_RULES)
+ORDER_SIZES = tuple(name for name in ITEM_RULES if _TABLE[name].axes == fields.BY_ITEM)
 ITEM_FIELDS = (*NUMBER_FIELDS, *PERIOD_RULES)
 FIELDS = (*ITEM_FIELDS, "joint_cost", "closed_periods", "unreachable")
-WHOLE_ORDER_COSTS = ("joint_cost", "truck_cost")  # they follow the periods, not the items
+WHOLE_ORDER_COSTS = tuple(name for name, f in _TABLE.items() if f.axes == fields.BY_PERIOD)
 HOLDING_FIELDS = frozenset(["holding_cost", "holding_rate"])  # two ways to state one cost
 
 
@@ -129,7 +91,7 @@ def role_of(heading: str) -> str | None:
     """Return the field that a heading names, or "item", "period", "year", "total" or None."""
     whole = words_of(_BRACKETS.sub(" ", heading[:200]).replace("/", " per "))
     if found := _ANY_RULE.fullmatch(whole):
-        is_amount = found.lastgroup in ("pack_size", "min_quantity", "on_order")
+        is_amount = found.lastgroup in (*ORDER_SIZES, "on_order")
         return None if is_amount and _has_another_unit(heading) else found.lastgroup
     if _IN_STOCK.fullmatch(whole):
         return "initial_stock"
@@ -171,7 +133,7 @@ def is_due_heading(heading: str) -> bool:
 def is_bare_minimum(heading: str) -> bool:
     """Say whether a heading is like "Min qty", which may also be a reorder point."""
     return heading != "min_quantity" and bool(
-        re.fullmatch(rf"min(?:imum)? {_AMOUNT}", _core(heading))
+        re.fullmatch(rf"min(?:imum)? {AMOUNT}", _core(heading))
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from jrpmodels.errors import InputError
+from jrpmodels.fields import FIELDS
 from jrpmodels.files.calendar.moments import family, is_surely_time
 from jrpmodels.files.cells.numbers import NumberReader, is_blank, looks_numeric
 from jrpmodels.files.cells.read_options import ReadOptions, flag
@@ -32,7 +33,13 @@ from jrpmodels.files.layouts.tables import Table
 from jrpmodels.files.layouts.wide import read_wide
 from jrpmodels.files.vocabulary import clues
 from jrpmodels.files.vocabulary.clues import Clue
-from jrpmodels.files.vocabulary.headings import ITEM_FIELDS, names_period_ends, role_of, time_unit
+from jrpmodels.files.vocabulary.headings import (
+    ITEM_FIELDS,
+    ORDER_SIZES,
+    names_period_ends,
+    role_of,
+    time_unit,
+)
 from jrpmodels.files.weighing.candidates import Candidate
 from jrpmodels.files.weighing.choice import choose, sources_in_words
 from jrpmodels.files.weighing.conditions import conditions_on, with_wanted_rows
@@ -290,11 +297,11 @@ def _span_in_words(table: Table, columns: list[int]) -> str:
 
 
 def _check_rules_are_numbers(table: Table, roles: Roles) -> None:
-    for role in roles.keys() & {"pack_size", "min_quantity"}:
+    for role in roles.keys() & set(ORDER_SIZES):
         for row, cell in enumerate(table.column(roles[role])):
             if not (is_blank(cell) or looks_numeric(cell)):
                 raise InputError(
                     f"{table.row_place(row)}, {table.column_place(roles[role])}: {role} must be a "
                     f"number, got {text_of(cell)[:60]!r}; correct it, or leave the column out "
-                    f"with {flag(role, '0')}"
+                    f"with {flag(role, FIELDS[role].off)}"
                 )

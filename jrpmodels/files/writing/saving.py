@@ -12,8 +12,9 @@ from jrpmodels import checks
 from jrpmodels.account import account_of
 from jrpmodels.dynamic.problem import DynamicProblem, has_limits_or_trucks
 from jrpmodels.errors import InputError
+from jrpmodels.fields import FIELDS, REQUIRED_FIELDS
 from jrpmodels.files.cells.formula_guard import check_encodable, csv_text
-from jrpmodels.files.json_format import REQUIRED_FIELDS, problem_record
+from jrpmodels.files.json_format import problem_record
 from jrpmodels.files.reading import understand
 from jrpmodels.files.vocabulary.headings import NUMBER_FIELDS, PERIOD_RULES
 from jrpmodels.files.writing.atomic import replacing
@@ -25,8 +26,6 @@ from jrpmodels.solving import Problem
 
 PROBLEM_SUFFIXES = (".csv", ".json")
 PLAN_SUFFIXES = (".csv", ".json", ".xlsx")
-
-_KEPT_IF_ZERO = (*REQUIRED_FIELDS, "backorder_cost")
 
 
 def write(what: Problem | Results, path: str | os.PathLike[str], table: str | None = None) -> None:
@@ -118,7 +117,7 @@ def _problem_rows(problem: Problem) -> Rows:
     """Lay a problem out with one value of each field per item, that of the first period."""
     record = problem_record(problem)
     fields = [name for name in NUMBER_FIELDS if name in record]
-    fields = [name for name in fields if name in _KEPT_IF_ZERO or np.any(record[name])]
+    fields = [name for name in fields if name in REQUIRED_FIELDS or FIELDS[name].is_used(problem)]
     count = len(problem.items)
     columns: dict[str, list[str | float | None]] = {}
     for name in fields:

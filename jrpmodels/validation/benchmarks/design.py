@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from jrpmodels.dynamic.problem import DynamicProblem, Limit
+from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.frozen import Ints
+from jrpmodels.limit import Limit
 
 Design = tuple[str, DynamicProblem, dict[str, Any]]
 """A name, the problem, and the levels of its factors."""
