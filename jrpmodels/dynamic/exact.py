@@ -68,12 +68,12 @@ def quick_plan(net: NetProblem, run: Run) -> PlanOutcome:
 def _fallback_plan(net: NetProblem, run: Run) -> Floats:
     """Return the cost-covering plan, made to keep the item rules."""
     is_available = net.order_cost < np.inf
-    if net.level_rules is None and is_available.all():
+    if net.curves is None and is_available.all():
         return cost_covering(net, run).decision
     usual_cost = net.order_cost.max(axis=0, where=is_available, initial=0.0)
     everywhere = replace(net, order_cost=np.where(is_available, net.order_cost, usual_cost))
     quantities = rounded_plan(net, cost_covering(everywhere, run).decision > 0)
-    if net.level_rules is None:
+    if net.curves is None:
         return quantities
     # With only these periods open, an item needs far fewer levels.
     only_these = np.where(quantities.any(axis=0), 0.0, np.inf)
@@ -247,7 +247,7 @@ class _Solve:
         if joint_periods is None:
             return
         net, overtime = self._net, self._run.with_overtime()
-        if net.level_rules is None:
+        if net.curves is None:
             cost, orders = best_orders(net, joint_periods, overtime)
             self._run.offer(net.quantities(orders) if cost < self._best.cost else None, cost)
         else:

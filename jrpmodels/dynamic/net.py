@@ -1,8 +1,8 @@
 """Turns a dynamic problem into its net form, on which the heuristics, bounds and searches work.
 
 Stock and open orders are netted out of demand, and each item's demand moves back by its lead time.
-Packs round the running total of demand up, and an unavailable item has an infinite order cost. Only
-minimums and backorders need more than that: they are in `level_rules`. Of the order limits it knows
+Packs round the running total of demand up, and an unavailable item has an infinite order cost. The
+other item rules shape the `curves`, and only this module says how. Of the order limits it knows
 only each order's first truck; `limits/` adds the rest.
 """
 
@@ -13,11 +13,13 @@ import numpy as np
 from jrpmodels.dynamic.plan import backorder_cost_of
 from jrpmodels.dynamic.problem import DynamicProblem, may_owe, netted, open_periods, rules_in_use
 from jrpmodels.dynamic.rules import least_orders, totals_of
-from jrpmodels.engine.net import LevelRules, NetProblem
+from jrpmodels.engine.net import Curves, NetProblem, OrderCurve, StockCurve
 from jrpmodels.frozen import Floats, Ints, computed_once
 
 ORDER_RULES = ("pack_size", "min_quantity", "unavailable", "backorder_cost")
 """The item rules that netting does not settle."""
+
+_CURVE_NAMES = {"least": "min_quantity", "owing": "backorder_cost"}
 
 
 def order_rules_of(problem: DynamicProblem) -> list[str]:
@@ -73,36 +75,43 @@ def net_of(problem: DynamicProblem) -> NetProblem:
         order_cost=_by_period(np.where(problem.unavailable, np.inf, problem.order_cost)),
         demand=_by_period(_moved_back(demand, problem.lead_time)),
         constant=float(unavoidable),
-        level_rules=_needed_level_rules(problem, demand),
+        curves=_needed_curves(problem, demand),
     )
 
 
-def _needed_level_rules(problem: DynamicProblem, demand: Floats) -> LevelRules | None:
-    owes, minimum = may_owe(problem), least_orders(problem)
+def _needed_curves(problem: DynamicProblem, demand: Floats) -> Curves | None:
+    """Return None if whole lots keep every rule."""
+    curves = curves_of(problem)
+    is_cut = curves.stock.may_owe | curves.is_capped  # an order need not cover whole periods
     smallest_lot = demand.min(axis=1, where=demand > 0, initial=np.inf)
-    smallest_lot = np.where(owes, problem.pack_size, smallest_lot)
-    minimum = np.where(minimum > smallest_lot, minimum, 0.0)
-    return level_rules_of(problem, minimum) if minimum.any() or owes.any() else None
+    smallest_lot = np.where(is_cut, problem.pack_size, smallest_lot)
+    curves = curves.relaxed(least=curves.order.least <= smallest_lot, most=~curves.is_capped)
+    return curves if curves.order.least.any() or is_cut.any() else None
 
 
-def level_rules_of(problem: DynamicProblem, minimum: Floats) -> LevelRules:
-    """Return the rules of the items' levels, with these minimum quantities."""
+def curves_of(problem: DynamicProblem) -> Curves:
+    """Return what an order costs and what a level costs, under all the item rules."""
     totals, lead_time, owes = totals_of(problem), problem.lead_time, may_owe(problem)
     backorder_cost = np.zeros(problem.shape)
     if problem.backorder_cost is not None:
         backorder_cost[owes] = problem.backorder_cost[owes]
-    return LevelRules(
-        minimum=minimum,
-        pack_size=problem.pack_size,
+    order = OrderCurve(
+        least=least_orders(problem),
+        most=np.full(len(owes), np.inf),
+        most_forgiven=np.full(len(owes), np.inf),
+        step=problem.pack_size,
+        useful_periods=np.maximum(len(problem.periods) - lead_time, 0),
+    )
+    stock = StockCurve(
         may_owe=owes,
         final_level=totals.required[:, -1],
-        lowest_price=_lowest_prices(problem),
-        useful_periods=np.maximum(len(problem.periods) - lead_time, 0),
+        leftover_cost=_lowest_prices(problem),
         covering=_moved_back(totals.covering, lead_time, totals.covering[:, -1:]).T,
         balanced=_moved_back(totals.balanced, lead_time, totals.balanced[:, -1:]).T,
-        backorder_cost=_moved_back(backorder_cost, lead_time).T,
+        owing_cost=_moved_back(backorder_cost, lead_time).T,
         doubt=_moved_back(totals.doubt, lead_time, totals.doubt[:, -1:]).T,
     )
+    return Curves(order, stock, _CURVE_NAMES)
 
 
 def _lowest_prices(problem: DynamicProblem) -> Floats:

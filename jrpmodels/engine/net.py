@@ -5,6 +5,7 @@ period s. What no plan can change is a constant. Arrays are periods x items: the
 through periods, and are vectorised over items.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -25,22 +26,80 @@ class NetArrays(NamedTuple):
     demand: FloatGrid
 
 
-class LevelRules(NamedTuple):
-    """What makes an item order with stock on hand, or after it has run out.
+class OrderCurve(NamedTuple):
+    """What an order of q costs: the order cost and q times the price, if q is a size allowed here.
+
+    Each array is by item.
+    """
+
+    least: Floats  # in whole steps; 0 where every lot of whole periods would reach it
+    most: Floats  # a full order, in whole steps; infinite if there is no such limit
+    most_forgiven: Floats  # a hair above `most`: the largest order that still counts as within it
+    step: Floats  # 0 allows any size
+    useful_periods: Ints  # an order in a later one would arrive too late
+
+
+class StockCurve(NamedTuple):
+    """What a level costs: the holding cost above `balanced`, and `owing_cost` below it.
 
     A level is the total that an item has ordered so far. Each array's last axis is the items.
     """
 
-    minimum: Floats  # in whole packs; 0 where every lot of whole periods would reach it
-    pack_size: Floats
-    may_owe: Bools
+    may_owe: Bools  # if not, no level below `covering` is allowed
     final_level: Floats  # the least that must be ordered in all
-    lowest_price: Floats  # paid for what is ordered beyond the last `balanced`
-    useful_periods: Ints  # an order in a later one would arrive too late
-    covering: Floats  # by period: the level that has left nothing short so far, in whole packs
+    leftover_cost: Floats  # paid for what is ordered beyond the last `balanced`
+    covering: Floats  # by period: the level that has left nothing short so far, in whole steps
     balanced: Floats  # by period: the level that pays neither for stock nor for a shortage
-    backorder_cost: Floats  # by period; 0 for an item that may not owe
+    owing_cost: Floats  # by period; 0 for an item that may not owe
     doubt: Floats  # by period: a level this close to `balanced` differs only by rounding
+
+
+class Curves(NamedTuple):
+    """Items that may order with stock on hand, or after it has run out.
+
+    `names` says what a user calls "least", "most" and "owing", for a bound that leaves one out.
+    """
+
+    order: OrderCurve
+    stock: StockCurve
+    names: Mapping[str, str]
+
+    @property
+    def is_capped(self) -> Bools:
+        """Whether an item's largest order can bind. No level lies beyond the sum below."""
+        return self.order.most < self.stock.covering[-1] + self.order.least
+
+    def only(self, items: int | slice | Ints) -> "Curves":
+        """Return the curves of some of the items, or of one without that axis."""
+        order, stock = ([field[..., items].copy() for field in curve] for curve in self[:2])
+        return Curves(OrderCurve(*order), StockCurve(*stock), self.names)
+
+    def relaxed(self, least: Bools | bool, most: Bools | bool) -> "Curves":
+        """Return the curves without the least order of some items, and the largest of some."""
+        order = self.order._replace(
+            least=np.where(least, 0.0, self.order.least),
+            most=np.where(most, np.inf, self.order.most),
+        )
+        return self._replace(order=order)
+
+    def due(self) -> Floats:
+        """Return the lowest level that is allowed at the end of each period."""
+        stock = self.stock
+        periods = np.arange(1, len(stock.covering) + 1)
+        is_last_chance = np.greater_equal.outer(periods, self.order.useful_periods)
+        return np.where(stock.may_owe, stock.final_level * is_last_chance, stock.covering)
+
+
+def built_ahead(due: Floats, can_order: Bools, most: Floats | float) -> Floats:
+    """Return, by period, the lowest level from which full orders still reach all that is `due`.
+
+    >>> built_ahead(np.array([1.0, 2.0, 9.0]), np.ones(3, dtype=bool), 4.0).tolist()
+    [1.0, 5.0, 9.0]
+    """
+    lowest, room = due.copy(), np.where(can_order, most, 0.0)
+    for period in range(len(due) - 1, 0, -1):
+        lowest[period - 1] = np.maximum(due[period - 1], lowest[period] - room[period])
+    return lowest
 
 
 @dataclass(frozen=True)
@@ -53,7 +112,7 @@ class NetProblem:
     premium: Floats
     demand: Floats
     constant: float
-    level_rules: LevelRules | None = None
+    curves: Curves | None = None
 
     @property
     def periods(self) -> int:
@@ -82,7 +141,6 @@ class NetProblem:
 
     def only(self, items: slice | Ints) -> "NetProblem":
         """Return the problem of some of the items, without the constant."""
-        rules = self.level_rules
         return replace(
             self,
             order_cost=self.order_cost[:, items],
@@ -90,7 +148,7 @@ class NetProblem:
             premium=self.premium[:, items],
             demand=self.demand[:, items],
             constant=0.0,
-            level_rules=rules and LevelRules._make(field[..., items] for field in rules),
+            curves=self.curves and self.curves.only(items),
         )
 
     def quantities(self, orders: Bools) -> Floats:

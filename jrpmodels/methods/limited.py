@@ -113,7 +113,8 @@ def lp(problem: DynamicProblem, run: Run, solver: str | None) -> Certificate:
         fallback = quick_certificate(problem, run)
         return fallback._replace(is_complete=False)
     certificate = priced_certificate(problem, *duals, run)
-    if limited.rules.minimum.any() or limited.rules.may_owe.any():
+    curves = limited.curves
+    if curves.order.least.any() or curves.stock.may_owe.any() or curves.is_capped.any():
         # The formulation's LP sees less of these rules than the items' own paths do.
         return max(certificate, dual(problem, run), key=lambda found: found.value)
     return certificate

@@ -94,7 +94,7 @@ def _variables_at_one(
 ) -> Iterator[VarData]:
     for period in np.flatnonzero(orders.any(axis=1)).tolist():
         yield model.joint_order[period]
-    if net.level_rules is not None:
+    if net.curves is not None:
         return  # HiGHS finds the flows for these joint orders by one LP
     for item in range(net.items):
         starts = np.flatnonzero(orders[:, item]).tolist()

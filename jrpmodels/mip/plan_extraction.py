@@ -259,11 +259,8 @@ def cleaned_quantities(model: pyo.ConcreteModel, problem: DynamicProblem) -> Flo
 def _least_totals(problem: DynamicProblem) -> Floats:
     """Return what each item must have ordered by the end of each period."""
     net = net_of(problem)
-    needed, rules = np.cumsum(net.demand.T, axis=1), net.level_rules
-    if rules is not None:
-        is_last_chance = np.arange(1, net.periods + 1) >= rules.useful_periods[:, None]
-        needed[rules.may_owe] = (rules.final_level[:, None] * is_last_chance)[rules.may_owe]
-    return needed
+    needed = np.cumsum(net.demand, axis=0)
+    return (np.where(may_owe(problem), net.curves.due(), needed) if net.curves else needed).T
 
 
 def values_in(model: pyo.ConcreteModel, plan: Plan) -> Iterator[tuple[VarData, float]]:

@@ -108,14 +108,17 @@ def _add_orders(
 def _add_item_rules(
     model: ArrayModel, candidates: Candidates, goods: _Goods, ordered: Ints
 ) -> None:
-    """A mix of moves must still be whole packs, and reach the item's minimum."""
-    rules, items = candidates.limited.rules, candidates.limited.net.items
-    for size, is_pack in ((rules.pack_size, True), (rules.minimum, False)):
-        own = _Goods._make(field[size[goods.cell % items] > 0] for field in goods)
+    """A mix of moves and surplus must still be whole packs, and of a size that is allowed."""
+    order, items = candidates.limited.curves.order, candidates.limited.net.items
+    # Each row is the quantity in units of a size, less the packs or the order variable.
+    sizes = (order.step, 0.0, 0.0), (order.least, 0.0, np.inf), (order.most, -np.inf, 0.0)
+    for size, lower, upper in sizes:
+        has_size = (size > 0) & (size < np.inf)
+        own = _Goods._make(field[has_size[goods.cell % items]] for field in goods)
         cells, row = np.unique(own.cell, return_inverse=True)
-        rows = model.rows(np.zeros(len(cells)), 0.0 if is_pack else np.inf)
+        rows = model.rows(np.full(len(cells), lower), upper)
         model.add(rows[row], own.variable, own.units / size[own.cell % items])
-        if is_pack:
+        if lower == upper:
             model.add(rows, model.variables(np.zeros(len(cells)), np.inf, is_whole=True), -1.0)
         else:
             model.add(rows, ordered[cells], -1.0)

@@ -127,24 +127,29 @@ def _priced_net(problem: DynamicProblem, shares: Floats, charges: Floats) -> Net
     Where surplus pays, each order is given at once the most that it could gain by that.
     """
     limited = limited_net_of(problem)
-    net, rules = limited.net, net_of(problem).level_rules
+    net, curves = limited.net, net_of(problem).curves
     gain = np.maximum(-(limited.surplus_cost + charges), 0.0)
     price, most_units = net.premium + charges, limited.most_surplus
-    if rules is not None:  # levels end near the demand, so no unit at all may pay for itself
-        price, most_units = price + gain, most_units + rules.covering[-1]
+    if curves is not None:  # levels end near the demand, so no unit at all may pay for itself
+        price, most_units = price + gain, most_units + curves.stock.covering[-1]
     order_cost = net.order_cost + shares - gain * most_units
     lowest = np.where(
         limited.can_order.any(axis=0), price.min(0, where=limited.can_order, initial=np.inf), 0.0
     )
     constant = (
-        net.constant + np.minimum(order_cost, 0.0).sum() + lowest @ limited.rules.balanced[-1]
+        net.constant
+        + np.minimum(order_cost, 0.0).sum()
+        + lowest @ limited.curves.stock.balanced[-1]
     )
+    if curves is not None:
+        stock = curves.stock._replace(leftover_cost=curves.stock.leftover_cost + lowest)
+        curves = curves._replace(stock=stock)
     return replace(
         net,
         order_cost=np.maximum(order_cost, 0.0),
         premium=np.where(limited.can_order, price - lowest, 0.0),
         constant=float(constant),
-        level_rules=rules and rules._replace(lowest_price=rules.lowest_price + lowest),
+        curves=curves,
     )
 
 

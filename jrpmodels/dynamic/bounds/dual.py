@@ -60,7 +60,7 @@ def _network(net: NetProblem, usual_shares: float, run: Run) -> Network:
     scales = cost_scales(net)
     most_of_joint_cost = np.minimum(usual_shares * scales / scales.sum(), 1.0)
     most_share = np.outer(np.where(net.is_open, net.joint_cost, 0.0), most_of_joint_cost)
-    if net.level_rules is not None:
+    if net.curves is not None:
         most_share[~net.is_open] = np.inf
         levels = useful_levels(net, most_share, no_deadlines(net), run)
         return network_of_levels(net, levels, run)
@@ -72,7 +72,7 @@ def _network(net: NetProblem, usual_shares: float, run: Run) -> Network:
 
 def _cool(net: NetProblem, ascent: Ascent, run: Run) -> None:
     ascent.cool(0.15, 0.01, sweeps=14)
-    if net.level_rules is not None or not _meets_a_plan(net, ascent.shares, run):
+    if net.curves is not None or not _meets_a_plan(net, ascent.shares, run):
         ascent.cool(0.12, 0.0007, sweeps=150)
 
 

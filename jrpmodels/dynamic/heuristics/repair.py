@@ -2,8 +2,9 @@
 
 An order that falls where its item is unavailable moves to the latest earlier period in which it
 can be placed. Each order is then rounded up to the minimum and to whole packs. The excess is
-carried forward: it makes the item's next order smaller, or needless. Nothing is backordered by
-choice.
+carried forward: it makes the item's next order smaller, or needless. An order is cut down to
+the largest allowed, and the rest is ordered as late as full orders can still bring it. Nothing is
+backordered by choice.
 """
 
 from dataclasses import replace
@@ -16,7 +17,7 @@ from jrpmodels.dynamic.netting import INPUT_ROUNDING
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem, with_limits_lifted
 from jrpmodels.dynamic.rules import without_rounding_errors
-from jrpmodels.engine.net import NetProblem
+from jrpmodels.engine.net import NetProblem, built_ahead
 from jrpmodels.frozen import Bools, Floats
 from jrpmodels.results import PlanOutcome
 
@@ -49,20 +50,25 @@ def rounded_plan(net: NetProblem, is_ordered: Bools) -> Floats:
     """Return quantities that keep every rule, given when each item is ordered (items x periods)."""
     orders = _where_available(net, is_ordered.T)
     lots = net.quantities(orders)  # the demand is in whole packs already
-    if net.level_rules is None:
+    if net.curves is None:
         return lots
     is_before_any_order = ~np.logical_or.accumulate(orders, axis=0)
     owed = net.demand.sum(axis=0, where=is_before_any_order & orders.any(axis=0))
     lots[np.arange(net.items), np.argmax(orders, axis=0)] += owed
 
-    minimum = net.level_rules.minimum
-    quantities = np.zeros(lots.shape)
-    excess = np.zeros(net.items)
+    order, covering, is_capped = net.curves.order, net.curves.stock.covering, net.curves.is_capped
+    can_order = net.is_open[:, None] & (net.order_cost < np.inf)
+    can_order &= np.arange(net.periods)[:, None] < order.useful_periods
+    lowest = built_ahead(covering, can_order, order.most) * (can_order & is_capped)
+    is_planned, quantities = orders & can_order, np.zeros(lots.shape)
+    level, excess = np.zeros((2, net.items))
     for period in range(net.periods):
         lacking = lots[:, period] - excess
-        is_needed = lacking > INPUT_ROUNDING * net.level_rules.covering[-1]
-        quantities[is_needed, period] = np.maximum(lacking, minimum)[is_needed]
+        wanted = np.maximum(lacking * (is_planned[period] | ~is_capped), lowest[period] - level)
+        is_needed = wanted > INPUT_ROUNDING * covering[-1] * (1 + is_capped)
+        quantities[is_needed, period] = np.clip(wanted, order.least, order.most)[is_needed]
         excess = quantities[:, period] - lacking
+        level += quantities[:, period]
     return quantities
 
 

@@ -19,6 +19,16 @@ def check_limits_can_be_kept(problem: DynamicProblem) -> None:
         deadline, item = np.argwhere(is_out_of_reach)[0].tolist()
         raise InfeasibleProblemError(_why_no_order(problem, limited, item, deadline))
 
+    order = limited.curves.order
+    in_full_orders = np.cumsum(np.where(limited.can_order, order.most_forgiven, 0.0), axis=0)
+    if (due > in_full_orders * (1 + MARGIN)).any():
+        period, item = np.argwhere(due > in_full_orders * (1 + MARGIN))[0].tolist()
+        raise InfeasibleProblemError(
+            f'item "{problem.items[item]}", period "{problem.periods[period]}": the limits leave '
+            f"too few orders of at most {order.most[item]:.10g} for the {due[period, item]:.10g} "
+            f"needed by then. Loosen the limits, or raise {limited.curves.names['most']}"
+        )
+
     needed = limited.limits.per_unit @ due.T
     room = np.cumsum(np.where(limited.net.is_open, most_loads(problem), 0.0), axis=1)
     is_too_much = needed > room * (1 + MARGIN)
@@ -34,10 +44,13 @@ def check_limits_can_be_kept(problem: DynamicProblem) -> None:
 
 def _why_no_order(problem: DynamicProblem, limited: LimitedNet, item: int, deadline: int) -> str:
     """Explain the latest period in which only the limits prevent the item's first order."""
-    limits, rules = limited.limits, limited.rules
+    limits, curves = limited.limits, limited.curves
     is_allowed = open_periods(problem) & ~problem.unavailable[item] & limits.in_time[item]
     period = int(np.flatnonzero(is_allowed[: deadline + 1])[-1])
-    most, smallest = most_loads(problem)[:, period], max(rules.minimum[item], rules.pack_size[item])
+    most, smallest = (
+        most_loads(problem)[:, period],
+        max(curves.order.least[item], curves.order.step[item]),
+    )
     least_load = limits.per_unit[:, item] * smallest
     is_too_large = (least_load > most) | ((most == 0) & (limits.per_unit[:, item] > 0))
     minimum = limits.firm_minimum[:, period]

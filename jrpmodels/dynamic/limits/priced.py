@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from jrpmodels.dynamic.net import level_rules_of, net_of
+from jrpmodels.dynamic.net import curves_of, net_of
 from jrpmodels.dynamic.plan import Plan, fees_paid
 from jrpmodels.dynamic.problem import DynamicProblem
-from jrpmodels.dynamic.rules import least_orders, limit_table, most_loads, most_surplus
+from jrpmodels.dynamic.rules import limit_table, most_loads, most_surplus
 from jrpmodels.engine.lagrangian.ascent import cost_scales
 from jrpmodels.engine.net import nearest_packs
 from jrpmodels.engine.rows import trucks_for
@@ -24,18 +24,20 @@ _ROUNDING = 1e-11  # relative to a level
 def limited_net_of(problem: DynamicProblem) -> LimitedNet:
     """Return what the algorithms for order limits see of a problem."""
     net, limits = net_of(problem), limit_table(problem)
-    rules = level_rules_of(problem, least_orders(problem))
+    curves = curves_of(problem)
     can_order = net.is_open[:, None] & (net.order_cost < np.inf) & limits.in_time.T
-    fits_alone = can_order & _fits_alone(problem, np.maximum(rules.minimum, rules.pack_size))
+    fits_alone = can_order & _fits_alone(problem, np.maximum(curves.order.least, curves.order.step))
     can_order = fits_alone & _can_reach_minimums(problem, fits_alone)[:, None]
     net = replace(
         net,
         joint_cost=np.where(can_order.any(axis=1), net.joint_cost, np.inf),
         order_cost=np.where(can_order, net.order_cost, np.inf),
-        level_rules=rules,
+        curves=curves,
     )
     held_to_the_end = np.cumsum(net.holding_cost[::-1], axis=0)[::-1]
-    surplus_cost = np.where(can_order, net.premium + rules.lowest_price + held_to_the_end, np.inf)
+    surplus_cost = np.where(
+        can_order, net.premium + curves.stock.leftover_cost + held_to_the_end, np.inf
+    )
     return LimitedNet(
         net=net,
         limits=limits,
@@ -56,21 +58,23 @@ def reopened(limited: LimitedNet, plan: Plan, periods: range) -> LimitedNet:
 
     Those count like open orders. Their cost goes into the constant, so costs stay whole costs.
     """
-    net, rules, problem = limited.net, limited.rules, plan.problem
+    net, curves, problem = limited.net, limited.curves, plan.problem
     is_free = np.isin(np.arange(net.periods), periods)
     can_order, kept = limited.can_order & is_free[:, None], plan.quantities * ~is_free
     arrived = np.cumsum(kept.T, axis=0)
 
     def still_to_order(levels: Floats, supplied: Floats) -> Floats:
-        rest = nearest_packs(levels - supplied, rules.pack_size)
+        rest = nearest_packs(levels - supplied, curves.order.step)
         return np.where(rest > _ROUNDING * levels, rest, 0.0)
 
     has_had_a_chance = np.logical_or.accumulate(can_order, axis=0)
-    covering = still_to_order(rules.covering, arrived) * (has_had_a_chance | rules.may_owe)
-    rules = rules._replace(
+    covering = still_to_order(curves.stock.covering, arrived) * (
+        has_had_a_chance | curves.stock.may_owe
+    )
+    stock = curves.stock._replace(
         covering=np.maximum.accumulate(covering, axis=0),
-        balanced=rules.balanced - arrived,
-        final_level=still_to_order(rules.final_level, arrived[-1]) * has_had_a_chance[-1],
+        balanced=curves.stock.balanced - arrived,
+        final_level=still_to_order(curves.stock.final_level, arrived[-1]) * has_had_a_chance[-1],
     )
     order_costs = problem.joint_cost * kept.any(axis=0) + fees_paid(plan).sum(axis=0)
     if problem.truck_cost is not None:
@@ -81,7 +85,7 @@ def reopened(limited: LimitedNet, plan: Plan, periods: range) -> LimitedNet:
         joint_cost=np.where(is_free, net.joint_cost, np.inf),
         order_cost=np.where(can_order, net.order_cost, np.inf),
         constant=net.constant + float(kept_cost + np.einsum("ti,it", net.premium, kept)),
-        level_rules=rules,
+        curves=curves._replace(stock=stock),
     )
     surplus_cost = np.where(can_order, limited.surplus_cost, np.inf)
     return replace(

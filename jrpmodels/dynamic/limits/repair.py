@@ -14,10 +14,10 @@ import math
 
 import numpy as np
 
-from jrpmodels.dynamic.net import level_rules_of
+from jrpmodels.dynamic.net import curves_of
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem, open_periods
-from jrpmodels.dynamic.rules import least_orders, limit_table, most_loads, without_rounding_errors
+from jrpmodels.dynamic.rules import limit_table, most_loads, without_rounding_errors
 from jrpmodels.dynamic.ties import first_least, rising_order
 from jrpmodels.engine.rows import LOAD_TOLERANCE
 from jrpmodels.errors import InfeasiblePlanError
@@ -58,8 +58,8 @@ class _Orders:
     def __init__(self, problem: DynamicProblem, quantities: Floats) -> None:
         self.quantities = quantities.copy()
         self._problem, self._limits = problem, limit_table(problem)
-        self._least = least_orders(problem)
-        self._rules = level_rules_of(problem, self._least)
+        self._curves = curves_of(problem)
+        self._least = self._curves.order.least
         self._loads = self._limits.per_unit @ quantities
         self._can_order = open_periods(problem) & ~problem.unavailable & self._limits.in_time
         self._maximum = most_loads(problem)
@@ -72,10 +72,12 @@ class _Orders:
         earlier = np.arange(period)[::-1]
         is_placed = self.quantities[:, earlier].any(axis=0)
         self._move_earlier(period, earlier[is_placed].tolist())
-        self._postpone(period, self._rules.covering)
+        self._postpone(period, self._curves.stock.covering)
         self._move_earlier(period, earlier[~is_placed].tolist())
-        if self._rules.may_owe.any():
-            self._postpone(period, np.where(self._rules.may_owe, 0.0, self._rules.covering))
+        if self._curves.stock.may_owe.any():
+            self._postpone(
+                period, np.where(self._curves.stock.may_owe, 0.0, self._curves.stock.covering)
+            )
 
     def _excess(self, period: int) -> Floats:
         """Return what must leave an order, for each limit."""
@@ -126,7 +128,7 @@ class _Orders:
             if not excess.any():
                 return
             wanted = math.inf if np.isinf(excess).any() else self._units_for(item, excess)
-            room = self._room(item, target) if target < period else math.inf
+            room = self._room(item, target) if target < period else self._own_room(item, target)
             self._move(item, period, target, wanted, min(room, most[item]))
 
     def top_up(self, period: int, is_kept: Bools) -> None:
@@ -188,7 +190,12 @@ class _Orders:
 
     def _room(self, item: int, period: int) -> float:
         rooms = _ratios(self._free(period), self._limits.per_unit[:, item])
-        return float(rooms.min(initial=np.inf))
+        return float(rooms.min(initial=self._own_room(item, period)))
+
+    def _own_room(self, item: int, period: int) -> float:
+        """Return how far an item's order is from its largest."""
+        most, ordered = self._curves.order.most[item], self.quantities[item, period]
+        return float(most - ordered) if ordered < most * (1 - _ROUNDING) else 0.0
 
     def _free(self, period: int) -> Floats:
         maximum, loads = self._maximum[:, period], self._loads[:, period]

@@ -14,17 +14,14 @@ from jrpmodels.engine.kernels import FloatList, kernel, part
 from jrpmodels.engine.lagrangian.certificate import whole_split
 from jrpmodels.engine.lagrangian.soft_paths import (
     Chances,
-    level_chances,
-    level_move_on,
-    level_odds,
     lot_chances,
     lot_move_on,
     lot_odds,
     new_chances,
-    rows_of_work,
 )
 from jrpmodels.engine.lanes import (
     LANES,
+    Lanes,
     Rows,
     Tables,
     exp,
@@ -39,7 +36,17 @@ from jrpmodels.engine.lanes import (
     total,
 )
 from jrpmodels.engine.net import NetProblem
-from jrpmodels.engine.paths.network import Network, Paths
+from jrpmodels.engine.paths.level_arcs import BACKWARD, FORWARD, step_over
+from jrpmodels.engine.paths.level_steps import (
+    add_stock_cost,
+    by_ordering,
+    by_staying,
+    lesser,
+    levels_backward,
+    own_costs,
+    softness,
+)
+from jrpmodels.engine.paths.network import Network, Paths, rows_of
 from jrpmodels.frozen import Floats
 from jrpmodels.run import Run
 from jrpmodels.threads import CELLS_PER_PIECE, share_out
@@ -60,7 +67,8 @@ class _Split(NamedTuple):
     water_level: FloatList  # for each period; mu, as the last sweep left it
     paid: FloatList  # for each period; what the items expect to pay of its joint cost
     odds: Tables  # in the period in hand: the chances of ordering and passing, and the gains
-    work: Tables  # for each block
+    work: Tables  # for each block; with levels: the costs so far, by ordering and by staying
+    to_go: Rows  # for each row, if there are levels
 
 
 class Ascent:
@@ -71,7 +79,7 @@ class Ascent:
         self._network, self._run = network, run
         claim = network.packed(cost_scales(net))
         shares = np.where(net.is_open, net.joint_cost, 0.0)[:, None, None] * (claim / claim.sum())
-        self._chances = new_chances(network)
+        self._chances, has_levels = new_chances(network), network.paths.has_levels
         self._split = _Split(
             joint_cost=net.arrays.joint_cost,
             shares=shares,
@@ -81,8 +89,12 @@ class Ascent:
             water_level=np.zeros(net.periods),
             paid=np.zeros(net.periods),
             odds=new_rows(3, network.blocks),
-            work=new_rows(network.blocks, rows_of_work(network)),
+            work=new_rows(
+                network.blocks, 3 * network.most_slots if has_levels else net.periods + 1
+            ),
+            to_go=new_rows(network.rows * has_levels),
         )
+        self._split.to_go[network.paths.first_row[-1, 0] :] = 0.0
 
     @property
     def shares(self) -> Floats:
@@ -164,7 +176,7 @@ def _sweeps(
 def _backward(
     paths: Paths, split: _Split, chances: Chances, temperature: float, first: int, stop: int
 ) -> None:
-    """Add the momentum, find the chance of each move, and put each item at its start."""
+    """Add the momentum, find the soft costs to go, and put each item at its start."""
     for block in range(first, stop):
         for row in range(split.work.shape[1]):
             store(split.work[block], row, same(0.0))
@@ -176,11 +188,15 @@ def _backward(
             store(split.shares[period], block, share)
             warmth, work = same(temperature) * load(split.scale, block), split.work[block]
             if paths.has_levels:
-                level_chances(paths, period, block, share, warmth, chances, work)
+                step = step_over(paths.first_row, period, block, BACKWARD)
+                costs = own_costs(paths.levels, period, block, share)
+                before = split.to_go[rows_of(paths, period, block)]
+                after = split.to_go[rows_of(paths, period + 1, block)]
+                levels_backward(paths.levels, step, costs, before, after, work, softness(warmth))
             else:
                 lot_chances(paths, period, block, share, warmth, chances, work)
     for block in range(first, stop):
-        store(split.work[block], 0, same(1.0))
+        store(split.work[block], 0, same(0.0 if paths.has_levels else 1.0))  # a cost, or a chance
 
 
 @part
@@ -192,7 +208,7 @@ def _resplit(
     ordering, passing, gains = split.odds[0], split.odds[1], split.odds[2]
     for block in range(blocks):
         if paths.has_levels:
-            orders, passes = level_odds(paths, period, block, chances, split.work[block])
+            orders, passes = _odds_by_costs(paths, split, temperature, period, block), same(1.0)
         else:
             orders, passes = lot_odds(paths, period, block, chances, split.work[block])
         store(ordering, block, orders)
@@ -217,10 +233,43 @@ def _resplit(
         paid += new * boost * rescale * load(ordering, block)
         work = split.work[block]
         if paths.has_levels:
-            level_move_on(paths, period, block, boost * rescale, rescale, chances, work)
+            soft, third = softness(same(temperature) * load(split.scale, block)), len(work) // 3
+            for slot in range(
+                paths.first_row[period + 1, block + 1] - paths.first_row[period + 1, block]
+            ):
+                with_order = load(work, third + slot) + (new - old)
+                store(work, slot, lesser(with_order, load(work, 2 * third + slot), soft)[0])
         else:
             lot_move_on(paths, period, block, boost * rescale, rescale, chances, work)
     split.paid[period] = total(paid)
+
+
+@part
+def _odds_by_costs(
+    paths: Paths, split: _Split, temperature: float, period: int, block: int
+) -> Lanes:
+    """Find what each level costs with an order and without. Return the odds of ordering."""
+    arcs, work, third = paths.levels, split.work[block], split.work.shape[1] // 3
+    step, to_go = (
+        step_over(paths.first_row, period, block, FORWARD),
+        split.to_go[rows_of(paths, period + 1, block)],
+    )
+    so_far = work[: paths.first_row[period, block + 1] - step.known]
+    ordering, staying = work[third:][: len(to_go)], work[2 * third :][: len(to_go)]
+    warmth = same(temperature) * load(split.scale, block)
+    soft, costs = (
+        softness(warmth),
+        own_costs(arcs, period, block, load(split.shares[period], block)),
+    )
+    by_ordering(arcs, step, costs, so_far, ordering, work[2 * third :], soft, None)
+    by_staying(arcs, step, so_far, staying)
+    add_stock_cost(arcs, step.sought, ordering, ordering)
+    add_stock_cost(arcs, step.sought, staying, staying)
+    with_order = without = same(math.inf)
+    for slot in range(len(to_go)):
+        with_order = lesser(load(ordering, slot) + load(to_go, slot), with_order, soft)[0]
+        without = lesser(load(staying, slot) + load(to_go, slot), without, soft)[0]
+    return exp((without - with_order) / warmth)
 
 
 @part

@@ -42,31 +42,33 @@ class Certificate(NamedTuple):
 
 def certify(net: NetProblem, shares: Floats, run: Run) -> Certificate:
     """Value shares (periods x items) that are known to be valid. It may take overtime."""
-    rules, run = net.level_rules, run.with_overtime()
-    if rules is None:
+    curves, run = net.curves, run.with_overtime()
+    if curves is None:
         costs, is_complete = _plain_optima(net, shares, run)
         return Certificate(shares, float(costs.sum()) + net.constant, is_complete)
 
     costs, _ = optima_over_levels(net, shares, run)
-    unsolved, leaves_out = np.flatnonzero(np.isnan(costs)), []
-    if rules.minimum[unsolved].any():
-        leaves_out.append("min_quantity")
+    unsolved = np.flatnonzero(np.isnan(costs))
     if len(unsolved):
-        costs[unsolved] = _without_minimums(net.only(unsolved), shares[:, unsolved], run)
-    if np.isnan(costs).any():
-        leaves_out.append("backorder_cost")
-    value = float(np.nansum(costs)) + net.constant
-    return Certificate(shares, value, not len(unsolved), tuple(leaves_out))
+        costs[unsolved] = _at_any_size(net.only(unsolved), shares[:, unsolved], run)
+    left_out = {
+        "least": curves.order.least[unsolved],
+        "most": curves.is_capped[unsolved],
+        "owing": np.isnan(costs),
+    }
+    leaves_out = tuple(curves.names[shape] for shape, items in left_out.items() if items.any())
+    return Certificate(
+        shares, float(np.nansum(costs)) + net.constant, not len(unsolved), leaves_out
+    )
 
 
-def _without_minimums(net: NetProblem, shares: Floats, run: Run) -> Floats:
+def _at_any_size(net: NetProblem, shares: Floats, run: Run) -> Floats:
     """Return what the items cost at least, or NaN where a limit prevents even that."""
-    rules = net.level_rules
-    assert rules is not None
+    assert net.curves is not None
     costs, _ = _plain_optima(net, shares, run)
-    owing = np.flatnonzero(rules.may_owe)
+    owing = np.flatnonzero(net.curves.stock.may_owe)
     if len(owing):
-        relaxed = replace(net, level_rules=rules._replace(minimum=np.zeros(net.items)))
+        relaxed = replace(net, curves=net.curves.relaxed(least=True, most=True))
         costs[owing], _ = optima_over_levels(relaxed.only(owing), shares[:, owing], run)
     return costs
 

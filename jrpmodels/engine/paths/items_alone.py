@@ -48,7 +48,7 @@ def optima_over_levels(net: NetProblem, extra_cost: Floats, run: Run) -> tuple[F
 
 def best_plan(net: NetProblem, joint_periods: Bools, run: Run) -> tuple[float, Floats]:
     """Return the cost and the quantities of the best plan that orders in these periods only."""
-    if net.level_rules is None:
+    if net.curves is None:
         cost, orders = best_orders(net, joint_periods, run)
         return cost, net.quantities(orders)
     costs, quantities = optima_over_levels(net, np.where(joint_periods, 0.0, np.inf), run)

@@ -1,38 +1,28 @@
-"""The paths of items that may order with stock on hand, or owe some: minimums and backorders.
+"""Lays out the levels of items that need them, and the links that `level_steps` follows.
 
-A level is the total that an item has ordered so far. In each period the item stays, or moves up
-by at least its minimum m, and then pays g(b) for the stock or the shortage that level b leaves:
-
-    f'(b) = g(b) + min( f(b),  k + p b + min over a <= b - m of (f(a) - p a) )
-
-k is the order cost and p the price. Slots hold a period's levels in rising order, so the inner
-minimum is a running one, and a period takes as many steps as it has slots.
+A level is the total that an item has ordered so far. Slots hold a period's levels in rising order,
+so the levels that one order links to a given level are a *window* of slots. Without a largest order
+every window runs to the layer's end. With one, the slots are cut into *bands*, so that a window is
+the end of one band and the start of the next (van Herk's sliding minimum, with two stacks).
 """
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from jrpmodels.engine.kernels import FloatList, IntGrid, IntList, kernel, part
-from jrpmodels.engine.lanes import (
-    LANES,
-    Lanes,
-    Rows,
-    SlotRows,
-    Tables,
-    gather,
-    load,
-    minimum,
-    new_rows,
-    same,
-    store,
-)
+from jrpmodels.engine.kernels import ArrayOf, FloatList, IntGrid, IntList, kernel, part
+from jrpmodels.engine.lanes import LANES, Rows, Tables, new_rows
 from jrpmodels.frozen import Floats, Ints
 from jrpmodels.run import Run
 
-_LAST_DIGITS = 1e-15  # relative; a level plus the minimum is rounded
+FORWARD, BACKWARD = range(2)
+# A level's links: to the same level, and to the ends of its window with the least and most goods.
+STAY, SMALLEST, LARGEST = range(3)
+
+_LAST_DIGITS = 1e-15  # relative; a level plus the least order is rounded
 _WORK_PER_LEVEL = 4e-8
 
 
@@ -42,12 +32,13 @@ class ItemLevels(NamedTuple):
     levels: FloatList  # in rising order
     first: IntList  # for each level
     last: IntList
-    minimum: float
+    least: float  # of an order
+    most: float
     order_cost: FloatList  # for each period; infinite where it cannot be ordered
     price: FloatList
     balanced: FloatList  # the level that leaves neither stock nor shortage
     holding_cost: FloatList
-    backorder_cost: FloatList
+    owing_cost: FloatList
     doubt: FloatList  # a stock or shortage of up to this is rounding, and costs nothing
 
     def widths(self) -> Ints:
@@ -59,33 +50,49 @@ class ItemLevels(NamedTuple):
 
 
 class LevelArcs(NamedTuple):
-    """A row for each level of each period. Slots are -1 where there is none."""
+    """A row for each level of each period. Without a largest order, `edges` has no rows."""
 
     level: Rows
-    stock_cost: Rows  # g; infinite in a slot that the item does not use
-    stay_from: SlotRows  # the same level, a period earlier
-    order_from: SlotRows  # the highest level from which an order leads here
-    stay_to: SlotRows  # the same level, a period later
-    order_to: SlotRows  # the lowest level to which an order leads from here
+    stock_cost: Rows  # infinite in a slot that the item does not use
+    links: Annotated[NDArray[np.int32], ArrayOf("int32", 4)]  # directions x kinds; a slot, or -1
+    edges: Annotated[NDArray[np.float32], ArrayOf("float32", 3)]  # infinite where a band begins
     order_cost: Tables  # periods x blocks
     price: Tables
+    sizes: Tables  # blocks x 2: the least and the largest order
 
 
-def _unused(rows: int, periods: int, blocks: int) -> LevelArcs:
+class Step(NamedTuple):
+    """One block's way over one period, from the layer whose costs are known to the other."""
+
+    direction: int
+    known: int  # the first row of each
+    sought: int
+
+
+@part
+def step_over(first_row: IntGrid, period: int, block: int, direction: int) -> Step:
+    """Return a block's step over a period."""
+    known, sought = period + direction, period + 1 - direction
+    return Step(direction, first_row[known, block], first_row[sought, block])
+
+
+def _unused(rows: int, periods: int, blocks: int, has_bands: bool) -> LevelArcs:
     level, stock_cost = new_rows(2, rows)
     order_cost, price = new_rows(2, periods, blocks)
     level[:], stock_cost[:], order_cost[:], price[:] = 0.0, np.inf, np.inf, 0.0
-    stay_from, order_from, stay_to, order_to = np.full((4, rows, LANES), -1, dtype=np.int32)
-    return LevelArcs(level, stock_cost, stay_from, order_from, stay_to, order_to, order_cost, price)
+    links = np.full((2, 2 + has_bands, rows, LANES), -1, dtype=np.int32)
+    edges = np.zeros((2, rows * has_bands, LANES), dtype=np.float32)
+    return LevelArcs(level, stock_cost, links, edges, order_cost, price, new_rows(blocks, 2))
 
 
-NO_LEVELS = _unused(0, 0, 0)
+NO_LEVELS = _unused(0, 0, 0, False)
 
 
 def level_arcs(items: Sequence[ItemLevels], item_at: Ints, first_row: Ints, run: Run) -> LevelArcs:
     """Lay out the levels of the items that `item_at` puts in each lane."""
     periods = len(first_row) - 1
-    arcs = _unused(first_row[-1, -1], periods, len(item_at) // LANES)
+    has_bands = any(item.most < math.inf for item in items)
+    arcs = _unused(first_row[-1, -1], periods, len(item_at) // LANES, has_bands)
     for place, item in enumerate(item_at.tolist()):
         run.check()
         block, lane = divmod(place, LANES)
@@ -99,91 +106,69 @@ def _idle_item(periods: int) -> ItemLevels:
     """Return an item for a spare lane. It stays at level 0, for nothing."""
     free, never = np.zeros(periods), np.full(periods, np.inf)
     always = np.array([0]), np.array([periods - 1])
-    return ItemLevels(np.zeros(1), *always, 0.0, never, free, free, free, free, free)
+    return ItemLevels(np.zeros(1), *always, 0.0, math.inf, never, free, free, free, free, free)
 
 
 @kernel
 def _link_levels(
     item: ItemLevels, first_row: IntGrid, block: int, lane: int, arcs: LevelArcs
 ) -> None:
+    arcs.sizes[block, 0, lane], arcs.sizes[block, 1, lane] = item.least, item.most
     sources = 1  # level 0, before the first period
     for period in range(len(item.order_cost)):
-        before, after = first_row[period, block], first_row[period + 1, block]
         arcs.order_cost[period, block, lane] = item.order_cost[period]
         arcs.price[period, block, lane] = item.price[period]
-        slot = below = far_below = 0  # the last two count the earlier period's levels
+        row = first = first_row[period + 1, block]
         for index in range(len(item.levels)):
-            if not item.first[index] <= period <= item.last[index]:
-                continue
-            level, row = item.levels[index], after + slot
-            stock = level - item.balanced[period]
-            if abs(stock) <= item.doubt[period]:
-                stock = 0.0
-            rate = item.holding_cost[period] if stock > 0 else item.backorder_cost[period]
-            arcs.level[row, lane], arcs.stock_cost[row, lane] = level, rate * abs(stock)
-
-            while below < sources and arcs.level[before + below, lane] < level:
-                below += 1
-            if below < sources and arcs.level[before + below, lane] == level:
-                arcs.stay_from[row, lane], arcs.stay_to[before + below, lane] = below, slot
-            highest = level * (1 + _LAST_DIGITS) - item.minimum
-            while far_below < below and arcs.level[before + far_below, lane] <= highest:
-                arcs.order_to[before + far_below, lane] = slot
-                far_below += 1
-            arcs.order_from[row, lane] = far_below - 1
-            slot += 1
-        sources = slot
+            if item.first[index] <= period <= item.last[index]:
+                stock = item.levels[index] - item.balanced[period]
+                if abs(stock) <= item.doubt[period]:
+                    stock = 0.0
+                rate = item.holding_cost[period] if stock > 0 else item.owing_cost[period]
+                arcs.level[row, lane] = item.levels[index]
+                arcs.stock_cost[row, lane] = rate * abs(stock)
+                row += 1
+        slots = sources, row - first
+        for direction in range(2):
+            step = step_over(first_row, period, block, direction)
+            _link(arcs, step, lane, slots[direction], slots[1 - direction], item.least, item.most)
+        sources = row - first
 
 
 @part
-def levels_forward(
-    arcs: LevelArcs,
-    period: int,
-    block: int,
-    rows: tuple[int, int],
-    before: Rows,
-    after: Rows,
-    extra: Lanes,
-    running: Rows,
+def _link(
+    arcs: LevelArcs, step: Step, lane: int, known: int, sought: int, least: float, most: float
 ) -> None:
-    """See `network.step_forward`. The rows of `before` and of `after` begin at `rows`."""
-    price, cheapest = load(arcs.price[period], block), same(math.inf)
-    for slot in range(len(before)):
-        cheapest = minimum(load(before, slot) - price * load(arcs.level, rows[0] + slot), cheapest)
-        store(running, slot, cheapest)
-    fixed = load(arcs.order_cost[period], block) + extra
-    for slot in range(len(after)):
-        row = rows[1] + slot
-        staying = gather(before, arcs.stay_from, row, math.inf)
-        ordering = gather(running, arcs.order_from, row, math.inf) + price * load(arcs.level, row)
-        store(after, slot, load(arcs.stock_cost, row) + minimum(ordering + fixed, staying))
+    """Link each of so many sought slots to the known ones. Backward, both count from the top."""
+    links, is_forward = arcs.links[step.direction], step.direction == FORWARD
+    first, onward = (0, 1) if is_forward else (known - 1, -1)
+    levels = arcs.level[step.known :, lane]
+    # How many known levels are an order away, at least the least one away, and too far away.
+    apart = enough = too_far = edge = 0
+    for count in range(sought):
+        row = step.sought + (count if is_forward else sought - 1 - count)
+        level = arcs.level[row, lane]
+        while apart < known and onward * (level - levels[first + onward * apart]) > 0:
+            apart += 1
+        if apart < known and levels[first + onward * apart] == level:
+            links[STAY, row, lane] = first + onward * apart
+        while enough < apart and _reaches(level, levels[first + onward * enough], least):
+            enough += 1
+        while too_far < enough and abs(level - levels[first + onward * too_far]) > most:
+            too_far += 1
+        if edge < too_far < enough:  # the window has left the band behind, so it ends a new one
+            edge = enough
+            if edge < known:
+                arcs.edges[step.direction, step.known + first + onward * edge, lane] = math.inf
+        if too_far <= edge < enough:
+            links[SMALLEST, row, lane] = first + onward * (enough - 1)
+        if too_far < edge:
+            links[LARGEST, row, lane] = first + onward * too_far
 
 
 @part
-def levels_backward(
-    arcs: LevelArcs,
-    period: int,
-    block: int,
-    rows: tuple[int, int],
-    before: Rows,
-    after: Rows,
-    extra: Lanes,
-    work: Rows,
-) -> None:
-    """See `network.step_backward`. It is the formula above, from the other end."""
-    onward, running = work[: len(after)], work[len(after) :]
-    price, cheapest = load(arcs.price[period], block), same(math.inf)
-    for slot in range(len(after) - 1, -1, -1):
-        row = rows[1] + slot
-        store(onward, slot, load(arcs.stock_cost, row) + load(after, slot))
-        cheapest = minimum(load(onward, slot) + price * load(arcs.level, row), cheapest)
-        store(running, slot, cheapest)
-    fixed = load(arcs.order_cost[period], block) + extra
-    for slot in range(len(before)):
-        row = rows[0] + slot
-        staying = gather(onward, arcs.stay_to, row, math.inf)
-        ordering = gather(running, arcs.order_to, row, math.inf) - price * load(arcs.level, row)
-        store(before, slot, minimum(ordering + fixed, staying))
+def _reaches(one: float, other: float, least: float) -> bool:
+    return min(one, other) <= max(one, other) * (1 + _LAST_DIGITS) - least
 
 
 def cheapest_orders(arcs: LevelArcs, first_row: Ints, to_go: Floats, extra: Floats) -> Floats:
@@ -200,18 +185,17 @@ def _follow_paths(
     periods, blocks, _ = quantities.shape
     for block in range(blocks):
         for lane in range(LANES):
-            row = first_row[0, block]
+            level, least, most = 0.0, arcs.sizes[block, 0, lane], arcs.sizes[block, 1, lane]
             for period in range(periods):
-                after, stop = first_row[period + 1, block], first_row[period + 1, block + 1]
-                level = arcs.level[row, lane]
-                stay, lowest = arcs.stay_to[row, lane], arcs.order_to[row, lane]
-                row, least = after + max(stay, 0), math.inf
-                if stay >= 0:
-                    least = arcs.stock_cost[row, lane] + to_go[row, lane]
                 fixed = arcs.order_cost[period, block, lane] + extra[period, block, lane]
-                for target in range(after + lowest if lowest >= 0 else stop, stop):
-                    buying = arcs.price[period, block, lane] * (arcs.level[target, lane] - level)
-                    cost = fixed + buying + arcs.stock_cost[target, lane] + to_go[target, lane]
-                    if cost < least:
-                        row, least = target, cost
-                quantities[period, block, lane] = arcs.level[row, lane] - level
+                best, cheapest = level, math.inf
+                for row in range(first_row[period + 1, block], first_row[period + 1, block + 1]):
+                    target, cost = arcs.level[row, lane], math.inf
+                    if target == level:
+                        cost = 0.0
+                    elif 0 < target - level <= most and _reaches(level, target, least):
+                        cost = fixed + arcs.price[period, block, lane] * (target - level)
+                    cost = cost + arcs.stock_cost[row, lane] + to_go[row, lane]
+                    if cost < cheapest:
+                        best, cheapest = target, cost
+                quantities[period, block, lane], level = best - level, best

@@ -27,13 +27,17 @@ def joint_order_deadlines(net: NetProblem, run: Run) -> Ints:
     deadlines = no_deadlines(net)
     cheapest = np.full(net.items, np.inf)
     work = np.empty(2 * net.items)
-    # A minimum may hold back so much of an order. An item that may owe is not counted on at all.
-    rules = net.level_rules
-    stuck = np.zeros(net.items) if rules is None else np.where(rules.may_owe, np.inf, rules.minimum)
+    # A least order may hold back so much. An item that may owe is not counted on at all.
+    stuck, most = np.zeros(net.items), np.full(net.items, np.inf)
+    if curves := net.curves:
+        stuck = np.where(curves.stock.may_owe, np.inf, curves.order.least)
+        most[:] = curves.order.most
     after, until = 0, 0
     while until < net.periods:
         run.check()
-        after, until = _find_deadlines(net.arrays, stuck, after, until, cheapest, work, deadlines)
+        after, until = _find_deadlines(
+            net.arrays, stuck, most, after, until, cheapest, work, deadlines
+        )
     return deadlines
 
 
@@ -41,6 +45,7 @@ def joint_order_deadlines(net: NetProblem, run: Run) -> Ints:
 def _find_deadlines(
     net: NetArrays,
     stuck: FloatList,
+    most: FloatList,
     after: int,
     until: int,
     cheapest: FloatList,
@@ -60,7 +65,7 @@ def _find_deadlines(
             until += 1
         elif is_before_any_order:
             after += 1
-        elif _order_pays(net, stuck, after, until, cheapest, work[:items], work[items:]):
+        elif _order_pays(net, stuck, most, after, until, cheapest, work[:items], work[items:]):
             deadlines[after] = until
             for item in range(items):
                 cheapest[item] = _held_past(net, after, item, cheapest[item])
@@ -82,6 +87,7 @@ def _held_past(net: NetArrays, period: int, item: int, cheapest: float) -> float
 def _order_pays(
     net: NetArrays,
     stuck: FloatList,
+    most: FloatList,
     after: int,
     until: int,
     cheapest: FloatList,
@@ -100,7 +106,7 @@ def _order_pays(
         savings = 0.0
         for item in range(items):
             per_unit = max(carried[item] * SAFE - net.premium[period, item], 0.0)
-            movable = remaining[item] - stuck[item]
+            movable = min(remaining[item], most[item]) - stuck[item]
             if movable > stuck[item]:
                 savings += max(per_unit * movable - net.order_cost[period, item], 0.0)
             carried[item] += net.holding_cost[period, item]

@@ -5,7 +5,7 @@ the start of period t, one to a slot. Items with like numbers of slots share a b
 A table has a row for each slot of each block of each layer, in that order.
 
 The ascent and the search see only these tables, `step_forward` and `step_backward`. How a period
-leads from one layer to the next is in `lot_arcs` for plain items, and in `level_arcs` for others.
+leads from one layer to the next is in `lot_arcs` for plain items, and in `level_steps` for others.
 """
 
 from collections.abc import Sequence
@@ -18,14 +18,16 @@ from jrpmodels.engine.kernels import IntGrid, kernel, part
 from jrpmodels.engine.lanes import LANES, Lanes, Rows, Tables, blocks_for, load, new_rows
 from jrpmodels.engine.net import NetProblem
 from jrpmodels.engine.paths.level_arcs import (
+    BACKWARD,
+    FORWARD,
     NO_LEVELS,
     ItemLevels,
     LevelArcs,
     cheapest_orders,
     level_arcs,
-    levels_backward,
-    levels_forward,
+    step_over,
 )
+from jrpmodels.engine.paths.level_steps import add_stock_cost, by_either, levels_backward, own_costs
 from jrpmodels.engine.paths.levels import useful_levels
 from jrpmodels.engine.paths.lot_arcs import (
     NO_LOTS,
@@ -43,6 +45,7 @@ from jrpmodels.threads import share_out
 # For each level of each item: its arcs, and the tables that the ascent or the search adds.
 _BYTES_PER_LOT = 8 + 16
 _BYTES_PER_LEVEL = 32 + 20
+_BYTES_FOR_BANDS = 16
 _BYTES_PER_PERIOD = 100  # for each item: its costs, and several copies of its shares
 
 
@@ -73,13 +76,17 @@ class Network:
         return int(self.paths.first_row[-1, -1])
 
     @property
+    def has_bands(self) -> bool:
+        return self.paths.levels.edges.size > 0
+
+    @property
     def bytes(self) -> int:
-        return _bytes(self.paths.first_row, self.paths.has_levels)
+        return _bytes(self.paths.first_row, self.paths.has_levels, self.has_bands)
 
     @property
     def effort(self) -> int:
         """How many plain cells take as long as one of these."""
-        return 4 if self.paths.has_levels else 1
+        return (6 if self.has_bands else 4) if self.paths.has_levels else 1
 
     def new_work(self) -> Floats:
         """Return the scratch space that one thread's steps need."""
@@ -146,7 +153,7 @@ class Network:
 def network_of(net: NetProblem, run: Run) -> Network:
     """Lay out paths that hold an optimal plan."""
     deadlines = joint_order_deadlines(net, run)
-    if net.level_rules is None:
+    if net.curves is None:
         return network_of_lots(net, longest_lots(net, deadlines, run), run)
     return network_of_levels(net, useful_levels(net, net.joint_cost, deadlines, run), run)
 
@@ -156,7 +163,7 @@ def network_of_lots(net: NetProblem, lengths: Ints, run: Run) -> Network:
     item_at = _in_blocks(lengths.sum(axis=1))
     widths = lot_widths(lengths, item_at)
     first_row = _first_rows(widths)
-    run.check_memory(_bytes(first_row, has_levels=False))
+    run.check_memory(_bytes(first_row, has_levels=False, has_bands=False))
     arcs = lot_arcs(net, lengths, item_at, first_row, run)
     return Network(net, item_at, Paths(first_row, False, arcs, NO_LEVELS), int(widths.max()))
 
@@ -165,9 +172,9 @@ def network_of_levels(net: NetProblem, items: Sequence[ItemLevels], run: Run) ->
     """Lay out items whose levels are given. `net` has their joint cost, and the constant."""
     item_widths = np.array([item.widths() for item in items])
     item_at = _in_blocks(item_widths.sum(axis=1))
-    widths = item_widths[item_at].reshape(-1, LANES, net.periods).max(axis=1).T
+    widths = item_widths[item_at].reshape(-1, LANES, net.periods).max(axis=1, initial=1).T
     first_row = _first_rows(widths)
-    run.check_memory(_bytes(first_row, has_levels=True))
+    run.check_memory(_bytes(first_row, True, any(item.most < np.inf for item in items)))
     arcs = level_arcs(items, item_at, first_row, run)
     return Network(net, item_at, Paths(first_row, True, NO_LOTS, arcs), int(widths.max()))
 
@@ -188,8 +195,8 @@ def _first_rows(widths: Ints) -> Ints:
     return np.cumsum(slots).reshape(slots.shape)
 
 
-def _bytes(first_row: Ints, has_levels: bool) -> int:
-    per_row = _BYTES_PER_LEVEL if has_levels else _BYTES_PER_LOT
+def _bytes(first_row: Ints, has_levels: bool, has_bands: bool) -> int:
+    per_row = _BYTES_PER_LEVEL + _BYTES_FOR_BANDS * has_bands if has_levels else _BYTES_PER_LOT
     return LANES * (int(first_row[-1, -1]) * per_row + first_row[:, 1:].size * _BYTES_PER_PERIOD)
 
 
@@ -207,11 +214,13 @@ def step_forward(
 
     An order pays `extra` on top of its own cost. If that is infinite, nothing is ordered.
     """
-    rows = paths.first_row[period, block], paths.first_row[period + 1, block]
+    first_row = paths.first_row[period + 1, block]
     if paths.has_levels:
-        levels_forward(paths.levels, period, block, rows, before, after, extra, work)
+        arcs, step = paths.levels, step_over(paths.first_row, period, block, FORWARD)
+        by_either(arcs, step, own_costs(arcs, period, block, extra), before, after, work, None)
+        add_stock_cost(arcs, first_row, after, after)
     else:
-        lots_forward(paths.lots, period, block, rows[1], before, after, extra)
+        lots_forward(paths.lots, period, block, first_row, before, after, extra)
 
 
 @part
@@ -219,11 +228,13 @@ def step_backward(
     paths: Paths, period: int, block: int, before: Rows, after: Rows, extra: Lanes, work: Rows
 ) -> None:
     """From the cost to go at each level `after` a period, find that at each one `before` it."""
-    rows = paths.first_row[period, block], paths.first_row[period + 1, block]
     if paths.has_levels:
-        levels_backward(paths.levels, period, block, rows, before, after, extra, work)
+        costs = own_costs(paths.levels, period, block, extra)
+        step = step_over(paths.first_row, period, block, BACKWARD)
+        levels_backward(paths.levels, step, costs, before, after, work, None)
     else:
-        lots_backward(paths.lots, period, block, rows[1], before, after, extra)
+        first_row = paths.first_row[period + 1, block]
+        lots_backward(paths.lots, period, block, first_row, before, after, extra)
 
 
 @kernel

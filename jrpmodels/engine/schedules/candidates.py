@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jrpmodels.engine.lanes import LANES
+from jrpmodels.engine.paths.levels import SAME_LEVEL
 from jrpmodels.engine.schedules.graph import Schedules
 from jrpmodels.engine.schedules.limited_net import LimitedNet
 from jrpmodels.engine.schedules.relaxation import ItemGroup, Relaxation
@@ -149,19 +150,21 @@ def _pairs(
     prices = limited.net.premium[period] + schedule.prices[period] @ limited.limits.per_unit
     ordering = schedule.order_cost[period, item] + prices[item] * quantity
     cost = before.so_far[source] + np.where(quantity > 0, ordering, 0.0) + after.to_go[target]
-    is_order = (quantity > 0) & (quantity >= limited.rules.minimum[item] - 1e-14 * high)
+    order, noise = limited.curves.order, 4 * SAME_LEVEL * limited.curves.stock.covering[-1, item]
+    is_order = (quantity > 0) & (quantity >= order.least[item] * (1 - SAME_LEVEL) - noise)
+    is_order &= quantity <= order.most_forgiven[item]
     is_kept = (is_order | (quantity == 0)) & (cost <= most[item]) & (cost < np.inf)
     return item[is_kept], low[is_kept], high[is_kept]
 
 
 def _stock_costs(limited: LimitedNet, item: Ints, level: Floats, periods: range) -> Floats:
-    rules, costs = limited.rules, np.zeros(len(item))
+    curves, costs = limited.curves, np.zeros(len(item))
     for period in periods:
-        stock = level - rules.balanced[period, item]
+        stock = level - curves.stock.balanced[period, item]
         holding = limited.net.holding_cost[period, item]
         if period == limited.net.periods - 1:
-            holding = holding + rules.lowest_price[item]
-        costs += np.where(stock > 0, holding, -rules.backorder_cost[period, item]) * stock
+            holding = holding + curves.stock.leftover_cost[item]
+        costs += np.where(stock > 0, holding, -curves.stock.owing_cost[period, item]) * stock
     return costs
 
 

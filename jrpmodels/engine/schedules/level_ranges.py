@@ -13,22 +13,23 @@ from typing import NamedTuple
 import numpy as np
 
 from jrpmodels.engine.lanes import LANES
-from jrpmodels.engine.net import NetProblem
+from jrpmodels.engine.net import Curves, NetProblem, built_ahead
 from jrpmodels.engine.paths.level_arcs import ItemLevels
 from jrpmodels.engine.paths.levels import levels_between
+from jrpmodels.engine.paths.lot_lengths import SAFE
 from jrpmodels.engine.schedules.graph import Schedules
 from jrpmodels.engine.schedules.limited_net import LimitedNet
 from jrpmodels.engine.schedules.relaxation import ItemGroup, Relaxation, item_group, settled
-from jrpmodels.frozen import Floats, Ints
+from jrpmodels.frozen import Bools, Floats, Ints
 from jrpmodels.results import Status
 from jrpmodels.run import Run, Stopped
 
 _WIDER = 1.6
 _NOTICEABLE = 0.01  # in an item's scales; it may gain this much outside its range
-_MOST_CELLS = 3e7  # of all items with a minimum, in a proof
+_MOST_CELLS = 3e7  # of all items with a least or a largest order, in a proof
 _CELLS_AT_ONCE = 200_000  # in a proof, for each arc in a layer
 _KEPT_BYTES = 250e6
-_BYTES_PER_LEVEL, _BYTES_PER_NODE = 32, 16
+_BYTES_PER_LEVEL, _BYTES_PER_BANDED_LEVEL, _BYTES_PER_NODE = 32, 48, 16
 _ROUNDING = 1e-14  # relative to the largest terms of a sum
 
 
@@ -118,7 +119,8 @@ class LevelRanges:
         cells = np.array([levels.widths().sum() for levels in self._all_levels])
         by_size, first = np.argsort(-cells, kind="stable"), 0
         room = min(_KEPT_BYTES, run.memory_limit / 8)
-        per_cell = _BYTES_PER_LEVEL + _BYTES_PER_NODE * graph.nodes / graph.periods
+        per_level = _BYTES_PER_BANDED_LEVEL if self.group.network.has_bands else _BYTES_PER_LEVEL
+        per_cell = per_level + _BYTES_PER_NODE * graph.nodes / graph.periods
         at_once = max(LANES * int(cells.max()), min(int(cells.sum()), _CELLS_AT_ONCE))
         run.check_memory(2 * (self.group.network.bytes + per_cell * at_once))
         while first < net.items:
@@ -136,19 +138,21 @@ class LevelRanges:
 
 def _levels(net: NetProblem, item: int, length: int, run: Run) -> ItemLevels:
     """Return the levels within `length` periods of demand of a period's needs."""
-    rules, periods = net.level_rules, np.arange(net.periods)
-    assert rules is not None
-    covering = rules.covering[:, item]
-    chances = np.append(np.flatnonzero(net.order_cost[:, item] < np.inf), net.periods)
-    next_chance = chances[np.searchsorted(chances, periods, side="right")]
-    order_below = covering[np.minimum(next_chance + length - 2, net.periods - 1)]
-    lowest = covering
-    if rules.may_owe[item]:
+    assert net.curves is not None
+    curves, periods = net.curves.only(item), np.arange(net.periods)
+    stock, can_order = curves.stock, net.order_cost[:, item] < np.inf
+    needs, lowest = stock.covering, stock.covering
+    chances = np.append(np.flatnonzero(can_order), net.periods)
+    if curves.is_capped:
+        needs, lowest = built_ahead(needs, can_order, curves.order.most * SAFE), curves.due()
+    elif stock.may_owe:
         last_chance = np.append(-1, chances)[np.searchsorted(chances, periods, side="right")]
-        still_due = np.minimum.accumulate(rules.balanced[::-1, item])[::-1]
+        still_due = np.minimum.accumulate(stock.balanced[::-1])[::-1]
         since = last_chance - length
-        lowest = np.where(since >= 0, still_due[np.maximum(since, 0)] - rules.minimum[item], 0.0)
-        lowest[-1] = rules.final_level[item]
+        lowest = np.where(since >= 0, still_due[np.maximum(since, 0)] - curves.order.least, 0.0)
+        lowest[-1] = stock.final_level
+    next_chance = chances[np.searchsorted(chances, periods, side="right")]
+    order_below = needs[np.minimum(next_chance + length - 2, net.periods - 1)]
     return levels_between(net, item, lowest, order_below, run)
 
 
@@ -173,18 +177,34 @@ def _first_lengths(limited: LimitedNet) -> Ints:
 
 
 def _affordable(limited: LimitedNet) -> tuple[NetProblem, tuple[str, ...]]:
-    """Return the net without the minimums whose levels would be too many, and what that omits."""
-    net, rules = limited.net, limited.rules
-    minimum = np.where(rules.minimum > rules.pack_size, rules.minimum, 0.0)
-    total = rules.covering[-1] + minimum
-    # Each period's anchor starts a chain of minimums, upward and for an item that may owe downward.
+    """Return the net without the order sizes that take too many levels, and what that omits."""
+    curves = limited.curves
+    curves = curves.relaxed(least=curves.order.least <= curves.order.step, most=False)
+    no_least = _too_many(curves) & (curves.order.least > 0)
+    no_most = _too_many(curves.relaxed(no_least, False)) & curves.is_capped
+    left_out = [shape for shape, items in (("least", no_least), ("most", no_most)) if items.any()]
+    relaxed = replace(limited.net, curves=curves.relaxed(no_least, no_most))
+    return relaxed, tuple(curves.names[shape] for shape in left_out)
+
+
+def _too_many(curves: Curves) -> Bools:
+    """Mark the items with the most levels, so that those of the others are few enough."""
+    order, stock, is_capped = curves.order, curves.stock, curves.is_capped
+    periods, total = len(stock.covering), stock.covering[-1] + order.least
+
+    def count_of(size: Floats, otherwise: float) -> Floats:
+        return np.divide(total, size, out=np.full(len(total), otherwise), where=size > 0)
+
+    # Each period's anchor starts chains of least and full orders, upward and perhaps downward.
     # With packs there is at most one level for each pack. A level is in use for part of the time.
-    steps = np.divide(total, minimum, out=np.zeros(net.items), where=minimum > 0)
-    levels = np.minimum(steps, net.periods) * net.periods * np.where(rules.may_owe, 2.0, 0.5)
-    in_packs = np.divide(total, rules.pack_size, out=levels.copy(), where=rules.pack_size > 0)
-    cells = np.minimum(levels, in_packs) * net.periods / 3
+    of_least, of_most = (
+        count_of(size, 0.0).clip(max=periods) for size in (order.least, order.most)
+    )
+    chain = np.where(is_capped, (of_least / 2 + 1) * of_most, of_least)
+    levels = chain * periods * np.where(stock.may_owe | is_capped, 2.0, 0.5)
+    is_whole = is_capped & ~(
+        np.vstack([stock.balanced, order.least, np.minimum(order.most, total)]) % 1
+    ).any(axis=0)
+    cells = np.minimum(levels, count_of(np.maximum(order.step, is_whole), np.inf)) * periods / 3
     by_size = np.argsort(cells, kind="stable")
-    too_many = by_size[np.cumsum(cells[by_size]) > _MOST_CELLS]
-    minimum[too_many] = 0.0
-    relaxed = replace(net, level_rules=rules._replace(minimum=minimum))
-    return relaxed, ("min_quantity",) if len(too_many) else ()
+    return np.isin(np.arange(len(cells)), by_size[np.cumsum(cells[by_size]) > _MOST_CELLS])

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from jrpmodels.engine.net import LevelRules, NetProblem
+from jrpmodels.engine.net import Curves, NetProblem
 from jrpmodels.engine.rows import LOAD_TOLERANCE, LimitTable, trucks_for
 from jrpmodels.engine.schedules.graph import Schedules
 from jrpmodels.frozen import Bools, Floats
@@ -21,7 +21,7 @@ class LimitedNet:
     """Arrays are periods x items, as in `net`. A period whose limits no order can keep is closed.
 
     Args:
-        net: It always has level rules, with the true minimums: a maximum can split any lot.
+        net: It always has curves, with the true minimums: a maximum can split any lot.
         joint_cost: By period, without any truck.
         most_loads: Limits x periods: what an order can hold, with any number of trucks.
         fits_alone: The item could be ordered, if its order reached the minimums.
@@ -44,9 +44,9 @@ class LimitedNet:
     kept_orders: Floats
 
     @property
-    def rules(self) -> LevelRules:
-        assert self.net.level_rules is not None
-        return self.net.level_rules
+    def curves(self) -> Curves:
+        assert self.net.curves is not None
+        return self.net.curves
 
     @cached_property
     def usual_prices(self) -> Floats:
@@ -101,7 +101,7 @@ def truck_ranges(limited: LimitedNet) -> tuple[Floats, Floats]:
         return np.ones(periods), np.ones(periods)
     maximum = np.where(limits.maximum > 0, limits.maximum, np.inf)
     fewest = trucks_for(limits.firm_minimum * (1 - BOTH_FORGIVEN), maximum).max(axis=0, initial=1.0)
-    largest_loads = limits.per_unit @ (limited.rules.covering[-1] + limited.most_surplus)
+    largest_loads = limits.per_unit @ (limited.curves.stock.covering[-1] + limited.most_surplus)
     return fewest, np.maximum(
         fewest, np.ceil(largest_loads[:, None] / maximum).max(axis=0, initial=1.0)
     )

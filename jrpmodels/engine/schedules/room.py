@@ -40,7 +40,5 @@ def has_room(graph: Schedules, room: Room) -> Bools:
 
 def due_by_period(limited: LimitedNet) -> Floats:
     """Return what each item must have ordered by the end of each period (periods x items)."""
-    rules = limited.rules
-    is_last_chance = np.arange(1, limited.net.periods + 1)[:, None] >= rules.useful_periods
-    due = np.where(rules.may_owe, rules.final_level * is_last_chance, rules.covering)
-    return np.where(due > 0, np.maximum(due, rules.minimum), 0.0)
+    due = limited.curves.due()
+    return np.where(due > 0, np.maximum(due, limited.curves.order.least), 0.0)

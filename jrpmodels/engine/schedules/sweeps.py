@@ -23,18 +23,17 @@ from jrpmodels.engine.lanes import (
     store,
     total,
 )
-from jrpmodels.engine.paths.level_arcs import LevelArcs
-from jrpmodels.engine.schedules.graph import Schedules
-from jrpmodels.engine.schedules.item_steps import (
-    REACH,
-    Step,
-    order_backward,
-    order_forward,
-    soft_minimum,
-    stay_forward,
-    wait_backward,
-    whole_paths,
+from jrpmodels.engine.paths.level_arcs import BACKWARD, FORWARD, LevelArcs, step_over
+from jrpmodels.engine.paths.level_steps import (
+    Softness,
+    add_stock_cost,
+    by_either,
+    by_ordering,
+    by_staying,
+    lesser,
+    softness,
 )
+from jrpmodels.engine.schedules.graph import Schedules
 from jrpmodels.engine.schedules.price_steps import (
     Pricing,
     keep_off_surplus,
@@ -43,7 +42,8 @@ from jrpmodels.engine.schedules.price_steps import (
     step_prices,
 )
 
-_STAYING, _ORDERING, _QUANTITY, _REACHED = range(4)  # the tables of `State.layer_work`
+# The tables of `State.layer_work`. `_SOURCE` is the mean level from which an order leads here.
+_STAYING, _ORDERING, _SOURCE, _REACHED = range(4)
 _RETRIES = 4  # for a step in the prices that goes too far
 _SLACK = 0.01  # soft minima that are taken in another order differ a little
 
@@ -88,23 +88,26 @@ def go_backward(
     levels = items.levels
     for period in range(periods[1] - 1, periods[0] - 1, -1):
         for block in range(len(items.scale)):
-            step = _step(items, period, block, temperature)
+            step = step_over(items.first_row, period, block, BACKWARD)
+            soft = _softness(items, block, temperature)
             for node in range(state.first_node[period], state.first_node[period + 1]):
                 _fill(state.to_go[_rows(items, state, period, node, block)], math.inf)
             for arc in range(state.first_arc[period], state.first_arc[period + 1]):
                 before = state.to_go[_rows(items, state, period, graph.tail[arc], block)]
                 after = state.to_go[_rows(items, state, period + 1, graph.head[arc], block)]
-                share = load(state.shares[arc], block)
-                if graph.is_order[arc]:
-                    price = _unit_price(items, graph, arc, block)
-                    costs = load(state.order_cost[arc], block), price
-                    order_backward(levels, step, costs, after, share, before, work)
-                else:
-                    wait_backward(levels, step, after, share, before)
+                order_cost = (
+                    load(state.order_cost[arc], block) if graph.is_order[arc] else same(math.inf)
+                )
+                costs, by_arc = (
+                    (order_cost, _unit_price(items, graph, arc, block)),
+                    work[: len(before)],
+                )
+                by_either(levels, step, costs, after, by_arc, work[len(before) :], soft)
+                _lower(before, by_arc, load(state.shares[arc], block), soft)
             for node in range(state.first_node[period], state.first_node[period + 1]):
                 if period > 0:
-                    rows = _rows(items, state, period, node, block)
-                    _add_stock_cost(levels, step.before, state.to_go[rows])
+                    to_go = state.to_go[_rows(items, state, period, node, block)]
+                    add_stock_cost(levels, step.sought, to_go, to_go)
 
 
 @late_kernel
@@ -146,9 +149,8 @@ def go_forward(
             _arrive(items, graph, state, temperature, arc)
         for node in range(state.first_node[period + 1], state.first_node[period + 2]):
             for block in range(blocks):
-                rows = _rows(items, state, period + 1, node, block)
-                first = items.first_row[period + 1, block]
-                _add_stock_cost(items.levels, first, state.so_far[rows])
+                so_far = state.so_far[_rows(items, state, period + 1, node, block)]
+                add_stock_cost(items.levels, items.first_row[period + 1, block], so_far, so_far)
 
 
 @part
@@ -166,24 +168,33 @@ def _take_arc(
     Return the items' part of an order's excess, at the present prices.
     """
     period, limits = graph.period[arc], graph.prices.shape[1]
-    staying, ordering = state.layer_work[_STAYING], state.layer_work[_ORDERING]
-    quantity, excess = state.layer_work[_QUANTITY], 0.0
+    tables, excess = state.layer_work, 0.0
     for limit in range(limits):
         pricing.loads[limit] = pricing.change[limit] = 0.0
         for other in range(limits):
             pricing.response[limit, other] = 0.0
     for block in range(len(items.scale)):
-        step, own = _step(items, period, block, temperature), _own_rows(items, period + 1, block)
+        soft, own = _softness(items, block, temperature), _own_rows(items, period + 1, block)
         before = state.so_far[_rows(items, state, period, graph.tail[arc], block)]
-        stay_forward(items.levels, step, before, staying[own])
+        step = step_over(items.first_row, period, block, FORWARD)
+        staying, ordering = tables[_STAYING][own], tables[_ORDERING][own]
+        by_staying(items.levels, step, before, staying)
         if not graph.is_order[arc]:
             continue
         to_go = state.to_go[_rows(items, state, period + 1, graph.head[arc], block)]
         costs = load(state.order_cost[arc], block), _unit_price(items, graph, arc, block)
-        with_order, mean, mean_square = order_forward(
-            items.levels, step, costs, before, to_go, ordering[own], quantity[own], work
-        )
-        whole, chance = soft_minimum(with_order, whole_paths(step, staying[own], to_go), step)
+        sources, squares = tables[_SOURCE][own], tables[_REACHED][own]  # the last is still free
+        by_ordering(items.levels, step, costs, before, ordering, work, soft, (sources, squares))
+        with_order = without = same(math.inf)
+        mean = mean_square = same(0.0)  # of the order's quantity
+        for slot in range(len(to_go)):
+            without = lesser(load(staying, slot) + load(to_go, slot), without, soft)[0]
+            with_order, chance = lesser(load(ordering, slot) + load(to_go, slot), with_order, soft)
+            level, source = load(items.levels.level, step.sought + slot), load(sources, slot)
+            square = level * (level - source - source) + load(squares, slot)
+            mean += chance * (level - source - mean)
+            mean_square += chance * (square - mean_square)
+        whole, chance = lesser(with_order, without, soft)
         regret = if_less(whole, same(math.inf), whole - load(state.to_go, block), same(0.0))
         excess += total(if_less(same(0.0), load(items.weight, block), regret, same(0.0)))
         store(state.order_chance[arc], block, chance)
@@ -212,18 +223,22 @@ def _find_regrets(
     period, is_order = graph.period[arc], graph.is_order[arc]
     excess = priced_cost(graph, arc) if is_order else 0.0
     for block in range(len(items.scale)):
-        step, own = _step(items, period, block, temperature), _own_rows(items, period + 1, block)
+        soft, own = _softness(items, block, temperature), _own_rows(items, period + 1, block)
         reached = state.layer_work[_REACHED if is_order else _STAYING][own]
         if is_order:
             staying, ordering = state.layer_work[_STAYING][own], state.layer_work[_ORDERING][own]
-            quantity, change = state.layer_work[_QUANTITY][own], same(0.0)
+            sources, change = state.layer_work[_SOURCE][own], same(0.0)
+            levels = items.levels.level[items.first_row[period + 1, block] :]
             for limit in range(len(pricing.change)):
                 change += same(pricing.change[limit]) * load(items.per_unit[limit], block)
             for slot in range(len(reached)):
-                cost = load(ordering, slot) + change * load(quantity, slot)
-                store(reached, slot, soft_minimum(cost, load(staying, slot), step)[0])
+                cost = load(ordering, slot) + change * (load(levels, slot) - load(sources, slot))
+                store(reached, slot, lesser(cost, load(staying, slot), soft)[0])
         to_go = state.to_go[_rows(items, state, period + 1, graph.head[arc], block)]
-        regret = whole_paths(step, reached, to_go) - load(state.to_go, block)
+        whole = same(math.inf)
+        for slot in range(len(reached)):
+            whole = lesser(load(reached, slot) + load(to_go, slot), whole, soft)[0]
+        regret = whole - load(state.to_go, block)
         regret = if_less(same(0.0), load(items.weight, block), regret, same(0.0))
         store(state.regrets, block, regret)
         excess += total(if_less(regret, same(math.inf), regret, same(0.0)))
@@ -255,23 +270,22 @@ def _arrive(items: Items, graph: Schedules, state: State, temperature: float, ar
     """Lower the costs so far at the arc's head."""
     period = graph.period[arc]
     for block in range(len(items.scale)):
-        step, own = _step(items, period, block, temperature), _own_rows(items, period + 1, block)
+        soft, own = _softness(items, block, temperature), _own_rows(items, period + 1, block)
         reached = state.layer_work[_REACHED if graph.is_order[arc] else _STAYING][own]
         head = state.so_far[_rows(items, state, period + 1, graph.head[arc], block)]
-        share = load(state.shares[arc], block)
-        for slot in range(len(head)):
-            store(head, slot, soft_minimum(load(reached, slot) + share, load(head, slot), step)[0])
+        _lower(head, reached, load(state.shares[arc], block), soft)
 
 
 @part
-def _step(items: Items, period: int, block: int, temperature: float) -> Step:
-    warmth = same(temperature) * load(items.scale, block)
-    return Step(
-        items.first_row[period, block],
-        items.first_row[period + 1, block],
-        same(math.log(2)) * warmth,
-        same(1 / REACH) / warmth,
-    )
+def _lower(at_node: Rows, by_arc: Rows, share: Lanes, soft: Softness) -> None:
+    """Lower the costs at a node by those of one more arc."""
+    for slot in range(len(at_node)):
+        store(at_node, slot, lesser(load(by_arc, slot) + share, load(at_node, slot), soft)[0])
+
+
+@part
+def _softness(items: Items, block: int, temperature: float) -> Softness:
+    return softness(same(temperature) * load(items.scale, block))
 
 
 @part
@@ -300,12 +314,6 @@ def _rows(items: Items, state: State, layer: int, node: int, block: int) -> slic
 def _fill(rows: Rows, number: float) -> None:
     for row in range(len(rows)):
         store(rows, row, same(number))
-
-
-@part
-def _add_stock_cost(levels: LevelArcs, first: int, rows: Rows) -> None:
-    for slot in range(len(rows)):
-        store(rows, slot, load(rows, slot) + load(levels.stock_cost, first + slot))
 
 
 @part

@@ -78,7 +78,7 @@ def flow_model(net: NetProblem, relax: bool, run: Run) -> "ConcreteModel":
 
 
 def _every_arc(net: NetProblem, run: Run) -> Iterator[tuple[int, Arc]]:
-    arcs_of = lot_arcs if net.level_rules is None else level_arcs
+    arcs_of = lot_arcs if net.curves is None else level_arcs
     return ((i, arc) for i in range(net.items) for arc in arcs_of(net, i, run))
 
 

@@ -275,10 +275,10 @@ def _inventory_balance(m: Model, data: _Data, run: Run) -> None:
     net, labels, owing = data.net, data.labels, may_owe(data.problem)
     remaining = np.cumsum(net.demand.T[:, ::-1], axis=1)[:, ::-1]
     needed_so_far = np.cumsum(net.demand.T, axis=1)
-    if net.level_rules is not None:  # an order may also serve what is owed from before
-        arrives_in_time = np.arange(net.periods) < net.level_rules.useful_periods[:, None]
+    if net.curves is not None:  # an order may also serve what is owed from before
+        arrives_in_time = np.arange(net.periods) < net.curves.order.useful_periods[:, None]
         remaining[owing] = (remaining[:, :1] * arrives_in_time)[owing]
-        needed_so_far[owing] = net.level_rules.balanced.T[owing]
+        needed_so_far[owing] = net.curves.stock.balanced.T[owing]
     big_m, needed = labels.by_cell(remaining), labels.by_cell(needed_so_far)
     owes, lead = labels.by_item(owing), labels.by_item(data.problem.lead_time)
 

@@ -81,18 +81,18 @@ def _demands(net: NetProblem, i: Key, labels: Labels) -> Iterator[tuple[Key, _De
     Without open orders the layers are simply the periods' demands. With them the total may fall
     again, so a layer is wanted in the periods in which the total reaches it, and in no others.
     """
-    rules, item = net.level_rules, labels.item_position[i]
-    assert rules is not None
-    total, useful = rules.balanced[:, item], int(rules.useful_periods[item])
+    curves, item = net.curves, labels.item_position[i]
+    assert curves is not None
+    total, useful = curves.stock.balanced[:, item], int(curves.order.useful_periods[item])
     tops, periods = np.unique(total, return_index=True)
     is_distinct = np.diff(tops, append=np.inf) > _ROUNDING * tops[-1]
     tops, periods = tops[is_distinct], periods[is_distinct]
     bottoms = np.append(0.0, tops[:-1])
     for bottom, units, t in zip(bottoms, tops - bottoms, periods.tolist(), strict=True):
         is_wanted = total > bottom
-        owing = np.cumsum(np.append(0.0, rules.backorder_cost[:, item] * is_wanted))
+        owing = np.cumsum(np.append(0.0, curves.stock.owing_cost[:, item] * is_wanted))
         holding = np.cumsum((net.holding_cost[:, item] * ~is_wanted)[::-1])[::-1]
-        price = net.premium[:, item] + (0.0 if is_wanted[-1] else rules.lowest_price[item])
+        price = net.premium[:, item] + (0.0 if is_wanted[-1] else curves.stock.leftover_cost[item])
         costs = (price + owing[:-1] + holding)[:useful].tolist()
         unit_costs = dict(zip(labels.periods, costs, strict=False))
         if units > 0:

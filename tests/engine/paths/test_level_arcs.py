@@ -27,7 +27,9 @@ def whole_levels(demand, minimum, order_cost, price, holding_cost, backorder_cos
     costs = (np.array(each, float) for each in (order_cost, price, needed, holding_cost))
     used = last >= 0
     lifetimes = 0 * last[used], last[used]
-    return ItemLevels(levels[used], *lifetimes, float(minimum), *costs, owing, np.zeros(periods))
+    return ItemLevels(
+        levels[used], *lifetimes, float(minimum), math.inf, *costs, owing, np.zeros(periods)
+    )
 
 
 def cheapest(schedule, demand, minimum, order_cost, price, holding_cost, backorder_cost):
