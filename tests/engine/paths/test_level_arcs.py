@@ -8,7 +8,7 @@ import pytest
 
 import jrpmodels as jrp
 from jrpmodels.dynamic.net import net_of
-from jrpmodels.engine.diagram.passes import Search
+from jrpmodels.engine.diagram.passes import DecisionDiagram
 from jrpmodels.engine.lagrangian.ascent import Ascent
 from jrpmodels.engine.paths.level_arcs import ItemLevels
 from jrpmodels.engine.paths.network import network_of_levels
@@ -62,9 +62,9 @@ def simulated_cost(quantities, item):
 def engine_for(problem, items):
     run = Run()
     network = network_of_levels(net_of(problem), [whole_levels(*item) for item in items], run)
-    ascent = Ascent(network, run, lambda: None)
+    ascent = Ascent(network, run)
     ascent.cool(0.15, 0.001, sweeps=120)
-    return Search(network, ascent.shares, run)
+    return DecisionDiagram(network, ascent.shares, run)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -87,12 +87,12 @@ def test_the_search_equals_brute_force(seed):
         for schedule in itertools.product([0, 1], repeat=periods)
     )
     search = engine_for(jrp.DynamicProblem(joint_cost, 4, 1, [item[0] for item in items]), items)
-    assert search.merged(32, math.inf, None).cost == pytest.approx(optimum, rel=1e-12)
-    found = search.beam(32, math.inf)
+    assert search.relaxed(32, math.inf, None).cost == pytest.approx(optimum, rel=1e-12)
+    found = search.restricted(32, math.inf)
     _, quantities = search.network.cheapest_paths(found.joint_orders, Run())
     cost = joint_cost @ quantities.any(axis=1) + sum(map(simulated_cost, quantities.T, items))
     assert (found.cost, cost) == pytest.approx((optimum, optimum), rel=1e-12)
-    assert search.merged(2, math.inf, None).cost <= optimum * (1 + 1e-12)
+    assert search.relaxed(2, math.inf, None).cost <= optimum * (1 + 1e-12)
     assert 0.97 * optimum <= search.root_bound <= optimum * (1 + 1e-12)
 
 
@@ -107,4 +107,4 @@ def test_plain_items_given_as_levels_reach_the_lp_bound_and_the_optimum():
     search = engine_for(problem, items)
     assert search.root_bound == pytest.approx(jrp.lower_bound(problem, "lp").value, rel=2e-4)
     optimum = jrp.solve(problem, "mip").cost
-    assert search.merged(512, math.inf, None).cost == pytest.approx(optimum, rel=1e-11)
+    assert search.relaxed(512, math.inf, None).cost == pytest.approx(optimum, rel=1e-11)
