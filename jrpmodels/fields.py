@@ -256,6 +256,19 @@ _ROWS = (
         version=2,
         off="none",
     ),
+    Field(
+        "max_quantity",
+        BY_ITEM,
+        "An item's largest order. A number, or one per item. None, for all items or for one, sets "
+        "no maximum; such an item's is stored as infinity.",
+        default=None,
+        check=checks.amounts_or_none,
+        version=3,
+        flag="The largest order of an item; inf sets none.",
+        off="inf",
+        headings=rf"max quantity|(?:max|maximum) (?:(?:order|purchase|lot) {AMOUNT}|lot size)",
+        words="maximum quantities",
+    ),
 )
 FIELDS = {field.name: field for field in _ROWS}
 FIELDS_OF = {"dynamic": FIELDS, "stationary": {f.name: f for f in _ROWS if f.steady_help}}

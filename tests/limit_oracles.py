@@ -155,7 +155,7 @@ def _add_item(program, item, most, joint):
         quantity = program.column(item.price[t])
         order = program.column(item.order_cost[t], 0, int(item.can_order[t]), is_whole=True)
         program.row(-math.inf, {order: 1, joint[t]: -1}, 0)
-        program.row(-math.inf, {quantity: 1, order: -most}, 0)
+        program.row(-math.inf, {quantity: 1, order: -min(most, item.maximum)}, 0)
         program.row(0, {quantity: 1, order: -item.minimum}, math.inf)
         if item.pack:
             program.row(0, {quantity: 1, program.column(is_whole=True): -item.pack}, 0)

@@ -28,6 +28,9 @@ class Item:
         self.holding_cost, self.safety = by_period("holding_cost"), by_period("safety_stock")
         self.initial, self.lead = by_period("initial_stock")[0], int(by_period("lead_time")[0])
         self.pack, self.minimum = by_period("pack_size")[0], by_period("min_quantity")[0]
+        most = fields.get("max_quantity")
+        most = most[i] if np.ndim(most) else most
+        self.maximum = math.inf if most is None else most
         self.unreachable = fields.get("unreachable", "refuse")
         closed, unavailable = fields.get("closed_periods", ()), by_period("unavailable")
         self.can_order = [t not in closed and not unavailable[t] for t in range(self.periods)]
@@ -46,7 +49,8 @@ class Item:
 
     def allows(self, t, quantity):
         is_packs = not self.pack or quantity % self.pack == 0
-        return quantity == 0 or (self.can_order[t] and is_packs and quantity >= self.minimum)
+        is_sized = self.minimum <= quantity <= self.maximum * (1 + 1e-9)
+        return quantity == 0 or (self.can_order[t] and is_packs and is_sized)
 
     def order(self, t, quantity):
         return (self.order_cost[t] + self.price[t] * quantity) if quantity else 0.0
@@ -159,6 +163,15 @@ def ruled_fields(seed, items=3, periods=6, largest=5):
             None if never else own for never, own in zip(is_never, rates, strict=True)
         ]
     return fields
+
+
+def with_maximums(fields, seed):
+    """Give most items a largest order. Some such problems have no plan."""
+    rng, count = np.random.default_rng([seed, 4]), len(fields["demand"])
+    least = np.maximum(fields.get("min_quantity", 0), fields.get("pack_size", 0))
+    most = np.maximum(least + rng.integers(0, 4, count), rng.integers(3, 8, count))
+    most -= rng.random(count) < 0.05
+    return fields | {"max_quantity": [None if rng.random() < 0.2 else int(own) for own in most]}
 
 
 def feasible_fields(seed, **sizes):

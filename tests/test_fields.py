@@ -40,6 +40,7 @@ SAMPLES = {
     "unreachable": "lost",
     "limits": [jrp.Limit("units", 1, maximum=14)],
     "truck_cost": 12,
+    "max_quantity": [10, None],
 }
 NEEDS = {"unreachable": {"lead_time": 2}}
 LABELS = {"items", "periods"}

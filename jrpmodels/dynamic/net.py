@@ -11,20 +11,32 @@ from dataclasses import replace
 import numpy as np
 
 from jrpmodels.dynamic.plan import backorder_cost_of
-from jrpmodels.dynamic.problem import DynamicProblem, may_owe, netted, open_periods, rules_in_use
-from jrpmodels.dynamic.rules import least_orders, totals_of
+from jrpmodels.dynamic.problem import (
+    DynamicProblem,
+    largest_orders,
+    may_owe,
+    netted,
+    open_periods,
+    rules_in_use,
+)
+from jrpmodels.dynamic.rules import full_orders_of, least_orders, totals_of
 from jrpmodels.engine.net import Curves, NetProblem, OrderCurve, StockCurve
-from jrpmodels.frozen import Floats, Ints, computed_once
+from jrpmodels.frozen import Bools, Floats, Ints, computed_once
 
-ORDER_RULES = ("pack_size", "min_quantity", "unavailable", "backorder_cost")
+ORDER_RULES = ("pack_size", "min_quantity", "max_quantity", "unavailable", "backorder_cost")
 """The item rules that netting does not settle."""
 
-_CURVE_NAMES = {"least": "min_quantity", "owing": "backorder_cost"}
+_CURVE_NAMES = {"least": "min_quantity", "most": "max_quantity", "owing": "backorder_cost"}
 
 
 def order_rules_of(problem: DynamicProblem) -> list[str]:
     """Return the names of the rules that `bare_net_of` leaves out."""
     return [name for name in rules_in_use(problem) if name in ORDER_RULES]
+
+
+def cannot_order(problem: DynamicProblem) -> Bools:
+    """Return where an item is unavailable, or has no order of a size that is allowed."""
+    return problem.unavailable | (full_orders_of(problem) == 0)[:, None]
 
 
 def least_joint_cost(problem: DynamicProblem) -> Floats:
@@ -72,7 +84,7 @@ def net_of(problem: DynamicProblem) -> NetProblem:
     )
     return replace(
         bare_net_of(problem),
-        order_cost=_by_period(np.where(problem.unavailable, np.inf, problem.order_cost)),
+        order_cost=_by_period(np.where(cannot_order(problem), np.inf, problem.order_cost)),
         demand=_by_period(_moved_back(demand, problem.lead_time)),
         constant=float(unavoidable),
         curves=_needed_curves(problem, demand),
@@ -95,10 +107,11 @@ def curves_of(problem: DynamicProblem) -> Curves:
     backorder_cost = np.zeros(problem.shape)
     if problem.backorder_cost is not None:
         backorder_cost[owes] = problem.backorder_cost[owes]
+    is_possible = full_orders_of(problem) > 0  # if not, the item is unavailable
     order = OrderCurve(
         least=least_orders(problem),
-        most=np.full(len(owes), np.inf),
-        most_forgiven=np.full(len(owes), np.inf),
+        most=np.where(is_possible, full_orders_of(problem), np.inf),
+        most_forgiven=np.where(is_possible, largest_orders(problem)[1], np.inf),
         step=problem.pack_size,
         useful_periods=np.maximum(len(problem.periods) - lead_time, 0),
     )

@@ -10,6 +10,7 @@ from jrpmodels import checks
 from jrpmodels.dynamic.problem import (
     DynamicProblem,
     has_limits_or_trucks,
+    largest_orders,
     may_owe,
     netted,
     open_periods,
@@ -261,6 +262,10 @@ def _check_item_rules(problem: DynamicProblem, ordered: Floats) -> None:
     least = np.where(packs > 0, least_orders(problem)[:, None], minimum * (1 - _SOLVER_DIGITS))
     rule = "an order must be at least the minimum (min_quantity {})"
     _refuse_any(problem, ordered, in_packs < least, rule, problem.min_quantity)
+
+    rule = "an order must be at most the maximum (max_quantity {})"
+    is_above = in_packs > largest_orders(problem)[1][:, None]
+    _refuse_any(problem, ordered, is_above, rule, problem.max_quantity)
 
 
 def _refuse_any(

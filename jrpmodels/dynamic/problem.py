@@ -9,7 +9,7 @@ import numpy as np
 
 from jrpmodels import checks
 from jrpmodels.checks import Amounts
-from jrpmodels.dynamic.netting import Netted, net_of_stock, rounding_errors
+from jrpmodels.dynamic.netting import INPUT_ROUNDING, Netted, net_of_stock, rounding_errors
 from jrpmodels.errors import InfeasibleProblemError, InputError
 from jrpmodels.fields import (
     FIELDS,
@@ -23,6 +23,7 @@ from jrpmodels.limit import Limit
 from jrpmodels.precision import rounding_of
 from jrpmodels.table import counted
 
+_FORGIVEN = 1 + 1e-9  # an order of up to this times its maximum meets it
 _ITEMS_NAMED = 5
 _WIDEST_SPAN = 1e12  # past this, an amount is lost in the rounding of a running total
 
@@ -66,6 +67,7 @@ class DynamicProblem(Frozen):
     unreachable: str
     limits: tuple[Limit, ...]
     truck_cost: Floats | None
+    max_quantity: Floats | None
 
     def __init__(
         self,
@@ -89,6 +91,7 @@ class DynamicProblem(Frozen):
         unreachable: str = "refuse",
         limits: Iterable[Limit] = (),
         truck_cost: Amounts | None = None,
+        max_quantity: Amounts | None = None,
     ) -> None:
         given = dict(locals())
         table = checks.as_floats("demand", demand)
@@ -115,6 +118,8 @@ class DynamicProblem(Frozen):
         _check_backorders(self)
         _check_demand_can_be_met(self)
         _check_span(self)
+        if self.max_quantity is not None:
+            check_full_orders_suffice(self, open_periods(self) & ~self.unavailable)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(with_newer_fields("dynamic", state))
@@ -195,6 +200,47 @@ def netted(problem: DynamicProblem) -> Netted:
     return found
 
 
+def largest_orders(problem: DynamicProblem) -> tuple[Floats, Floats]:
+    """Return each item's maximum in whole packs, and the most that counts as within the maximum."""
+    packs, given = problem.pack_size, problem.max_quantity
+    most = np.full(len(packs), np.inf) if given is None else given.copy()
+    forgiven, is_packed = most * _FORGIVEN, packs > 0
+    most[is_packed] = np.floor(forgiven[is_packed] / packs[is_packed]) * packs[is_packed]
+    return most, forgiven
+
+
+def check_full_orders_suffice(
+    problem: DynamicProblem, can_order: Bools, way_out: str = "add initial_stock"
+) -> None:
+    """Raise an error if the largest orders, in all these cells, would not meet the demand."""
+    (most, forgiven), found, packs = largest_orders(problem), netted(problem), problem.pack_size
+    due = np.cumsum(found.need, axis=1)
+    doubt = INPUT_ROUNDING * due
+    owes = may_owe(problem)
+    due[owes, -1] -= found.lowest_stock[owes, -1]
+    due[owes, :-1] = 0.0
+    is_too_small = (most < problem.min_quantity * (1 - INPUT_ROUNDING)) | (most == 0)
+    size = np.where(is_too_small, 0.0, np.where(packs > 0, most, forgiven))
+    room = np.cumsum(np.where(can_order, size[:, None], 0.0), axis=1)
+    placed_by = np.arange(len(problem.periods)) - problem.lead_time[:, None]
+    room = np.where(placed_by >= 0, np.take_along_axis(room, placed_by.clip(0), axis=1), 0.0)
+    is_short = (due - doubt > room) & (most < np.inf)[:, None]
+    if not is_short.any():
+        return
+    period, item = np.argwhere(is_short.T)[0]
+    cause = f"orders of at most {most[item]:.15g} bring only {room[item, period]:.8g}"
+    if is_too_small[item]:
+        cause = (
+            f"max_quantity {forgiven[item] / _FORGIVEN:.15g} allows no order with min_quantity "
+            f"{problem.min_quantity[item]:.15g} and pack_size {packs[item]:.15g}"
+        )
+    raise InfeasibleProblemError(
+        f'item "{problem.items[item]}", period "{problem.periods[period]}": '
+        f"{due[item, period]:.15g} must arrive by then, but {cause}; "
+        f"raise max_quantity, or {way_out}"
+    )
+
+
 def _never_served(found: Netted) -> Bools:
     """Return the items that would still owe something after the last period."""
     return (found.shortage[:, -1] > 0) & ~found.is_lost
@@ -257,8 +303,9 @@ def _causes_of_delay(problem: DynamicProblem, item: int) -> str:
 
 
 def _check_span(problem: DynamicProblem) -> None:
-    """Packs count an item's running total. Minimums and backorders count that of every item."""
+    """Packs count an item's running total. The other order rules count that of every item."""
     counts_all = problem.min_quantity.any() or problem.backorder_cost is not None
+    counts_all |= problem.max_quantity is not None
     if not (counts_all or problem.pack_size.any()):
         return
     amounts = np.column_stack([netted(problem).need, problem.pack_size])

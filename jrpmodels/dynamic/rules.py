@@ -10,7 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jrpmodels.dynamic.netting import INPUT_ROUNDING, NOTICEABLE
-from jrpmodels.dynamic.problem import DynamicProblem, first_arrivals, may_owe, netted
+from jrpmodels.dynamic.problem import (
+    DynamicProblem,
+    first_arrivals,
+    largest_orders,
+    may_owe,
+    netted,
+)
 from jrpmodels.engine.net import nearest_packs
 from jrpmodels.engine.rows import LOAD_TOLERANCE, LimitTable
 from jrpmodels.frozen import Bools, Floats, computed_once, read_only
@@ -146,13 +152,32 @@ def most_surplus(problem: DynamicProblem) -> Floats:
     filling = rounded_up(filling, problem.pack_size)
     rest_of_pack = problem.pack_size * may_owe(problem)
     most: Floats = np.max([filling, least_orders(problem), rest_of_pack], axis=0)
-    return most
+    return np.minimum(most, largest_orders(problem)[1])
 
 
 def least_orders(problem: DynamicProblem) -> Floats:
     """Return each item's minimum quantity, rounded up to packs."""
     minimum = problem.min_quantity
     return rounded_up(minimum, problem.pack_size, INPUT_ROUNDING * minimum)
+
+
+@computed_once
+def full_orders_of(problem: DynamicProblem) -> Floats:
+    """Return the size of each item's full order. It is 0 if the maximum is below the minimum.
+
+    Three orders of at most 3.333333333 meet a demand of 10, as `evaluate` forgives that much. A
+    maximum is raised by what such a run of full orders needs, so that a bound holds for it.
+    """
+    (most, forgiven), least = largest_orders(problem), least_orders(problem)
+    totals = totals_of(problem).balanced
+    most = np.where(most < least * (1 - INPUT_ROUNDING), 0.0, np.maximum(most, least))
+    for item in np.flatnonzero((most > 0) & (most < totals.max(axis=1)) & (problem.pack_size == 0)):
+        runs = np.subtract.outer(totals[item], np.append(0.0, totals[item]))
+        orders = np.maximum(np.round(runs / most[item]), 1.0)
+        is_forgiven = runs <= orders * forgiven[item]
+        is_forgiven &= runs > orders * most[item] + INPUT_ROUNDING * totals[item].max()
+        most[item] = (runs / orders).max(where=is_forgiven, initial=most[item])
+    return read_only(most)
 
 
 def rounded_up(amounts: Floats, pack_size: Floats | float, doubt: Floats | float = 0.0) -> Floats:
@@ -166,8 +191,11 @@ def rounded_up(amounts: Floats, pack_size: Floats | float, doubt: Floats | float
 
 
 def without_rounding_errors(problem: DynamicProblem, quantities: Floats) -> Floats:
-    """Mend the last digits of orders that are meant to be whole packs and at least the minimum."""
+    """Mend the last digits of orders that are meant to be whole packs of an allowed size."""
     raised = np.where(quantities > 0, np.maximum(quantities, least_orders(problem)[:, None]), 0.0)
+    if problem.max_quantity is not None:
+        is_above = raised > largest_orders(problem)[1][:, None]
+        raised = np.where(is_above, full_orders_of(problem)[:, None], raised)
     return nearest_packs(raised, problem.pack_size[:, None])
 
 

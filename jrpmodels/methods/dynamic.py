@@ -110,7 +110,7 @@ _COSTS = ("joint_cost", "order_cost", "holding_cost", "unit_cost", "truck_cost")
 _STOCKS = ("demand", "initial_stock", "safety_stock", "on_order")
 _TIMING = ("lead_time", "closed_periods", "unreachable")
 _NETTED = (*_COSTS, *_STOCKS, *_TIMING)
-_ORDER_RULES = ("pack_size", "min_quantity", "unavailable", "backorder_cost")
+_ORDER_RULES = ("pack_size", "min_quantity", "max_quantity", "unavailable", "backorder_cost")
 
 # What rows of one sort share. A row may declare otherwise.
 _row = partial(Method[Any], kind="dynamic", honours=(*_NETTED, *_ORDER_RULES, "limits"))

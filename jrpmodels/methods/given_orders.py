@@ -10,9 +10,14 @@ from typing import Any
 import numpy as np
 
 from jrpmodels import checks
-from jrpmodels.dynamic.net import net_of
+from jrpmodels.dynamic.net import cannot_order, net_of
 from jrpmodels.dynamic.plan import Plan, checked_cost
-from jrpmodels.dynamic.problem import DynamicProblem, open_periods, periods_named
+from jrpmodels.dynamic.problem import (
+    DynamicProblem,
+    check_full_orders_suffice,
+    open_periods,
+    periods_named,
+)
 from jrpmodels.dynamic.rules import totals_of, with_reachable_demand, without_rounding_errors
 from jrpmodels.engine.paths.items_alone import best_plan
 from jrpmodels.errors import (
@@ -58,7 +63,7 @@ def plan_from_orders(
     marked = _as_mask(problem, orders)
     is_by_item = marked.ndim == 2
     _check_can_be_placed(problem, marked)
-    allowed = marked & ~problem.unavailable
+    allowed = marked & ~cannot_order(problem)
     _check_in_time(problem, allowed)
     search = _within_limits if problem.limits else _each_item_alone
     return Plan(problem, search(problem, allowed, is_by_item, run))
@@ -114,7 +119,7 @@ def _check_can_be_placed(problem: DynamicProblem, marked: Bools) -> None:
 
 
 def _check_in_time(problem: DynamicProblem, allowed: Bools) -> None:
-    """An item's first order can be as large as needed, so only its period can be wrong."""
+    """An item's first order must be in time, and with a maximum it needs enough others."""
     is_due = totals_of(problem).required > 0
     latest = np.argmax(is_due, axis=1) - problem.lead_time
     is_in_time = allowed & (np.arange(len(problem.periods)) <= latest[:, None])
@@ -126,6 +131,10 @@ def _check_in_time(problem: DynamicProblem, allowed: Bools) -> None:
             "none of the orders arrives in time; add one for this item by period "
             f'"{problem.periods[latest[item]]}" (position {latest[item]})'
         )
+    try:
+        check_full_orders_suffice(problem, allowed, "add an order for this item")
+    except InfeasibleProblemError as error:
+        raise InfeasiblePlanError(f"with only these orders: {error}") from None
 
 
 def _each_item_alone(problem: DynamicProblem, allowed: Bools, is_by_item: bool, run: Run) -> Floats:

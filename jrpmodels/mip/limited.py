@@ -131,7 +131,8 @@ def _has_rounded_numbers(problem: DynamicProblem) -> bool:
     """
     table = limit_table(problem)
     fields = table.per_unit, table.minimum, table.maximum, problem.demand, problem.pack_size
-    numbers = np.unique(np.concatenate([*map(np.ravel, fields), problem.min_quantity])).tolist()
+    sizes = problem.min_quantity, [] if problem.max_quantity is None else problem.max_quantity
+    numbers = np.unique(np.concatenate([*map(np.ravel, fields), *sizes])).tolist()
     return any(float(f"{number:.8g}") != number == float(f"{number:.12g}") for number in numbers)
 
 

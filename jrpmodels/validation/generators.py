@@ -12,7 +12,7 @@ import numpy as np
 from jrpmodels import checks
 from jrpmodels.dynamic.net import net_of, order_rules_of
 from jrpmodels.dynamic.problem import DynamicProblem
-from jrpmodels.dynamic.rules import least_orders
+from jrpmodels.dynamic.rules import least_orders, rounded_up
 from jrpmodels.errors import InputError
 from jrpmodels.frozen import Floats
 from jrpmodels.limit import Limit
@@ -121,6 +121,7 @@ def dynamic(
     capacity_periods: float = 0,
     fee_ratio: float | None = None,
     truck_cost_ratio: float | None = None,
+    maximum_periods: float = 0,
 ) -> DynamicProblem:
     """Draw a problem with demand by period, and with any rules and limits.
 
@@ -148,6 +149,8 @@ def dynamic(
         fee_ratio: The fee for an order below that minimum, as a multiple of the joint cost.
             Without a minimum it has no effect.
         truck_cost_ratio: The cost of a truck, likewise.
+        maximum_periods: Like `minimum_periods`, for the maximum quantity. It is raised where
+            needed, so that a plan exists.
 
     The rules change none of a seed's other numbers. Every such problem has a plan.
 
@@ -222,6 +225,11 @@ def dynamic(
     capacity = weight_for("capacity_periods", capacity_periods)
     fee = cost_for("fee_ratio", fee_ratio)
     truck_cost = cost_for("truck_cost_ratio", truck_cost_ratio)
+    if (most := units_for("maximum_periods", maximum_periods)).any():
+        if minimum and fee is None:  # any item can then fill an order by itself
+            most = np.maximum(most, np.ceil(minimum / weight) + pack_size)
+        enough = _enough_for_one_order(problem, is_lot_for_lot=bool(capacity))
+        problem = replace(problem, max_quantity=np.maximum(most, enough))
     if not (minimum or capacity) and truck_cost is None:
         return problem
     if capacity and truck_cost is None:
@@ -232,6 +240,16 @@ def dynamic(
         "truck_cost": truck_cost,
     }
     return replace(problem, **rules)
+
+
+def _enough_for_one_order(problem: DynamicProblem, is_lot_for_lot: bool) -> Floats:
+    """Return maximum quantities that leave a plan, and if asked one that builds no stock."""
+    need, enough = net_of(problem).demand, least_orders(problem).copy()
+    for item in range(len(enough)):
+        lots = np.add.reduceat(need[:, item], np.flatnonzero(~problem.unavailable[item]))
+        pace = lots if is_lot_for_lot else np.cumsum(lots) / np.arange(1, len(lots) + 1)
+        enough[item] = max(enough[item], np.ceil(pace.max()))
+    return rounded_up(enough, problem.pack_size)
 
 
 def _enough_capacity(problem: DynamicProblem, weight: Floats, minimum: float) -> float:

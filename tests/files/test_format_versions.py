@@ -104,3 +104,10 @@ def test_names_in_the_plain_form_stay_names(items, periods):
     text = "joint_cost,9\nitem,order_cost,holding_cost,{},{}\n{},1,2,4,0\n{},1,2,7,3"
     problem, _ = read(text.format(*periods, *items))
     assert problem == jrp.DynamicProblem(9, 1, 2, [[4, 0], [7, 3]], items=items, periods=periods)
+
+
+def test_a_maximum_quantity_takes_version_3(tmp_path):
+    expected = jrp.DynamicProblem(55, [12, 18], 1, [[4, 8, 9], [7, 3, 5]], max_quantity=[8, None])
+    assert jrp.read(FORMATS / "v3-dynamic.json") == expected
+    jrp.write(expected, tmp_path / "problem.json")
+    assert (tmp_path / "problem.json").read_text() == (FORMATS / "v3-dynamic.json").read_text()

@@ -102,7 +102,13 @@ def _window(actual: DynamicProblem, start: int, demand: Floats, arrivals: Floats
         return replace(actual, **fields)
     except InfeasibleProblemError:
         # No order can serve some demand within this window. A later one may, if it can be owed.
-        return replace(actual, **fields, unreachable="lost")
+        fields["unreachable"] = "lost"
+    try:
+        return replace(actual, **fields)
+    except InfeasibleProblemError as error:
+        raise InfeasiblePlanError(
+            f"{error}. The windows are too short to build stock in time; take a longer horizon"
+        ) from None
 
 
 def _balance(actual: DynamicProblem, start: int, demand: Floats, arrivals: Floats) -> Floats:

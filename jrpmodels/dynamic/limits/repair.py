@@ -14,7 +14,7 @@ import math
 
 import numpy as np
 
-from jrpmodels.dynamic.net import curves_of
+from jrpmodels.dynamic.net import cannot_order, curves_of
 from jrpmodels.dynamic.plan import Plan
 from jrpmodels.dynamic.problem import DynamicProblem, open_periods
 from jrpmodels.dynamic.rules import limit_table, most_loads, without_rounding_errors
@@ -61,7 +61,7 @@ class _Orders:
         self._curves = curves_of(problem)
         self._least = self._curves.order.least
         self._loads = self._limits.per_unit @ quantities
-        self._can_order = open_periods(problem) & ~problem.unavailable & self._limits.in_time
+        self._can_order = open_periods(problem) & ~cannot_order(problem) & self._limits.in_time
         self._maximum = most_loads(problem)
         self._can_order &= (self._limits.firm_minimum <= self._maximum).all(axis=0)
 

@@ -9,7 +9,7 @@
     surplus[i, t]      the part of `quantity` that no demand will ever use
 
 A cheapest plan has no surplus, but a minimum order or a full truck can force it.
-`item_rules` has the parts for packs, minimums, unavailable items and backorders, and
+`item_rules` has the parts for packs, order sizes, unavailable items and backorders, and
 `order_limits` those for a joint order's minimums, fees, maximums and trucks.
 """
 
@@ -169,6 +169,7 @@ def _shared_parts(problem: DynamicProblem, labels: Labels, relax: bool) -> Model
     _add_stock_balance(m, problem, labels)
     item_rules.add_packs(m, problem, labels, relax)
     item_rules.add_minimums(m, problem, labels)
+    item_rules.add_maximums(m, problem, labels)
     item_rules.forbid_unavailable_orders(m, problem, labels)
     for t, is_open in labels.by_period(open_periods(problem)).items():
         if not is_open:

@@ -14,7 +14,7 @@ from pyomo.core.expr import NumericValue
 from pyomo.core.expr.relational_expr import RelationalExpression
 
 from jrpmodels.dynamic.problem import DynamicProblem, may_owe
-from jrpmodels.dynamic.rules import least_orders
+from jrpmodels.dynamic.rules import full_orders_of, least_orders
 from jrpmodels.engine.net import NetProblem
 from jrpmodels.mip.models.labels import Key, Labels
 
@@ -48,6 +48,21 @@ def add_minimums(m: Model, problem: DynamicProblem, labels: Labels) -> None:
     @m.Constraint(labels.items_where(least_orders(problem)), m.PERIODS)
     def quantity_reaches_minimum(m: Model, i: Key, t: Key) -> Relation:
         return m.quantity[i, t] >= minimum[i] * m.order[i, t]
+
+
+def add_maximums(m: Model, problem: DynamicProblem, labels: Labels) -> None:
+    """An order is at most the maximum, which is first rounded down to packs."""
+    if problem.max_quantity is None:
+        return
+    most = full_orders_of(problem)
+    maximum = labels.by_item(most)
+    # One that is beyond all demand would only be a poor big-M.
+    is_near = most <= problem.demand.sum(axis=1) + problem.safety_stock.max(axis=1)
+    needs_order = labels.by_item(is_near)
+
+    @m.Constraint(labels.items_where(most < np.inf), m.PERIODS)
+    def quantity_within_maximum(m: Model, i: Key, t: Key) -> Relation:
+        return m.quantity[i, t] <= maximum[i] * (m.order[i, t] if needs_order[i] else 1)
 
 
 def forbid_unavailable_orders(m: Model, problem: DynamicProblem, labels: Labels) -> None:
