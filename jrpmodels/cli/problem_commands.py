@@ -1,5 +1,6 @@
 """The commands that work on one problem."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Unpack, cast
 
@@ -21,7 +22,16 @@ from jrpmodels.cli.options import (
 from jrpmodels.cli.reporting import Report, check_report, save_report
 from jrpmodels.cli.settings import problem_and_plan
 from jrpmodels.cli.suppliers import for_each_supplier
-from jrpmodels.cli.terminal import BAD_INPUT, FAILED, INTERRUPTED, say, say_errors, show, working
+from jrpmodels.cli.terminal import (
+    BAD_INPUT,
+    FAILED,
+    INTERRUPTED,
+    keeping_the_plan_at_sigterm,
+    say,
+    say_errors,
+    show,
+    working,
+)
 from jrpmodels.cli.user_functions import METHODS_HELP, resolve, resolve_all, resolve_constraints
 from jrpmodels.dynamic.problem import DynamicProblem
 from jrpmodels.errors import InfeasiblePlanError, InputError, SolverError
@@ -36,7 +46,7 @@ from jrpmodels.files.writing.saving import PLAN_SUFFIXES, check_plans_fit, check
 from jrpmodels.mip import FORMULATIONS
 from jrpmodels.report.text import results_as_text
 from jrpmodels.results import Status, bounds_table
-from jrpmodels.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
+from jrpmodels.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, ProgressCallback
 from jrpmodels.solving import PlanOrPolicyResult, SolveOptions
 from jrpmodels.stationary.wildeman import VARIANTS
 from jrpmodels.table import some
@@ -93,6 +103,11 @@ def solve(
     gap: Annotated[
         float | None, Option(help="Stop at this gap: 1% or 0.01.", parser=share, metavar="SHARE")
     ] = None,
+    max_rounds: Annotated[
+        int | None, Option(help="Stop after so much counted work, which can be repeated.")
+    ] = None,
+    seed: Annotated[int, Option(help="For every random choice.")] = 0,
+    start: Annotated[Path | None, Option(help="A plan or policy to improve on.")] = None,
     solver: Solver = None,
     base_period: BasePeriod = None,
     tolerance: Annotated[float | None, Option(help="The precision of wildeman.")] = None,
@@ -120,9 +135,11 @@ def solve(
         tolerance=tolerance,
         variant=variant,
         threads=threads,
+        seed=seed,
+        max_rounds=max_rounds,
     )
     failed: dict[str, str] = {}
-    with working(method) as progress:
+    with working(method):
         problems = source.read_all(source.file, infeasible=failed)
         if output is not None:
             check_plans_fit(problems, output)
@@ -130,34 +147,63 @@ def solve(
             is_dynamic = all(isinstance(each, DynamicProblem) for each in problems.values())
             checks.one_of("--table", table, table_names(is_dynamic, bool(source.group_by)))
         chosen = resolve(method, limit_as_given(context, time_limit))
-        results, unreached = for_each_supplier(
-            problems,
-            lambda name, told: _solve(problems[name], chosen, **options | {"progress": told}),
-            lambda result: result.status is Status.INTERRUPTED,
-            progress,
-            failed,
-        )
-    groups = Groups(results, unreached, failed)
-    if unreached:
-        say(f"interrupted: not solved, and so left out: {some(list(unreached))}")
-    if gap and groups.unavoidable:
-        say("note: --gap is a share of the whole cost, so the gap on the rest can be far larger")
-    unwritten = None
-    try:  # before the printing, which a pager can hold up
-        if output is not None:
-            write(groups, output, table)
-    except InputError as error:
-        unwritten = str(error)
-    finally:
-        show(results_as_text(groups), lambda: _solved_record(groups), as_json)
-        say_errors(failed.values())
-    if output is not None:
-        say(f"error: {unwritten}" if unwritten else f"wrote {output}")
-    save_report(groups, report, context)
+    starts = {} if start is None else _stored_plans(start, problems, source)[0]
+
+    def solve_one(name: str, progress: ProgressCallback | None) -> PlanOrPolicyResult:
+        first = starts[name].decision if starts else None
+        return _solve(problems[name], chosen, **options | {"progress": progress, "start": first})
+
+    # A function of the user's has no plan until it returns.
+    with keeping_the_plan_at_sigterm() if isinstance(chosen, str) else nullcontext():
+        with working(method) as progress:
+            results, unreached = for_each_supplier(
+                problems,
+                solve_one,
+                lambda each: each.status is Status.INTERRUPTED,
+                progress,
+                failed,
+            )
+        groups = Groups(results, unreached, failed)
+        if unreached:
+            say(f"interrupted: not solved, and so left out: {some(list(unreached))}")
+        if gap and groups.unavoidable:
+            say(
+                "note: --gap is a share of the whole cost, so the gap on the rest can be far larger"
+            )
+        unwritten = _write_and_show(groups, output, table, as_json)
+        save_report(groups, report, context)
     if groups.status is Status.INTERRUPTED:
         raise Exit(INTERRUPTED)
     if unwritten or failed:
         raise Exit(BAD_INPUT if unwritten else FAILED)
+
+
+def _write_and_show(groups: Groups, output: Path | None, table: str | None, as_json: bool) -> bool:
+    """Return whether the plan could not be written."""
+    failure = None
+    try:  # before the printing, which a pager can hold up
+        if output is not None:
+            write(groups, output, table)
+    except InputError as error:
+        failure = str(error)
+    finally:
+        show(results_as_text(groups), lambda: _solved_record(groups), as_json)
+        say_errors(groups.errors.values())
+    if output is not None:
+        say(f"error: {failure}" if failure else f"wrote {output}")
+    return failure is not None
+
+
+def _stored_plans(
+    plan: Path, problems: dict[str, solving.Problem], source: ProblemFile, sheet: str | None = None
+) -> tuple[dict[str, StoredPlan], list[str]]:
+    """Read each supplier's plan. Say the notes on the file, and return them too."""
+    options = ReadOptions(sheet=sheet, encoding=source.encoding, decimal=source.decimal)
+    stored = read_plans(plan, problems, options, picks_one=source.group is not None)
+    notes = list(dict.fromkeys(options.notes))
+    for note in notes:
+        say(f"note: {plan}: {note}")
+    return stored, notes
 
 
 def _solved_record(groups: Groups) -> dict[str, object]:
@@ -213,11 +259,7 @@ def check(
     check_solver(solver, constraints)
     file, plan = problem_and_plan(context, source.file, plan)
     problems = source.read_all(file)
-    options = ReadOptions(sheet=plan_sheet, encoding=source.encoding, decimal=source.decimal)
-    stored = read_plans(plan, problems, options, picks_one=source.group is not None)
-    notes = list(dict.fromkeys(options.notes))
-    for note in notes:
-        say(f"note: {plan}: {note}")
+    stored, notes = _stored_plans(plan, problems, source, plan_sheet)
     with working("check"):
         function = resolve_constraints(constraints)
         under = {n: UnderConstraints(p, function, solver) for n, p in problems.items() if function}

@@ -12,7 +12,18 @@ from jrpmodels.cli.terminal import BAD_INPUT, say
 from jrpmodels.cli.user_functions import split_name
 from jrpmodels.errors import InputError
 
-_PATHS = ("file", "files", "plan", "model", "costs", "group_costs", "output", "report", "load")
+_PATHS = (
+    "file",
+    "files",
+    "plan",
+    "model",
+    "costs",
+    "group_costs",
+    "output",
+    "report",
+    "load",
+    "start",
+)
 # Other commands give these flags another meaning, so at the top of the file they are solve's.
 _OF_SOLVE = ("method", "output", "report", "as_json")
 

@@ -2,7 +2,9 @@
 
 import functools
 import os
+import signal
 import sys
+import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
@@ -22,13 +24,14 @@ from jrpmodels.errors import (
 )
 from jrpmodels.files.writing.result_json import to_json
 from jrpmodels.results import relative_gap
-from jrpmodels.run import Progress, ProgressCallback
+from jrpmodels.run import Progress, ProgressCallback, shutting_down
 from jrpmodels.table import money, percent, printable
 from jrpmodels.validation.isolation import end_heuristic_process
 
 FAILED = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
+TERMINATED = 143
 
 _print_failures: list[str] = []
 
@@ -75,6 +78,26 @@ def checking_output() -> Iterator[None]:
         say_errors(f"standard output cannot be written ({cause})" for cause in _print_failures[:1])
     if _print_failures:
         raise typer.Exit(FAILED)
+
+
+@contextmanager
+def keeping_the_plan_at_sigterm() -> Iterator[None]:
+    """Let SIGTERM end the solves as Ctrl-C does, and the command once the block has done its work.
+
+    A batch system sends it shortly before it kills a job.
+    """
+    if threading.current_thread() is not threading.main_thread():  # no other can hear a signal
+        yield
+        return
+    earlier = signal.signal(signal.SIGTERM, lambda *_: shutting_down.set())
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, earlier)
+        was_terminated = shutting_down.is_set()
+        shutting_down.clear()
+    if was_terminated:
+        raise typer.Exit(TERMINATED)
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:

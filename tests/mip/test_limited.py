@@ -2,7 +2,7 @@
 
 import itertools
 import math
-import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -102,11 +102,11 @@ def test_ctrl_c_keeps_the_best_plan(hard):
 
 
 def test_another_thread_can_end_a_solve(hard):
-    run = Run(progress=lambda _: has_started.set())
-    has_started = threading.Event()
+    run = Run()
     with ThreadPoolExecutor(1) as pool:
         solving = pool.submit(solved, hard[0], run, hard[1])
-        has_started.wait(60)
+        while run.work == 0 and not solving.done():
+            time.sleep(0.01)
         run.end_now()
         assert solving.result().stopped == "time_limit"
 

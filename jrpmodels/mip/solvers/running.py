@@ -72,10 +72,9 @@ def _solve(matrix: Matrix, request: Request, run: Run, size: float) -> Answer:
     problem = scaled_problem(matrix, request, profile, size)
     if not matrix.variables:  # every variable is fixed
         answer = ScaledAnswer(Status.OPTIMAL, values=np.zeros(0), bound=0.0, duals=np.zeros(0))
-    elif profile is HIGHS:
-        answer = run_highs(problem, request, run)
     else:
-        answer = _unless_refuted(run_through_pyomo(problem, request, run), problem, request, run)
+        run_it = run_highs if profile is HIGHS else run_through_pyomo
+        answer = _unless_refuted(run_it(problem, request, run), problem, request, run)
     if not isinstance(answer.ending, Status):
         answer = ScaledAnswer(_checked_verdict(answer.ending, problem, request, run))
     return problem.unscaled_answer(answer)
@@ -84,7 +83,7 @@ def _solve(matrix: Matrix, request: Request, run: Run, size: float) -> Answer:
 def _unless_refuted(
     answer: ScaledAnswer, problem: ScaledProblem, request: Request, run: Run
 ) -> ScaledAnswer:
-    """Beside a big-M, CBC and others can cut off the optimum. A better solution overrules them."""
+    """Beside a big-M, a presolve can cut off the optimum. A better solution overrules it."""
     matrix = problem.matrix
     has_big_m = (
         np.abs(problem.coefficient[matrix.is_integer[matrix.column]]).max(initial=0) > _BIG_M
@@ -92,11 +91,13 @@ def _unless_refuted(
     bound = np.inf if answer.ending == "infeasible" else answer.bound
     if not has_big_m or bound is None or not matrix.is_linear or matrix.sos_constraints:
         return answer
-    other = _second_opinion(problem, Request(gap=request.gap, highs_options=STRICT_HIGHS), run)
+    is_highs = profile_of(request.solver) is HIGHS
+    options = {**STRICT_HIGHS, "presolve": "off"} if is_highs else STRICT_HIGHS
+    other = _second_opinion(problem, Request(gap=request.gap, highs_options=options), run)
     if other.values is None or problem.cost @ other.values >= bound - 1e-3:
         return answer
     note = "beside a big-M, HiGHS found a better plan than the solver thought possible"
-    return replace(other, ending=Status.OPTIMAL, note=note)
+    return replace(other, ending=run.stop or Status.OPTIMAL, note="" if is_highs else note)
 
 
 def _second_opinion(problem: ScaledProblem, request: Request, run: Run) -> ScaledAnswer:

@@ -64,9 +64,8 @@ def test_suffix_bounds_prune_no_optimal_plan():
 
 
 def test_a_paced_pass_narrows_to_end_within_the_time_limit(monkeypatch):
-    widths = []
-    monkeypatch.setattr(time, "perf_counter", lambda: float(sum(widths)))  # a second for a state
     diagram = diagram_under_a_random_split(lively_problem(2, items=30, periods=60))
-    diagram.heartbeat, diagram.run = widths.append, Run(time_limit=1200)
+    monkeypatch.setattr(time, "perf_counter", lambda: float(diagram.states))  # a second for each
+    diagram.run = Run(time_limit=1200)
     diagram.relaxed(1000, math.inf, None, is_paced=True)
-    assert 1000 < sum(widths) <= 1200
+    assert 1000 < diagram.run.elapsed <= 1200
