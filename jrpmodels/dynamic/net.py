@@ -36,7 +36,8 @@ def order_rules_of(problem: DynamicProblem) -> list[str]:
 
 def cannot_order(problem: DynamicProblem) -> Bools:
     """Return where an item is unavailable, or has no order of a size that is allowed."""
-    return problem.unavailable | (full_orders_of(problem) == 0)[:, None]
+    has_no_size: Bools = full_orders_of(problem) == 0
+    return problem.unavailable | has_no_size[:, None]
 
 
 def least_joint_cost(problem: DynamicProblem) -> Floats:

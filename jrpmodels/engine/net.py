@@ -67,12 +67,13 @@ class Curves(NamedTuple):
     @property
     def is_capped(self) -> Bools:
         """Whether an item's largest order can bind. No level lies beyond the sum below."""
-        return self.order.most < self.stock.covering[-1] + self.order.least
+        is_capped: Bools = self.order.most < self.stock.covering[-1] + self.order.least
+        return is_capped
 
     def only(self, items: int | slice | Ints) -> "Curves":
         """Return the curves of some of the items, or of one without that axis."""
         order, stock = ([field[..., items].copy() for field in curve] for curve in self[:2])
-        return Curves(OrderCurve(*order), StockCurve(*stock), self.names)
+        return Curves(OrderCurve._make(order), StockCurve._make(stock), self.names)
 
     def relaxed(self, least: Bools | bool, most: Bools | bool) -> "Curves":
         """Return the curves without the least order of some items, and the largest of some."""

@@ -14,7 +14,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from jrpmodels.dynamic.plan import Plan, checked_cost
-from jrpmodels.dynamic.problem import DynamicProblem
+from jrpmodels.dynamic.problem import DynamicProblem, largest_orders
 from jrpmodels.dynamic.rules import limit_table, most_surplus, totals_of
 from jrpmodels.engine.rows import LOAD_TOLERANCE
 from jrpmodels.errors import InfeasibleProblemError, SolverError
@@ -131,7 +131,7 @@ def _has_rounded_numbers(problem: DynamicProblem) -> bool:
     """
     table = limit_table(problem)
     fields = table.per_unit, table.minimum, table.maximum, problem.demand, problem.pack_size
-    sizes = problem.min_quantity, [] if problem.max_quantity is None else problem.max_quantity
+    sizes = problem.min_quantity, largest_orders(problem)[0]
     numbers = np.unique(np.concatenate([*map(np.ravel, fields), *sizes])).tolist()
     return any(float(f"{number:.8g}") != number == float(f"{number:.12g}") for number in numbers)
 

@@ -7,8 +7,11 @@ import numpy as np
 import pytest
 
 import jrpmodels as jrp
+from jrpmodels.dynamic.limits.priced import limited_net_of
 from jrpmodels.engine.paths import network
 from jrpmodels.engine.paths.lot_lengths import no_deadlines
+from jrpmodels.engine.schedules import level_ranges
+from jrpmodels.run import Run
 from jrpmodels.validation import generators
 from tests import limit_oracles
 from tests.rule_oracles import brute_force, feasible_fields, simulated_cost, with_maximums
@@ -99,6 +102,13 @@ def test_the_pruned_search_equals_the_unpruned_one_and_the_oracle(seed, monkeypa
     assert limit_oracles.optimum(fields) == pytest.approx(pruned)
 
 
+def test_a_proof_says_that_it_leaves_out_a_maximum_with_too_many_levels(monkeypatch):
+    limited = limited_net_of(generators.dynamic(1, 3, 8, maximum_periods=2, capacity_periods=2))
+    assert level_ranges.LevelRanges(limited, Run()).leaves_out == ()
+    monkeypatch.setattr(level_ranges, "_MOST_CELLS", 0)
+    assert level_ranges.LevelRanges(limited, Run()).leaves_out == ("max_quantity",)
+
+
 def test_full_orders_that_are_forgiven_need_no_further_order():
     problem = jrp.DynamicProblem(100, 0, 0, [[0] * 19 + [50]], max_quantity=3.333333332)
     assert (jrp.solve(problem).cost, jrp.solve(problem, "mip").cost) == (1500, 1500)
@@ -119,9 +129,9 @@ def test_given_orders_must_be_enough():
 
 def test_a_rolling_horizon_must_see_what_to_build_ahead_for():
     problem = jrp.DynamicProblem(10, 1, 1, [[1, 1, 12]], max_quantity=5)
-    assert jrp.rolling("exact", problem, horizon=3).solution.quantities.tolist() == [[4, 5, 5]]
+    assert jrp.solve(problem, jrp.rolling("exact", 3)).solution.quantities.tolist() == [[4, 5, 5]]
     with pytest.raises(jrp.InfeasiblePlanError, match="longer horizon"):
-        jrp.rolling("exact", problem, horizon=1)
+        jrp.solve(problem, jrp.rolling("exact", 1))
 
 
 def test_a_generated_maximum_changes_no_other_number():

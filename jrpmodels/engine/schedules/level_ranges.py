@@ -193,7 +193,8 @@ def _too_many(curves: Curves) -> Bools:
     periods, total = len(stock.covering), stock.covering[-1] + order.least
 
     def count_of(size: Floats, otherwise: float) -> Floats:
-        return np.divide(total, size, out=np.full(len(total), otherwise), where=size > 0)
+        counts: Floats = np.divide(total, size, out=np.full(len(total), otherwise), where=size > 0)
+        return counts
 
     # Each period's anchor starts chains of least and full orders, upward and perhaps downward.
     # With packs there is at most one level for each pack. A level is in use for part of the time.

@@ -40,7 +40,7 @@ class _Item:
         self.backorder_cost: list[float] = curves.stock.owing_cost.tolist()
         self.holding_cost: list[float] = net.holding_cost[:, item].tolist()
         self.holding_cost[-1] += float(curves.stock.leftover_cost)
-        self.top = self.covering[-1] + self.minimum
+        self.top: float = self.covering[-1] + self.minimum
         self.is_capped = float(curves.order.most) < self.top
         self.most = float(curves.order.most_forgiven) if self.is_capped else math.inf
         self.sizes = {self.minimum, float(curves.order.most)} if self.is_capped else {self.minimum}
