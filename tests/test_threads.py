@@ -66,9 +66,11 @@ def test_ctrl_c_lets_the_pieces_that_have_begun_finish_and_starts_no_more(small_
     begun, finished = [], []
 
     class Interrupting(Run):
-        def check_time(self):
+        @property
+        def remaining(self):
             if len(begun) >= 3:
                 raise KeyboardInterrupt
+            return super().remaining
 
     def work(first, stop):
         begun.append(first)

@@ -3,6 +3,7 @@
 import functools
 import sys
 import time
+import warnings
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -10,13 +11,14 @@ import numpy as np
 import pytest
 
 import jrpmodels as jrp
-from jrpmodels.methods import METHODS
+from jrpmodels.methods import METHODS, solving_methods
+from jrpmodels.validation import generators
 from tests.oracles import lively_problem
 
 LINES_PER_SECOND = 10_000
 # The allowances that docs/running.md states, in seconds.
 TIME_TO_START = 0.5
-OVERTIME = 3.0
+OVERTIME = 0.6
 # One sweep over the periods: to value a split, to turn orders into quantities, or to cost them.
 ONE_PASS = 0.55
 PACKAGE = str(Path(jrp.__file__).parent)
@@ -77,3 +79,31 @@ def test_a_solve_that_is_stopped_at_once_has_the_allocation_bound(method):
     problem = lively_problem(0, items=300, periods=52)
     result = jrp.solve(problem, method, time_limit=0)
     assert result.lower_bound == jrp.lower_bound(problem, "allocation").value
+
+
+@pytest.mark.parametrize("method", solving_methods("dynamic"))
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {"pack_periods": 1, "minimum_periods": 3, "backorder_ratio": 4},
+        {"capacity_periods": 2.2},
+        {"capacity_periods": 1.5, "truck_cost_ratio": 0.5},
+        {"order_minimum_periods": 4.5},
+    ],
+    ids=["item rules", "capacity", "trucks", "order minimum"],
+)
+def test_stopped_at_once_under_rules_it_has_a_plan_and_a_valid_bound(method, rules):
+    problem, optimum = solved_under(**rules)
+    with warnings.catch_warnings(action="ignore", category=jrp.JRPWarning):  # of rules left out
+        result = jrp.solve(problem, method, time_limit=0)
+    assert result.cost >= optimum * (1 - 1e-9)
+    if result.status == "time_limit":
+        assert 0 < result.lower_bound <= optimum * (1 + 1e-9)
+    elif result.status == "optimal":
+        assert result.cost == pytest.approx(optimum)
+
+
+@functools.cache
+def solved_under(**rules):
+    problem = generators.dynamic(1, 3, 8, **rules)
+    return problem, jrp.solve(problem, "mip", time_limit=None).cost

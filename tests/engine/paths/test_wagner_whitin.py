@@ -30,7 +30,7 @@ def test_a_stop_within_a_long_horizon_leaves_no_item_half_solved(monkeypatch):
     class StopsAtTheFifthLook(Run):
         looks = 0
 
-        def check_time(self):
+        def check(self):
             self.looks += 1
             if self.looks == 5:
                 raise Stopped(jrp.Status.TIME_LIMIT)

@@ -16,16 +16,12 @@ from jrpmodels.run import Run
 from tests.limit_oracles import limited_fields, optimum, problem_of
 
 
-def go_on():
-    pass
-
-
 def bound_after(rounds, problem, cutoff=math.inf):
     ranges = LevelRanges(limited_net_of(problem), Run())
-    bounding = Bounding(ranges, first_graph(ranges, go_on))
+    bounding = Bounding(ranges, first_graph(ranges, Run()))
     for _ in range(rounds):
         if not bounding.is_finished:
-            bounding.take_a_round(cutoff, go_on)
+            bounding.take_a_round(cutoff, Run())
     return bounding
 
 
@@ -83,7 +79,7 @@ def test_a_number_that_is_none_proves_and_prunes_nothing():
     graph = every_schedule(ranges.limited)
     graph.shares[1] = np.nan
     bounding = Bounding(ranges, graph)
-    bounding.take_a_round(100.0, go_on)
+    bounding.take_a_round(100.0, Run())
     assert bounding.bound == -math.inf and bounding.graph is not None
 
 
@@ -97,5 +93,5 @@ def test_a_proof_sees_lots_that_are_longer_than_the_windows():
     # All 30 units are best bought at the start.
     expected = 1 + sum(range(30)) + 29 * (1 - 40_000 / (1 - 1e-9))
     narrow = ranges.group
-    assert ranges.prove(graph, go_on).bound == pytest.approx(expected, abs=1e-6)
+    assert ranges.prove(graph, Run()).bound == pytest.approx(expected, abs=1e-6)
     assert ranges.group.cells(graph) > narrow.cells(graph)

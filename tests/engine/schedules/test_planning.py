@@ -13,10 +13,6 @@ from jrpmodels.run import Run
 from tests.limit_oracles import limited_fields, optimal_plan, problem_of, simulated_cost
 
 
-def go_on():
-    pass
-
-
 def optimal_plans(seeds):
     for seed in seeds:
         fields = limited_fields(seed, items=3, periods=6)
@@ -29,11 +25,11 @@ def test_a_stretch_of_an_optimal_plan_is_replanned_at_the_same_whole_cost():
     for fields, plan in optimal_plans(range(500, 545)):
         stretch = range(1, max(2, plan.problem.shape[1] - 1))
         whole = LevelRanges(limited_net_of(plan.problem), Run())
-        ranges = whole.of_part(reopened(whole.limited, plan, stretch))
-        graph = first_graph(ranges, go_on)
-        assert ranges.prove(graph, go_on).bound <= plan.cost * (1 + 1e-9)
+        ranges = whole.of_part(reopened(whole.limited, plan, stretch), Run())
+        graph = first_graph(ranges, Run())
+        assert ranges.prove(graph, Run()).bound <= plan.cost * (1 + 1e-9)
         cutoff = plan.cost * (1 + 1e-6) + 1e-6
-        found = plan_from(ranges, graph, cutoff, Effort(), cheapest_plan, Run(), go_on)
+        found = plan_from(ranges, graph, cutoff, Effort(), cheapest_plan, Run())
         if found is not None:
             kept = np.delete(found, stretch, axis=1)
             assert kept == pytest.approx(np.delete(plan.quantities, stretch, axis=1))

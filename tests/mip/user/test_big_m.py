@@ -57,7 +57,7 @@ def test_wherever_a_solve_is_stopped_what_it_claims_is_true(searches_windows, mo
     stopped_with_a_plan = 0
     for listed in map(ListedModel, range(200, 224)):
         optimum = listed.optimum()
-        if optimum == math.inf or listed.big_m > 1e10:
+        if optimum == math.inf:
             continue
         with clock_of_lines(monkeypatch):
             seconds = solved_in_silence(listed, time_limit=None).runtime
@@ -119,3 +119,12 @@ def test_other_ways_to_write_the_same_rule_give_its_optimum_or_name_it(big_m, ru
         assert domain is pyo.NonNegativeReals and "lower a big-M" in str(error)
     else:
         assert (result.status, result.cost) == ("optimal", pytest.approx(549))
+
+
+@pytest.mark.parametrize(("seed", "big_m"), [(7, 1e12), (64, 1e9)])
+def test_an_optimum_that_the_presolve_cuts_off_is_found(seed, big_m):
+    listed = ListedModel(seed)
+    listed.rule, listed.big_m = divided_by_the_big_m, big_m
+    result = solved_in_silence(listed)
+    assert result.status == "optimal"
+    check_claims(result, listed, listed.optimum())
