@@ -43,7 +43,7 @@ RULES = {
 }
 TRUCKS = {"capacity_periods": 1.5, "truck_cost_ratio": 0.5}
 STOPPED = {
-    "100x365 level": ("exact", (100, 365, "level"), {}),
+    "1000x365 level": ("exact", (1000, 365, "level"), {}),
     "300x200 minimums": ("exact", (300, 200, "seasonal", 6), {"minimum_periods": 6}),
     "20x26 capacity": ("exact", (20, 26, "seasonal"), {"capacity_periods": 2.2}),
     "50x52 capacity": ("exact", (50, 52, "seasonal"), {"capacity_periods": 2.2}),
