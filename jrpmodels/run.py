@@ -308,6 +308,11 @@ class Run:
         limit = self._solve.time_limit
         return min(self.work_left, max(limit - self.work, limit / 10))
 
+    @property
+    def is_timed(self) -> bool:
+        """Whether only the clock can end it early, so that no stop could be repeated."""
+        return self._solve.time_limit < math.inf and self._most_work == math.inf
+
     def mark(self) -> Mark:
         return Mark(self.elapsed, self.work)
 

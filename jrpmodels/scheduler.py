@@ -4,6 +4,8 @@ Each worker has a clock that counts work. A step starts at the count at which it
 ended, and knows of just the steps that have ended by that count. So a thread that is ahead waits
 until the other's count has passed its own. With one thread, each step is taken at once, and its
 result is held back until it is due.
+
+Where only the clock can stop the search, no thread waits: that would cost time and repeat nothing.
 """
 
 from collections.abc import Callable
@@ -78,6 +80,8 @@ def _first_to_end(busy: list[_Started], run: Run) -> int:
         first = min(range(len(busy)), key=lambda position: busy[position].step.run.work)
         if is_done[first]:
             return first
+        if run.is_timed and any(is_done):
+            return is_done.index(True)
         with run.restriction().stoppable():  # each step hears of a stop by itself
             running = [each.future for each, done in zip(busy, is_done, strict=True) if not done]
             wait(running, _SECONDS_PER_LOOK if any(is_done) else 0.1, FIRST_COMPLETED)

@@ -1,5 +1,6 @@
 """Steps end in the order of their counted work, however long they take."""
 
+import threading
 import time
 
 import numpy as np
@@ -30,3 +31,15 @@ def test_the_order_of_results_follows_the_counts(threads, seed):
     with using_threads(threads):
         take_steps(next_step, lambda: False, 2, run)
     assert ended == [("b", 1), ("c", 3), ("a", 5), ("e", 6), ("d", 7)]
+
+
+def test_under_a_time_limit_alone_no_result_waits_for_a_step_that_counts_no_work():
+    run, ended, has_ended = Run(time_limit=600), [], threading.Event()
+    silent, busy = run.apart(), run.apart()
+    steps = [
+        Step(silent, lambda: has_ended.wait(20), lambda: ended.append("silent")),
+        Step(busy, lambda: busy.spend(1), lambda: (ended.append("busy"), has_ended.set())),
+    ]
+    with using_threads(2):
+        take_steps(lambda: steps.pop(0) if steps else None, lambda: False, 2, run)
+    assert ended == ["busy", "silent"]

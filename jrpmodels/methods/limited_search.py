@@ -189,7 +189,9 @@ class LimitedSearch:
 
     def _try_at_a_proof(self) -> Step:
         run, graph, self._has_tried_highs = self._run, self._graph, True
-        child = run.apart().relaxation(_FOR_HIGHS * run.budget)
+        # HiGHS tells of its work only now and then, and must not use up a time limit meanwhile.
+        seconds = _FOR_HIGHS * run.remaining if run.is_timed else math.inf
+        child = run.apart().step(seconds=seconds).relaxation(_FOR_HIGHS * run.budget)
         child.offer(run.best.plan, run.best.cost)
         return self._step(
             "bound", child, lambda _: try_highs(self._problem, child, graph), _nothing
