@@ -24,6 +24,7 @@ PLAIN = {
     "5x12": ("exact", (5, 12, "seasonal"), {}),
     "50x52": ("exact", (50, 52, "seasonal"), {}),
     "100x104 level": ("exact", (100, 104, "level"), {}),
+    "100x365 level": ("exact", (100, 365, "level", 12), {}),
     "1000x104": ("exact", (1000, 104, "seasonal"), {}),
     "10000x52": ("exact", (10_000, 52, "seasonal"), {}),
     "300x52 beam": ("beam", (300, 52, "seasonal"), {}),
@@ -43,7 +44,6 @@ RULES = {
 }
 TRUCKS = {"capacity_periods": 1.5, "truck_cost_ratio": 0.5}
 STOPPED = {
-    "1000x365 level": ("exact", (1000, 365, "level"), {}),
     "300x200 minimums": ("exact", (300, 200, "seasonal", 6), {"minimum_periods": 6}),
     "20x26 capacity": ("exact", (20, 26, "seasonal"), {"capacity_periods": 2.2}),
     "50x52 capacity": ("exact", (50, 52, "seasonal"), {"capacity_periods": 2.2}),
