@@ -74,7 +74,7 @@ from tests.files.samples import PLAIN, ROWS, read, workbook
             "found no demand",
         ),
         ("", "is empty"),
-        ('{"demand": [[1]], "format_version": 3}', "a newer jrpmodels"),
+        ('{"demand": [[1]], "format_version": 4}', "a newer jrpmodels"),
         ('{"demand": [[1]], "joint_cots": 2}', 'Did you mean "joint_cost"'),
         ('{"demand": [[1]], "demand": [[2]]}', "appears twice"),
         ('{"demand": ' + "[" * 10_000, "nested at most 32"),
