@@ -92,7 +92,9 @@ def _unless_refuted(
     if not has_big_m or bound is None or not matrix.is_linear or matrix.sos_constraints:
         return answer
     is_highs = profile_of(request.solver) is HIGHS
-    options = {**STRICT_HIGHS, "presolve": "off"} if is_highs else STRICT_HIGHS
+    options: dict[str, float | bool | str] = dict(STRICT_HIGHS)
+    if is_highs:
+        options["presolve"] = "off"
     other = _second_opinion(problem, Request(gap=request.gap, highs_options=options), run)
     if other.values is None or problem.cost @ other.values >= bound - 1e-3:
         return answer
