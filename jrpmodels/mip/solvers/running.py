@@ -95,7 +95,10 @@ def _unless_refuted(
     options: dict[str, float | bool | str] = dict(STRICT_HIGHS)
     if is_highs:
         options["presolve"] = "off"
-    other = _second_opinion(problem, Request(gap=request.gap, highs_options=options), run)
+    try:
+        other = _second_opinion(problem, Request(gap=request.gap, highs_options=options), run)
+    except Stopped as stop:  # the solution stands, but its bound is unchecked
+        return ScaledAnswer(stop.status, answer.values)
     if other.values is None or problem.cost @ other.values >= bound - 1e-3:
         return answer
     note = "beside a big-M, HiGHS found a better plan than the solver thought possible"

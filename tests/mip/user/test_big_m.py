@@ -8,7 +8,10 @@ import pyomo.environ as pyo
 import pytest
 
 import jrpmodels as jrp
+from jrpmodels.mip.solvers import running
+from jrpmodels.mip.solvers.request import Request
 from jrpmodels.mip.user import branching, first_solution
+from jrpmodels.run import Run
 from tests.methods.test_time_limits import clock_of_lines
 from tests.mip.user.listed_models import ListedModel, divided_by_the_big_m, through_a_copy
 
@@ -128,3 +131,21 @@ def test_an_optimum_that_the_presolve_cuts_off_is_found(seed, big_m):
     result = solved_in_silence(listed)
     assert result.status == "optimal"
     check_claims(result, listed, listed.optimum())
+
+
+def test_ctrl_c_before_the_second_opinion_keeps_the_solution_without_its_bound(monkeypatch):
+    model = pyo.ConcreteModel()
+    model.amount, model.used = pyo.Var(bounds=(3, None)), pyo.Var(within=pyo.Binary)
+    model.switch = pyo.Constraint(expr=model.amount <= 1e8 * model.used)
+    model.cost = pyo.Objective(expr=model.amount + model.used)
+    run_highs = running.run_highs
+
+    def then_ctrl_c(problem, request, run):
+        answer = run_highs(problem, request, run)
+        with run.stoppable():
+            raise KeyboardInterrupt
+        return answer
+
+    monkeypatch.setattr(running, "run_highs", then_ctrl_c)
+    answer = running.run_solver(model, Request(), Run())
+    assert (answer.ending, answer.objective, answer.bound) == ("interrupted", 4, None)
