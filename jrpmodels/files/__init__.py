@@ -5,6 +5,6 @@ as sheets of `cells/`, `sheets/` tells what each is for, `weighing/` what each c
 `layouts/` reads them, with `vocabulary/` and `calendar/`. `problem_fields` converts units, with
 `rule_fields` for the rules that name periods. `limit_fields` and `unit_loads` add the order limits,
 and `groups` parts the items by supplier.
-`plan_reading` and `plan_table` read a plan back, and `writing/` writes.
+`plan_reading`, `plan_table` and `next_order_table` read a plan back, and `writing/` writes.
 `json_format`, `plan_format` and `plan_checksums` hold what both sides agree on.
 """

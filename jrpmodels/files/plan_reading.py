@@ -15,6 +15,7 @@ from jrpmodels.files.cells.formula_guard import guarded, unguarded
 from jrpmodels.files.cells.read_options import ReadOptions, flag
 from jrpmodels.files.cells.sheet import Cell, Sheet, text_of, to_cell
 from jrpmodels.files.json_format import PLAN_VERSION, check_version
+from jrpmodels.files.next_order_table import NextOrderTable
 from jrpmodels.files.plan_checksums import unread_in_json, unread_in_sheets
 from jrpmodels.files.plan_format import (
     GROUPED_VERSION,
@@ -27,14 +28,7 @@ from jrpmodels.files.plan_format import (
     supplier_rows,
     table_rows,
 )
-from jrpmodels.files.plan_table import (
-    ONLY_THE_NEXT_ORDER,
-    Finder,
-    NextOrderTable,
-    PlanTable,
-    cells_of,
-    note_unread,
-)
+from jrpmodels.files.plan_table import ONLY_THE_NEXT_ORDER, Finder, PlanTable, cells_of, note_unread
 from jrpmodels.files.sheets.sheet_choice import sheet_named
 from jrpmodels.files.sources import Source, load, naming, naming_supplier
 from jrpmodels.files.vocabulary.headings import role_of
